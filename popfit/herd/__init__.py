@@ -1,0 +1,1 @@
+"""Deer, elk and pronghorn herds: the science, with no knowledge of files."""

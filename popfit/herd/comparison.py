@@ -1,0 +1,61 @@
+"""Fits every survival model to a herd and ranks them."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from popfit.herd import varying
+from popfit.herd.fitting import NO_CHOSEN_YEARS, Fit, fit_model
+from popfit.herd.models import MODELS, Model
+from popfit.herd.parameters import lay_out
+from popfit.herd.timeline import Herd
+from popfit.stats.ranking import Ranking, rank
+
+
+@dataclass(frozen=True)
+class Comparison:
+    fits: dict[str, Fit]
+    ranking: Ranking
+
+    @property
+    def best(self) -> Fit:
+        """The lowest AICc, or the simplest model when none can be ranked."""
+        return self.fits[self.ranking.best or next(iter(self.fits))]
+
+
+def compare_models(herd: Herd) -> Comparison:
+    fits: dict[str, Fit] = {}
+    for model in MODELS.values():
+        fits[model.name] = _fit(herd, model, fits)
+    scores = {name: fit.aicc for name, fit in fits.items()}
+    return Comparison(fits, rank(scores, {name: fit.k for name, fit in fits.items()}))
+
+
+def _fit(herd: Herd, model: Model, earlier: dict[str, Fit]) -> Fit:
+    if model.contains is None:
+        return fit_model(herd, model)
+    has_chosen_years = "chosen years" in (model.juvenile, model.adult)
+    chosen = varying.given_years(herd) if has_chosen_years else NO_CHOSEN_YEARS
+    simpler = earlier[model.contains]
+    layout = lay_out(herd, model, chosen)
+    if all(
+        np.array_equal(mine, theirs)
+        for mine, theirs in (
+            (layout.lower, simpler.layout.lower),
+            (layout.upper, simpler.layout.upper),
+            *((layout.slots[age], simpler.layout.slots[age]) for age in layout.slots),
+        )
+    ):
+        fit = replace(simpler, model=model, chosen=chosen)
+    else:
+        # A fit with some of this model's yearly rates may be a special case of it too.
+        partial = [
+            other
+            for other in earlier.values()
+            if other.chosen["juvenile"] and not other.chosen["adult"] and not has_chosen_years
+        ]
+        seeds = sorted([simpler, *partial], key=lambda seed: seed.lack_of_fit)
+        fit = fit_model(herd, model, chosen, seeds)
+    if has_chosen_years and varying.searched_ages(herd):
+        fit = varying.search_years(herd, fit)
+    return fit

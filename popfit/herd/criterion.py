@@ -1,0 +1,66 @@
+"""L as a function of one model's parameter vector, in the form the optimiser takes."""
+
+import math
+from dataclasses import replace
+from functools import cached_property
+
+import numpy as np
+
+from popfit.herd.misfit import Misfit
+from popfit.herd.parameters import COEFFICIENT, SIZES, Layout
+from popfit.herd.projection import Rates, Trajectory
+from popfit.herd.species import AGE_CLASSES
+from popfit.herd.timeline import Herd
+from popfit.stats import Flags, Floats
+from popfit.stats.least_squares import Problem
+
+
+class Criterion:
+    def __init__(self, herd: Herd, layout: Layout) -> None:
+        self.herd, self.layout = herd, layout
+        self.misfit = Misfit(herd, herd.fit_years)
+        self.problem = Problem(self.evaluate, layout.lower, layout.upper, layout.scale)
+        self.latest_row = min(herd.jcr_index, herd.fit_years - 1)
+
+    def rates(self, sets: Floats, rows: int | None = None) -> Rates:
+        slots = self.layout.slots
+        return Rates(
+            sets[slots["juvenile"][:rows]],
+            sets[slots["adult"][:rows]],
+            self.herd.juvenile_ratio[:rows, None],
+            sets[COEFFICIENT],
+        )
+
+    def project(self, sets: Floats) -> tuple[Trajectory, Rates]:
+        rates = self.rates(sets, self.misfit.rows_needed)
+        return self.misfit.project(np.exp(sets[SIZES]), rates), rates
+
+    def evaluate(self, sets: Floats) -> tuple[Floats, Floats]:
+        trajectory, rates = self.project(sets)
+        return self.misfit.residuals(trajectory, rates), self.misfit.slack(trajectory)
+
+    def log_latest_size(self, sets: Floats) -> Floats:
+        return np.log(self.project(sets)[0].total[self.latest_row])
+
+    def pinned(self, latest_size: float, sd: float = 0.002) -> Problem:
+        """L with one more residual, last, that holds the latest herd size at `latest_size`."""
+
+        def evaluate(sets: Floats) -> tuple[Floats, Floats]:
+            trajectory, rates = self.project(sets)
+            total = trajectory.posthunt[:, self.latest_row].sum(axis=0)
+            pin = (np.log(total) - math.log(latest_size)) / sd
+            residuals = np.concatenate([self.misfit.residuals(trajectory, rates), pin[None]])
+            return residuals, self.misfit.slack(trajectory)
+
+        return replace(self.problem, evaluate=evaluate)
+
+    @cached_property
+    def touched(self) -> Flags:
+        """The parameters that some field figure depends on."""
+        touched = np.zeros(len(self.layout.start), bool)
+        touched[: COEFFICIENT + 1] = True
+        for age in AGE_CLASSES:
+            slots = self.layout.slots[age]
+            touched[slots[: self.misfit.last_row_compared]] = True
+            touched[slots[self.herd.data.survival(age).present]] = True
+        return touched

@@ -1,0 +1,79 @@
+"""How far a projection is from the field data, and how close a class comes to zero."""
+
+import numpy as np
+
+from popfit.herd.data import FEMALES, JUVENILES, MALES, Estimates
+from popfit.herd.projection import Hunt, Rates, Trajectory
+from popfit.herd.timeline import Herd
+from popfit.stats import Floats
+from popfit.stats.least_squares import SLACK_TOLERANCE
+
+# Keeps a class above zero even at the edge of the optimiser's tolerance.
+LEAST_CLASS = 2 * SLACK_TOLERANCE
+TERMS = ("male ratio", "juvenile survival", "adult survival", "abundance")
+
+
+class _Term:
+    def __init__(self, estimates: Estimates, divisor: float = 1.0) -> None:
+        self.rows = np.flatnonzero(estimates.present)
+        self._field = estimates.value[self.rows, None] / divisor
+        self._weight = 1 / estimates.se[self.rows, None]
+
+    def residuals(self, modelled: Floats) -> Floats:
+        return (self._field - modelled) * self._weight
+
+
+class Misfit:
+    """The terms of L over the first `years` rows of a herd, for a batch of parameter sets."""
+
+    def __init__(self, herd: Herd, years: int) -> None:
+        data = herd.data
+        self._herd, self._years = herd, years
+        self._prehunt = data.species.classified_prehunt
+        self._transect_lag = int(self._prehunt and herd.settings.transect_ends_year)
+        self._hunt = Hunt(herd.kill)
+        self._ratio = _Term(data.male_ratio, data.assumptions.bull_adjustment)
+        self._juvenile = _Term(data.juvenile_survival)
+        self._adult = _Term(data.adult_survival)
+        self._abundance = _Term(data.abundance)
+        # Juveniles follow the females, unless some are shot after being classified.
+        self._limited = np.ones((3, years), bool)
+        self._limited[JUVENILES] = self._prehunt & (herd.kill[JUVENILES, :years] > 0)
+        self.rows_needed = years + self._transect_lag
+
+    @property
+    def term_rows(self) -> list[tuple[str, int]]:
+        """The term and row behind each residual."""
+        terms = (self._ratio, self._juvenile, self._adult, self._abundance)
+        return [
+            (name, int(row)) for name, term in zip(TERMS, terms, strict=True) for row in term.rows
+        ]
+
+    @property
+    def last_row_compared(self) -> int:
+        """The last row whose herd meets a field figure; later survival can't change L."""
+        rows = [*self._ratio.rows, *(self._abundance.rows + self._transect_lag)]
+        return int(max(rows, default=0))
+
+    def project(self, first_adults: Floats, rates: Rates) -> Trajectory:
+        return self._herd.project(first_adults, rates, self._hunt)
+
+    def residuals(self, trajectory: Trajectory, rates: Rates) -> Floats:
+        counted = trajectory.at_classification[:, self._ratio.rows]
+        rows = self._abundance.rows
+        if self._prehunt:
+            adults = trajectory.prehunt[MALES:, rows + self._transect_lag].sum(axis=0)
+            abundance = adults / trajectory.over_summer_survival
+        else:
+            abundance = trajectory.posthunt[:, rows].sum(axis=0)
+        return np.concatenate(
+            [
+                self._ratio.residuals(100 * counted[MALES] / counted[FEMALES]),
+                self._juvenile.residuals(rates.juvenile_survival[self._juvenile.rows]),
+                self._adult.residuals(rates.adult_survival[self._adult.rows]),
+                self._abundance.residuals(abundance),
+            ]
+        )
+
+    def slack(self, trajectory: Trajectory) -> Floats:
+        return trajectory.posthunt[:, : self._years][self._limited] - LEAST_CLASS

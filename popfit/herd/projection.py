@@ -1,0 +1,133 @@
+"""The one projection, shared by the fits, their derivatives, the intervals and the forecast.
+
+Every array ends in a batch axis of parameter sets, and only years are looped over. The
+arithmetic also runs on complex numbers, which gives the optimiser exact derivatives.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from popfit.herd.data import FEMALES, JUVENILES, MALES, Assumptions
+from popfit.stats import Floats
+
+# Given the year and (males, females) with their survival, then the juveniles with their chance
+# of becoming a male or a female, returns how many adults start the next year.
+Survivors = Callable[[int, Floats, Floats, Floats, Floats], Floats]
+
+
+@dataclass(frozen=True)
+class Rates:
+    """Year x set. Survival in year t carries animals from t to t + 1."""
+
+    juvenile_survival: Floats
+    adult_survival: Floats
+    juvenile_ratio: Floats
+    male_coefficient: Floats | float = 1.0
+
+
+@dataclass(frozen=True)
+class Hunt:
+    """Class x year. Kill includes wounding loss.
+
+    From `proposed_from` on, a share `rate` of the prehunt class is killed as well, and no
+    class loses more animals than it has. Earlier kills are history and are taken in full.
+    """
+
+    kill: Floats
+    rate: Floats | None = None
+    proposed_from: int | None = None
+
+
+@dataclass(frozen=True)
+class Trajectory:
+    """Class x year, with or without a last axis of sets."""
+
+    prehunt: Floats
+    posthunt: Floats
+    classified_prehunt: bool
+    over_summer_survival: float
+
+    @property
+    def total(self) -> Floats:
+        return self.posthunt.sum(axis=0)
+
+    @property
+    def kill(self) -> Floats:
+        return self.prehunt - self.posthunt
+
+    @property
+    def at_classification(self) -> Floats:
+        return self.prehunt if self.classified_prehunt else self.posthunt
+
+    @property
+    def start_adults(self) -> Floats:
+        return self.prehunt[MALES:] / self.over_summer_survival
+
+    @property
+    def male_ratio(self) -> Floats:
+        counted = self.at_classification
+        return share(100 * counted[MALES], counted[FEMALES])
+
+    @property
+    def harvest_rate(self) -> Floats:
+        return np.nan_to_num(share(self.kill, self.prehunt))
+
+    def only(self, index: int = 0) -> "Trajectory":
+        return Trajectory(
+            self.prehunt[..., index],
+            self.posthunt[..., index],
+            self.classified_prehunt,
+            self.over_summer_survival,
+        )
+
+
+def share(part: Floats, whole: Floats) -> Floats:
+    """part / whole, and NaN where there is no whole."""
+    return np.divide(part, whole, out=np.full(np.shape(part), np.nan), where=whole > 0)
+
+
+def project(
+    first_adults: Floats,
+    rates: Rates,
+    hunt: Hunt,
+    assumptions: Assumptions,
+    classified_prehunt: bool,
+    survivors: Survivors | None = None,
+) -> Trajectory:
+    """`first_adults` is (males, females) x set at the first year's classification."""
+    years, sets = len(rates.adult_survival), first_adults.shape[1]
+    dtype = np.result_type(first_adults, rates.adult_survival, rates.juvenile_survival)
+    summer = assumptions.over_summer_survival
+    staying = np.empty((years, 2, sets), dtype)
+    staying[:, 1] = rates.adult_survival * summer
+    staying[:, 0] = staying[:, 1] * rates.male_coefficient
+    sexes = np.array([[assumptions.male_share], [1 - assumptions.male_share]])
+    joining = rates.juvenile_survival[:, None] * (sexes * summer)
+    per_female = (rates.juvenile_ratio / 100).astype(dtype)
+    kill = hunt.kill.T[:years, :, None].astype(dtype)
+    proposed_from = years if hunt.proposed_from is None else hunt.proposed_from
+    rate = np.zeros((years, 3, 1)) if hunt.rate is None else hunt.rate.T[:years, :, None]
+
+    prehunt, posthunt = np.empty((2, years, 3, sets), dtype)
+    adults = first_adults if classified_prehunt else first_adults + kill[0, MALES:]
+    for t in range(years):
+        before, after = prehunt[t], posthunt[t]
+        before[MALES:] = adults
+        before[JUVENILES] = adults[1] * per_female[t] if classified_prehunt else 0
+        if t < proposed_from:
+            np.subtract(before, kill[t], out=after)
+        else:
+            np.maximum(before * (1 - rate[t]) - kill[t], 0, out=after)
+        if not classified_prehunt:
+            np.multiply(after[FEMALES], per_female[t], out=after[JUVENILES])
+        if survivors is None:
+            adults = after[MALES:] * staying[t] + after[JUVENILES] * joining[t]
+        else:
+            adults = survivors(t, after[MALES:], staying[t], after[JUVENILES], joining[t])
+    if not classified_prehunt:
+        # The posthunt ratio already reflects the juvenile kill, so prehunt is worked back.
+        spared = np.maximum(1 - rate[:, JUVENILES], 0.01)
+        prehunt[:, JUVENILES] = (posthunt[:, JUVENILES] + kill[:, JUVENILES]) / spared
+    return Trajectory(prehunt.swapaxes(0, 1), posthunt.swapaxes(0, 1), classified_prehunt, summer)

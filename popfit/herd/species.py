@@ -1,0 +1,61 @@
+"""What differs between species. The bounds and starts are the user guide's section 9."""
+
+from dataclasses import dataclass, replace
+from typing import Literal
+
+AgeClass = Literal["juvenile", "adult"]
+AGE_CLASSES: tuple[AgeClass, ...] = ("juvenile", "adult")
+Bounds = tuple[float, float]
+
+
+@dataclass(frozen=True)
+class Survival:
+    bounds: Bounds
+    start: float
+    prior_mean: float
+    prior_sd: float
+    yearly_sd: float
+
+
+@dataclass(frozen=True)
+class Species:
+    name: str
+    survival: dict[AgeClass, Survival]
+    classified_prehunt: bool = False
+    over_summer_survival: float | None = None
+    bull_adjustment: float | None = None
+    male_noun: str = "buck"
+
+    @property
+    def season(self) -> str:
+        return "prehunt" if self.classified_prehunt else "posthunt"
+
+
+DEER = Species(
+    "deer",
+    {
+        "juvenile": Survival((0.40, 0.90), 0.65, 0.65, 0.125, 0.13),
+        "adult": Survival((0.70, 0.95), 0.80, 0.825, 0.06, 0.03),
+    },
+)
+PRONGHORN = replace(DEER, name="pronghorn", classified_prehunt=True, over_summer_survival=0.98)
+ELK = Species(
+    "elk",
+    {
+        "juvenile": Survival((0.50, 0.95), 0.86, 0.86, 0.075, 0.08),
+        "adult": Survival((0.80, 0.98), 0.96, 0.915, 0.035, 0.02),
+    },
+    bull_adjustment=0.75,
+    male_noun="bull",
+)
+SPECIES = {species.name: species for species in (DEER, ELK, PRONGHORN)}
+
+
+def other_species(name: str, bounds: dict[AgeClass, Bounds]) -> Species:
+    """Runs as deer. Like deer's, its priors span the bounds at two SDs either side."""
+    survival = {}
+    for age, (low, high) in bounds.items():
+        middle = (low + high) / 2
+        spread = max((high - low) / 4, 0.005)
+        survival[age] = Survival((low, high), middle, middle, spread, DEER.survival[age].yearly_sd)
+    return Species(name, survival, male_noun="male")

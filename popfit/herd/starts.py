@@ -1,0 +1,74 @@
+"""Starting points for a fit, so that the user needs to give none."""
+
+import numpy as np
+
+from popfit.herd.criterion import Criterion
+from popfit.herd.misfit import LEAST_CLASS
+from popfit.herd.parameters import (
+    COEFFICIENT,
+    CONSTANT,
+    LOG_FEMALES,
+    LOG_MALES,
+    SIZES,
+)
+from popfit.herd.species import AGE_CLASSES
+from popfit.stats import Floats
+
+_SCREENED = 384
+_SEED = 2002
+# Latest herd sizes, as multiples of the rough size, that part one kind of optimum from another.
+_SIZE_BANDS = np.log([0.25, 1.0, 5.0])
+
+
+def least_feasible_shift(criterion: Criterion, sets: Floats) -> Floats:
+    """How much both log sizes must rise for every class to stay positive.
+
+    Each class is linear in the first-year herd, so two projections give the answer exactly.
+    """
+    doubled = sets.copy()
+    doubled[SIZES] += np.log(2)
+    with np.errstate(all="ignore"):
+        slack, more = criterion.evaluate(sets)[1], criterion.evaluate(doubled)[1]
+        needed = 1 - (slack - LEAST_CLASS) / (more - slack)
+        return np.log(np.nan_to_num(needed, nan=1e-9, posinf=1e30).max(axis=0).clip(1e-9))
+
+
+def made_feasible(criterion: Criterion, x: Floats) -> Floats:
+    """`x` itself if it is feasible, otherwise with just enough more animals."""
+    if criterion.problem.at(x).feasible:
+        return x
+    x = x.copy()
+    x[SIZES] += least_feasible_shift(criterion, x[:, None])[0] + 0.01
+    return criterion.layout.clip(x)
+
+
+def screened_starts(criterion: Criterion) -> list[Floats]:
+    """The best of many feasible constant-rate herds in each band of herd size, best first."""
+    sets = _candidates(criterion)
+    with np.errstate(all="ignore"):
+        trajectory, rates = criterion.project(sets)
+        costs = (criterion.misfit.residuals(trajectory, rates) ** 2).sum(axis=0)
+        usable = np.isfinite(costs) & (criterion.misfit.slack(trajectory) >= 0).all(axis=0)
+        size = np.log(trajectory.total[criterion.latest_row] / criterion.herd.rough_size)
+    order = np.flatnonzero(usable)[np.argsort(costs[usable], kind="stable")]
+    _, firsts = np.unique(np.digitize(size[order], _SIZE_BANDS), return_index=True)
+    return [sets[:, order[first]] for first in sorted(firsts)]
+
+
+def _candidates(criterion: Criterion) -> Floats:
+    herd, layout = criterion.herd, criterion.layout
+    draws = np.random.default_rng(_SEED).random((4, _SCREENED))
+    draws[:3, :8] = 1.0  # The highest survival is the likeliest to be feasible at all.
+    position = np.zeros((len(layout.start), _SCREENED))
+    position[COEFFICIENT] = 1 - 0.4 * (1 - draws[2]) ** 2
+    for draw, age in zip(draws, AGE_CLASSES, strict=False):
+        position[[CONSTANT[age], *layout.slots[age]]] = draw
+    sets = layout.lower[:, None] + position * (layout.upper - layout.lower)[:, None]
+    ratios = herd.data.male_ratio.value[herd.data.male_ratio.present]
+    first_ratio = ratios[0] / herd.data.assumptions.bull_adjustment if len(ratios) else 30.0
+    sets[LOG_FEMALES] = np.log(herd.rough_size / 2)
+    sets[LOG_MALES] = sets[LOG_FEMALES] + np.log(max(first_ratio, 1.0) / 100)
+    # Growing herds fit only just above the least size that survives the harvest.
+    least = np.maximum(least_feasible_shift(criterion, sets), np.log(0.02))
+    sets[SIZES] += least + np.log1p(10 ** (5 * draws[3] - 2.5))
+    return layout.clip(sets)

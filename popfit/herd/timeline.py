@@ -1,0 +1,148 @@
+"""Applies the rules that turn field data into a run of fit years and projected years."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from popfit.herd.data import MALES, HerdData
+from popfit.herd.projection import Hunt, Rates, Trajectory, project
+from popfit.herd.settings import Settings
+from popfit.problems import refusal
+from popfit.stats import Flags, Floats, Ints
+
+YEARS_AHEAD = 2
+RECENT_YEARS = 5
+HERD_PER_MALE_HARVESTED = 12
+_UNKNOWN_HERD_SIZE = 1000.0
+
+
+@dataclass(frozen=True)
+class Herd:
+    """`data` is padded to the last projected year; the first `fit_years` of it are fitted."""
+
+    data: HerdData
+    settings: Settings
+    fit_years: int
+    jcr_year: int
+
+    @property
+    def years(self) -> Ints:
+        return self.data.years
+
+    @property
+    def last_fit_year(self) -> int:
+        return self.data.first_year + self.fit_years - 1
+
+    def index(self, year: int) -> int:
+        return int(year) - self.data.first_year
+
+    @property
+    def jcr_index(self) -> int:
+        return self.index(self.jcr_year)
+
+    @cached_property
+    def ratio_donors(self) -> dict[int, list[int]]:
+        """For each row without a juvenile ratio, the rows whose mean stands in for it."""
+        have = np.flatnonzero(self.data.juvenile_ratio.present).tolist()
+        return {
+            row: [r for r in have if r < row][-RECENT_YEARS:] or have[:RECENT_YEARS]
+            for row in np.flatnonzero(~self.data.juvenile_ratio.present).tolist()
+        }
+
+    @cached_property
+    def juvenile_ratio(self) -> Floats:
+        ratio = self.data.juvenile_ratio.value.copy()
+        for row, donors in self.ratio_donors.items():
+            ratio[row] = ratio[donors].mean()
+        return ratio
+
+    @cached_property
+    def kill(self) -> Floats:
+        wounding = np.array(self.data.assumptions.wounding_loss)[:, None]
+        return np.nan_to_num(self.data.harvest) * (1 + wounding)
+
+    @cached_property
+    def harvest_typed(self) -> Flags:
+        return ~np.isnan(self.data.harvest).all(axis=0)
+
+    @property
+    def recent_rows(self) -> slice:
+        return slice(max(self.fit_years - RECENT_YEARS, 0), self.fit_years)
+
+    @property
+    def n(self) -> int:
+        data = self.data
+        fitted = (data.male_ratio, data.juvenile_survival, data.adult_survival, data.abundance)
+        return self.fit_years + sum(int(series.present.sum()) for series in fitted)
+
+    @cached_property
+    def objective(self) -> Floats:
+        """An objective stands until another is typed."""
+        typed = self.data.objective
+        latest = np.maximum.accumulate(np.where(np.isnan(typed), 0, np.arange(len(typed))))
+        return typed[latest]
+
+    @property
+    def generic_population(self) -> float:
+        first_years = np.nan_to_num(self.data.harvest[MALES, : min(RECENT_YEARS, self.fit_years)])
+        return HERD_PER_MALE_HARVESTED * float(first_years.mean())
+
+    @cached_property
+    def rough_size(self) -> float:
+        """The largest herd size anything in the data hints at; works for an unhunted herd."""
+        data, rows = self.data, slice(self.fit_years)
+        hints = [
+            data.abundance.value[rows],
+            data.trend_count[rows],
+            np.nansum(data.classified[:, rows], axis=0),
+            HERD_PER_MALE_HARVESTED * self.kill[:, rows].max(axis=0),
+        ]
+        return float(np.nanmax(hints)) or _UNKNOWN_HERD_SIZE
+
+    @property
+    def has_scale(self) -> bool:
+        """False when nothing fitted is counted in animals, so any herd size fits alike."""
+        hunted = self.kill[MALES:, 1 : self.fit_years].any()
+        return bool(hunted or self.data.abundance.present.any())
+
+    def project(self, first_adults: Floats, rates: Rates, hunt: Hunt) -> Trajectory:
+        data = self.data
+        return project(first_adults, rates, hunt, data.assumptions, data.species.classified_prehunt)
+
+    def project_ahead(self, first_adults: Floats, rates: Rates) -> Trajectory:
+        """One parameter set through every year, at recent harvest rates where none is typed."""
+        typed_only = Hunt(self.kill, None, self.fit_years)
+        past = self.project(first_adults, rates, typed_only).only()
+        recent = past.harvest_rate[:, self.recent_rows].mean(axis=1, keepdims=True)
+        hunt = replace(typed_only, rate=recent * self.at_recent_rates)
+        return self.project(first_adults, rates, hunt).only()
+
+    @property
+    def at_recent_rates(self) -> Flags:
+        return ~self.harvest_typed & (np.arange(len(self.years)) >= self.fit_years)
+
+
+def prepare(data: HerdData, settings: Settings) -> Herd:
+    first = max(settings.first_year or data.first_year, data.first_year)
+    last = min(settings.last_year or int(data.years[-1]), int(data.years[-1]))
+    data = data.between(first, max(last, first))
+    if settings.leave_out_averaged:
+        data = replace(data, male_ratio=data.male_ratio.without(data.male_ratio_averaged))
+    fitted = np.flatnonzero(data.male_ratio.present | data.has_collars_or_abundance)
+    where = data.cell("year", first)
+    if not data.juvenile_ratio.present.any():
+        message = "No year in use has a juvenile ratio. Enter classification counts or ratios."
+        raise refusal("no-classification", message, where)
+    if not len(fitted) or fitted[-1] < 2:
+        raise refusal(
+            "too-few-years",
+            "A fit needs at least three years, the last with a male ratio, survival or abundance "
+            "figure. Add years of data, or widen the years used on the Settings tab.",
+            where,
+        )
+    fit_years = int(fitted[-1]) + 1
+    real = data.years[data.has_field_figure]
+    jcr_year = settings.jcr_year or int(real[-1] if len(real) else first + fit_years - 1)
+    horizon = max(last, max(first + fit_years - 1, jcr_year) + YEARS_AHEAD)
+    return Herd(data.between(first, horizon), settings, fit_years, jcr_year)

@@ -1,0 +1,219 @@
+"""Least squares within bounds and under inequality constraints.
+
+Damped Gauss-Newton steps, each solved by SciPy's NNLS, get close from a rough start without
+leaving the feasible region. SciPy's SLSQP then finishes, which matters when the residuals are
+large and Gauss-Newton alone would crawl.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy.linalg.lapack import dpotrf, dtrtri
+from scipy.optimize import minimize, nnls
+
+from popfit.stats import Flags, Floats
+
+# A point counts as feasible while no slack is further below zero than this.
+SLACK_TOLERANCE = 1e-3
+_COMPLEX_STEP = 1e-30
+_MAX_DAMPING = 1e12
+
+# Maps parameter sets (parameters x sets) to residuals and slacks (rows x sets).
+Evaluate = Callable[[Floats], tuple[Floats, Floats]]
+
+
+@dataclass(frozen=True)
+class Point:
+    """A parameter set with its residuals, slacks and their derivatives by free parameter."""
+
+    x: Floats
+    residuals: Floats
+    jacobian: Floats
+    slack: Floats
+    slack_jacobian: Floats
+
+    @cached_property
+    def cost(self) -> float:
+        return float(self.residuals @ self.residuals)
+
+    @cached_property
+    def feasible(self) -> bool:
+        return bool(np.isfinite(self.cost) and (self.slack >= -SLACK_TOLERANCE).all())
+
+
+@dataclass(frozen=True)
+class Problem:
+    """`evaluate` must accept complex numbers: that is how it yields exact derivatives.
+
+    A parameter whose bounds are equal is held fixed. `scale` is a moderate change in each.
+    """
+
+    evaluate: Evaluate
+    lower: Floats
+    upper: Floats
+    scale: Floats
+
+    @cached_property
+    def free(self) -> Flags:
+        return self.lower < self.upper
+
+    @cached_property
+    def nudges(self) -> Floats:
+        return np.diag(1j * _COMPLEX_STEP * self.scale)[:, self.free]
+
+    def at(self, x: Floats) -> Point:
+        """Derivatives are per unit of `scale`."""
+        x = np.minimum(np.maximum(x, self.lower), self.upper)
+        sets = x[:, None] + self.nudges if self.nudges.size else x[:, None] + 0j
+        with np.errstate(all="ignore"):
+            residuals, slack = self.evaluate(sets)
+        return Point(
+            x,
+            residuals[:, 0].real.copy(),
+            residuals.imag / _COMPLEX_STEP,
+            slack[:, 0].real.copy(),
+            slack.imag / _COMPLEX_STEP,
+        )
+
+    def derivatives(self, quantity: Callable[[Floats], Floats], x: Floats) -> Floats:
+        """The Jacobian of any other function of the parameter sets, in the units of `at`."""
+        return quantity(x[:, None] + self.nudges).imag / _COMPLEX_STEP
+
+    def moved(self, x: Floats, step: Floats) -> Point:
+        target = x.copy()
+        target[self.free] += step * self.scale[self.free]
+        return self.at(target)
+
+    def room(self, x: Floats) -> tuple[Floats, Floats]:
+        """How far each free parameter can step down and up."""
+        scale = self.scale[self.free]
+        return (x - self.lower)[self.free] / scale, (self.upper - x)[self.free] / scale
+
+
+def descend(
+    problem: Problem, start: Floats, tolerance: float = 1e-7, iterations: int = 200
+) -> Point:
+    """The nearest minimum from a feasible start; an infeasible start is returned as it is."""
+    point = problem.at(start)
+    if not point.feasible or not problem.free.any():
+        return point
+    damping = 1e-3 * min(point.cost, 1e4) + 1e-9
+    growth = 3.0
+    for _ in range(iterations):
+        trial, promised = _trial(problem, point, damping)
+        gain = point.cost - trial.cost if trial is not None and trial.feasible else -1.0
+        if trial is not None and gain > 0:
+            point, growth = trial, 3.0
+            quality = gain / max(promised, 1e-300)
+            if gain < tolerance and (damping < 1e-4 or quality < 0.75):
+                break
+            damping = max(damping * max(0.1, 1 - (2 * min(quality, 1.0) - 1) ** 3), 1e-10)
+        else:
+            if 0 <= promised < tolerance or damping > _MAX_DAMPING:
+                break
+            damping, growth = damping * growth, growth * 2
+    return point
+
+
+def _whitener(jacobian: Floats, damping: float) -> Floats | None:
+    """W such that W'(J'J + damping)W is the identity."""
+    curvature = jacobian.T @ jacobian
+    curvature.flat[:: len(curvature) + 1] += damping
+    factor, failed = dpotrf(curvature, lower=False, clean=True)
+    return None if failed or not np.isfinite(factor).all() else dtrtri(factor, lower=False)[0]
+
+
+def _trial(problem: Problem, point: Point, damping: float) -> tuple[Point | None, float]:
+    """One damped step and the fall in cost that the linear model promised for it."""
+    whitener = _whitener(point.jacobian, damping)
+    if whitener is None:
+        return None, -1.0
+    down, up = problem.room(point.x)
+    limits = np.concatenate([whitener, -whitener, point.slack_jacobian @ whitener])
+    residuals, slack = point.residuals, np.maximum(point.slack, -SLACK_TOLERANCE / 2)
+    best: Point | None = None
+    promised = -1.0
+    # Retries fold the curvature just seen into the same linear model, to follow a curved valley.
+    for attempt in range(3):
+        target = -whitener.T @ (point.jacobian.T @ residuals)
+        whitened = _nearest_allowed(target, limits, np.concatenate([down, up, slack]))
+        if whitened is None:
+            break
+        step = np.minimum(np.maximum(whitener @ whitened, -down), up)
+        change = point.jacobian @ step
+        if attempt == 0:
+            promised = float(-change @ (2 * point.residuals + change))
+        trial = problem.moved(point.x, step)
+        if best is None or (trial.feasible and (not best.feasible or trial.cost < best.cost)):
+            best = trial
+        if not np.isfinite(trial.cost) or promised < 1e-9:
+            break
+        if trial.feasible and (attempt or point.cost - trial.cost > 0.5 * promised):
+            break
+        slack = trial.slack - point.slack_jacobian @ step
+        if trial.feasible:
+            residuals = trial.residuals - change
+    return best, promised
+
+
+def _nearest_allowed(target: Floats, limits: Floats, margins: Floats) -> Floats | None:
+    """The point nearest `target` with limits @ point + margins >= 0 (Lawson and Hanson's LDP)."""
+    shortfall = -(limits @ target + margins)
+    if not (shortfall > 0).any():
+        return target
+    norms = np.sqrt(np.einsum("ij,ij->i", limits, limits))
+    useful = (norms > 1e-14) & np.isfinite(shortfall)
+    distance = shortfall[useful] / norms[useful]
+    reach = distance.max(initial=0.0)
+    if not reach > 0:
+        return target
+    system = np.concatenate([limits[useful].T / norms[useful], distance[None] / reach])
+    unit = np.zeros(len(system))
+    unit[-1] = 1.0
+    try:
+        weights = nnls(system, unit, maxiter=30 * system.shape[1])[0]
+    except (RuntimeError, ValueError):
+        return None
+    miss = system @ weights - unit
+    return target - reach * miss[:-1] / miss[-1] if miss[-1] < -1e-14 else None
+
+
+def finish(problem: Problem, point: Point) -> Point:
+    """Polish with SLSQP, in coordinates where the Gauss-Newton curvature is the identity."""
+    whitener = _whitener(point.jacobian, 1e-3)
+    if whitener is None or not point.feasible or not problem.free.any():
+        return point
+    down, up = problem.room(point.x)
+    box = np.concatenate([whitener, -whitener])
+    slack_unit = 1 + np.linalg.norm(point.slack_jacobian @ whitener, axis=1)
+    seen = {np.zeros(len(whitener)).tobytes(): point}
+    best = point
+
+    def visit(z: Floats) -> Point:
+        nonlocal best
+        key = z.tobytes()
+        if key not in seen:
+            seen.clear()
+            seen[key] = found = problem.moved(point.x, whitener @ np.nan_to_num(z))
+            if found.feasible and found.cost < best.cost:
+                best = found
+        return seen[key]
+
+    def margins(z: Floats) -> Floats:
+        return np.concatenate([box @ z + np.concatenate([down, up]), visit(z).slack / slack_unit])
+
+    def margin_slopes(z: Floats) -> Floats:
+        return np.concatenate([box, visit(z).slack_jacobian @ whitener / slack_unit[:, None]])
+
+    with np.errstate(all="ignore"):
+        minimize(
+            lambda z: visit(z).cost / 2,
+            np.zeros(len(whitener)),
+            jac=lambda z: whitener.T @ (visit(z).jacobian.T @ visit(z).residuals),
+            method="SLSQP",
+            constraints={"type": "ineq", "fun": margins, "jac": margin_slopes},
+            options={"ftol": 1e-9, "maxiter": 40},
+        )
+    return best

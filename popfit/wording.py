@@ -1,0 +1,38 @@
+"""Small pieces of English shared by messages and reports."""
+
+import math
+from collections.abc import Iterable
+from itertools import groupby
+
+
+def listed(items: Iterable[object], last: str = "and") -> str:
+    words = [str(item) for item in items]
+    if len(words) < 2:
+        return "".join(words)
+    return f"{', '.join(words[:-1])} {last} {words[-1]}"
+
+
+def year_list(years: Iterable[int]) -> str:
+    """Years in order, with runs of three or more as a range: '1987 and 2000-2005'."""
+    parts: list[str] = []
+    for _, pairs in groupby(enumerate(sorted(set(years))), lambda pair: pair[1] - pair[0]):
+        run = [int(year) for _, year in pairs]
+        parts += [f"{run[0]}-{run[-1]}"] if len(run) > 2 else map(str, run)
+    return listed(parts)
+
+
+def counted(count: int, noun: str, plural: str | None = None) -> str:
+    return f"{count:,} {noun if count == 1 else plural or noun + 's'}"
+
+
+def chance(probability: float) -> str:
+    """A probability that never claims certainty by rounding."""
+    if 0 < probability < 0.005:
+        return "under 1%"
+    return "over 99%" if 0.995 <= probability < 1 else f"{probability:.0%}"
+
+
+def above_or_below(share: float) -> str:
+    if math.isclose(share, 0, abs_tol=0.005):
+        return "at"
+    return f"{abs(share):.0%} {'above' if share > 0 else 'below'}"
