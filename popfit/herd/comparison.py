@@ -8,6 +8,8 @@ from popfit.herd import varying
 from popfit.herd.fitting import NO_CHOSEN_YEARS, Fit, fit_model
 from popfit.herd.models import MODELS, Model
 from popfit.herd.parameters import lay_out
+from popfit.herd.criterion import Criterion
+from popfit.herd.ties import size_is_tied
 from popfit.herd.timeline import Herd
 from popfit.stats.ranking import Ranking, rank
 
@@ -26,7 +28,9 @@ class Comparison:
 def compare_models(herd: Herd) -> Comparison:
     fits: dict[str, Fit] = {}
     for model in MODELS.values():
-        fits[model.name] = _fit(herd, model, fits)
+        fit = _fit(herd, model, fits)
+        tied = size_is_tied(Criterion(herd, fit.layout), fit.x)
+        fits[model.name] = replace(fit, size_is_tied=tied)
     scores = {name: fit.aicc for name, fit in fits.items()}
     return Comparison(fits, rank(scores, {name: fit.k for name, fit in fits.items()}))
 

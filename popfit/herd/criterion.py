@@ -14,6 +14,8 @@ from popfit.herd.timeline import Herd
 from popfit.stats import Flags, Floats
 from popfit.stats.least_squares import Problem
 
+_PIN_SD = 0.01
+
 
 class Criterion:
     def __init__(self, herd: Herd, layout: Layout) -> None:
@@ -42,13 +44,13 @@ class Criterion:
     def log_latest_size(self, sets: Floats) -> Floats:
         return np.log(self.project(sets)[0].total[self.latest_row])
 
-    def pinned(self, latest_size: float, sd: float = 0.002) -> Problem:
+    def pinned(self, latest_size: float) -> Problem:
         """L with one more residual, last, that holds the latest herd size at `latest_size`."""
 
         def evaluate(sets: Floats) -> tuple[Floats, Floats]:
             trajectory, rates = self.project(sets)
             total = trajectory.posthunt[:, self.latest_row].sum(axis=0)
-            pin = (np.log(total) - math.log(latest_size)) / sd
+            pin = (np.log(total) - math.log(latest_size)) / _PIN_SD
             residuals = np.concatenate([self.misfit.residuals(trajectory, rates), pin[None]])
             return residuals, self.misfit.slack(trajectory)
 

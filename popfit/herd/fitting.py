@@ -7,36 +7,34 @@ import numpy as np
 
 from popfit.herd import ties
 from popfit.herd.criterion import Criterion
-from popfit.herd.misfit import TERMS
+from popfit.herd.estimate import Estimate
 from popfit.herd.models import Model
 from popfit.herd.parameters import COEFFICIENT, SIZES, ChosenYears, Layout, lay_out
-from popfit.herd.projection import Trajectory
-from popfit.herd.species import AgeClass
 from popfit.herd.starts import made_feasible, screened_starts
 from popfit.herd.timeline import Herd
 from popfit.problems import refusal
 from popfit.stats import Floats
-from popfit.stats.least_squares import Point, descend, finish
+from popfit.stats.least_squares import lowest_minimum
 from popfit.stats.ranking import aicc
 
 NO_CHOSEN_YEARS: ChosenYears = {"juvenile": (), "adult": ()}
 
 
 @dataclass(frozen=True)
-class Fit:
-    """One model at its optimum. Yearly arrays run through the projected years."""
+class Fit(Estimate):
+    """One survival model at its optimum."""
 
     model: Model
     chosen: ChosenYears
     layout: Layout
     x: Floats
-    lack_of_fit: float
     n: int
-    trajectory: Trajectory
-    # Per term, (field - model) / SE by year; NaN without a field figure.
-    residuals: dict[str, Floats]
     # Other herd sizes fit equally well, so this one reflects the starting rates.
-    size_is_tied: bool
+    size_is_tied: bool = False
+
+    @property
+    def name(self) -> str:
+        return self.model.name
 
     @property
     def k(self) -> int:
@@ -53,13 +51,6 @@ class Fit:
     @property
     def first_adults(self) -> Floats:
         return np.exp(self.x[SIZES])
-
-    @property
-    def misfit_by_year(self) -> Floats:
-        return np.nansum(np.square(list(self.residuals.values())), axis=0)
-
-    def survival(self, age: AgeClass) -> Floats:
-        return self.x[self.layout.slots[age]]
 
 
 def fit_model(
@@ -86,9 +77,8 @@ def fit_model(
             "a mistyped harvest or juvenile ratio, then at the bounds and first-year limits.",
             herd.data.cell("year", herd.data.first_year),
         )
-    best = _search(criterion, starts)
-    flat = ties.is_flat(criterion, best)
-    if flat:
+    best = lowest_minimum(problem, starts)
+    if ties.is_flat(criterion, best):
         nearest = ties.nearest_starting_rates(criterion, best, starts[0])
         first = problem.at(starts[0])
         if nearest.cost <= first.cost + 1e-7:
@@ -96,35 +86,14 @@ def fit_model(
         elif first.cost <= best.cost + ties.EQUAL_FIT:
             best = first
     best = ties.with_untouched_rates_averaged(criterion, best)
-    return _described(criterion, model, chosen, best, flat and ties.size_is_tied(criterion, best))
-
-
-def _search(criterion: Criterion, starts: Sequence[Floats]) -> Point:
-    found: list[Point] = []
-    for start in starts:
-        found.append(descend(criterion.problem, start, tolerance=1e-4))
-        if found[-1].cost < 1e-4:
-            break
-    best = min(found, key=lambda point: point.cost)
-    return finish(criterion.problem, descend(criterion.problem, best.x))
-
-
-def _described(
-    criterion: Criterion, model: Model, chosen: ChosenYears, best: Point, size_is_tied: bool
-) -> Fit:
-    herd, sets = criterion.herd, best.x[:, None]
-    residuals = {term: np.full(len(herd.years), np.nan) for term in TERMS}
-    for (term, row), residual in zip(criterion.misfit.term_rows, best.residuals, strict=True):
-        residuals[term][row] = residual
-    trajectory = herd.project_ahead(np.exp(sets[SIZES]), criterion.rates(sets))
+    rates = criterion.rates(best.x[:, None])
     return Fit(
-        model,
-        chosen,
-        criterion.layout,
-        best.x,
-        best.cost,
-        herd.n,
-        trajectory,
-        residuals,
-        size_is_tied,
+        trajectory=herd.project_ahead(np.exp(best.x[SIZES, None]), rates),
+        rates=rates,
+        residuals=criterion.misfit.by_term(best.residuals),
+        model=model,
+        chosen=chosen,
+        layout=criterion.layout,
+        x=best.x,
+        n=herd.n,
     )

@@ -41,13 +41,14 @@ class Misfit:
         self._limited[JUVENILES] = self._prehunt & (herd.kill[JUVENILES, :years] > 0)
         self.rows_needed = years + self._transect_lag
 
-    @property
-    def term_rows(self) -> list[tuple[str, int]]:
-        """The term and row behind each residual."""
+    def by_term(self, residuals: Floats) -> dict[str, Floats]:
+        """One parameter set's residuals, by term and year."""
         terms = (self._ratio, self._juvenile, self._adult, self._abundance)
-        return [
-            (name, int(row)) for name, term in zip(TERMS, terms, strict=True) for row in term.rows
-        ]
+        table = np.full((len(terms), len(self._herd.years)), np.nan)
+        parts = np.split(residuals, np.cumsum([len(term.rows) for term in terms]))
+        for row, term, part in zip(table, terms, parts, strict=False):
+            row[term.rows] = part
+        return dict(zip(TERMS, table, strict=True))
 
     @property
     def last_row_compared(self) -> int:

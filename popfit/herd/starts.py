@@ -12,15 +12,18 @@ from popfit.herd.parameters import (
     SIZES,
 )
 from popfit.herd.species import AGE_CLASSES
+from popfit.herd.timeline import Herd
 from popfit.stats import Floats
+from popfit.stats.least_squares import Evaluate
 
 _SCREENED = 384
 _SEED = 2002
 # Latest herd sizes, as multiples of the rough size, that part one kind of optimum from another.
 _SIZE_BANDS = np.log([0.25, 1.0, 5.0])
+_WEAK_MALES = 0.75
 
 
-def least_feasible_shift(criterion: Criterion, sets: Floats) -> Floats:
+def least_feasible_shift(evaluate: Evaluate, sets: Floats) -> Floats:
     """How much both log sizes must rise for every class to stay positive.
 
     Each class is linear in the first-year herd, so two projections give the answer exactly.
@@ -28,7 +31,7 @@ def least_feasible_shift(criterion: Criterion, sets: Floats) -> Floats:
     doubled = sets.copy()
     doubled[SIZES] += np.log(2)
     with np.errstate(all="ignore"):
-        slack, more = criterion.evaluate(sets)[1], criterion.evaluate(doubled)[1]
+        slack, more = evaluate(sets)[1], evaluate(doubled)[1]
         needed = 1 - (slack - LEAST_CLASS) / (more - slack)
         return np.log(np.nan_to_num(needed, nan=1e-9, posinf=1e30).max(axis=0).clip(1e-9))
 
@@ -38,7 +41,7 @@ def made_feasible(criterion: Criterion, x: Floats) -> Floats:
     if criterion.problem.at(x).feasible:
         return x
     x = x.copy()
-    x[SIZES] += least_feasible_shift(criterion, x[:, None])[0] + 0.01
+    x[SIZES] += least_feasible_shift(criterion.evaluate, x[:, None])[0] + 0.01
     return criterion.layout.clip(x)
 
 
@@ -51,7 +54,8 @@ def screened_starts(criterion: Criterion) -> list[Floats]:
         usable = np.isfinite(costs) & (criterion.misfit.slack(trajectory) >= 0).all(axis=0)
         size = np.log(trajectory.total[criterion.latest_row] / criterion.herd.rough_size)
     order = np.flatnonzero(usable)[np.argsort(costs[usable], kind="stable")]
-    _, firsts = np.unique(np.digitize(size[order], _SIZE_BANDS), return_index=True)
+    kind = 2 * np.digitize(size, _SIZE_BANDS) + (sets[COEFFICIENT] < _WEAK_MALES)
+    _, firsts = np.unique(kind[order], return_index=True)
     return [sets[:, order[first]] for first in sorted(firsts)]
 
 
@@ -60,15 +64,21 @@ def _candidates(criterion: Criterion) -> Floats:
     draws = np.random.default_rng(_SEED).random((4, _SCREENED))
     draws[:3, :8] = 1.0  # The highest survival is the likeliest to be feasible at all.
     position = np.zeros((len(layout.start), _SCREENED))
-    position[COEFFICIENT] = 1 - 0.4 * (1 - draws[2]) ** 2
+    position[COEFFICIENT] = 1 - (1 - draws[2]) ** 2
     for draw, age in zip(draws, AGE_CLASSES, strict=False):
         position[[CONSTANT[age], *layout.slots[age]]] = draw
     sets = layout.lower[:, None] + position * (layout.upper - layout.lower)[:, None]
+    return layout.clip(with_feasible_sizes(herd, criterion.evaluate, sets, draws[3]))
+
+
+def with_feasible_sizes(herd: Herd, evaluate: Evaluate, sets: Floats, draws: Floats) -> Floats:
+    """Give each set of rates a first-year herd, from barely feasible (draw 0) to vast (1)."""
+    sets = sets.copy()
     ratios = herd.data.male_ratio.value[herd.data.male_ratio.present]
     first_ratio = ratios[0] / herd.data.assumptions.bull_adjustment if len(ratios) else 30.0
     sets[LOG_FEMALES] = np.log(herd.rough_size / 2)
     sets[LOG_MALES] = sets[LOG_FEMALES] + np.log(max(first_ratio, 1.0) / 100)
     # Growing herds fit only just above the least size that survives the harvest.
-    least = np.maximum(least_feasible_shift(criterion, sets), np.log(0.02))
-    sets[SIZES] += least + np.log1p(10 ** (5 * draws[3] - 2.5))
-    return layout.clip(sets)
+    least = np.maximum(least_feasible_shift(evaluate, sets), np.log(0.02))
+    sets[SIZES] += least + np.log1p(10 ** (5 * draws - 2.5))
+    return sets

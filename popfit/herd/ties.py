@@ -62,11 +62,12 @@ def _pulled(criterion: Criterion, pull: float) -> Problem:
     return replace(criterion.problem, evaluate=evaluate)
 
 
-def size_is_tied(criterion: Criterion, point: Point) -> bool:
+def size_is_tied(criterion: Criterion, x: Floats) -> bool:
     """Whether a herd 10% larger or smaller fits just as well."""
-    size = float(np.exp(criterion.log_latest_size(point.x[:, None])[0]))
-    return any(
-        descend(criterion.pinned(size * factor, sd=0.02), point.x, 1e-5).cost
+    point = criterion.problem.at(x)
+    size = float(np.exp(criterion.log_latest_size(x[:, None])[0]))
+    return is_flat(criterion, point) and any(
+        descend(criterion.pinned(size * factor), x, 1e-5, 40).cost
         <= point.cost + 10 * EQUAL_FIT
         for factor in (1.1, 1 / 1.1)
     )

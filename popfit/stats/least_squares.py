@@ -5,7 +5,7 @@ leaving the feasible region. SciPy's SLSQP then finishes, which matters when the
 large and Gauss-Newton alone would crawl.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -19,6 +19,8 @@ from popfit.stats import Flags, Floats
 SLACK_TOLERANCE = 1e-3
 _COMPLEX_STEP = 1e-30
 _MAX_DAMPING = 1e12
+_ROUGH_ITERATIONS = 15
+_SAME_PLACE = 0.15
 
 # Maps parameter sets (parameters x sets) to residuals and slacks (rows x sets).
 Evaluate = Callable[[Floats], tuple[Floats, Floats]]
@@ -41,6 +43,12 @@ class Point:
     @cached_property
     def feasible(self) -> bool:
         return bool(np.isfinite(self.cost) and (self.slack >= -SLACK_TOLERANCE).all())
+
+    def influential(self, free: Flags) -> Flags:
+        """The parameters that move a residual."""
+        flags = np.zeros(len(free), bool)
+        flags[free] = self.jacobian.any(axis=0)
+        return flags
 
 
 @dataclass(frozen=True)
@@ -92,8 +100,43 @@ class Problem:
         return (x - self.lower)[self.free] / scale, (self.upper - x)[self.free] / scale
 
 
+def lowest_minimum(problem: Problem, starts: Sequence[Floats]) -> Point:
+    """The best of the minima reached from these feasible starts."""
+    minima: list[Point] = []
+    for start in starts:
+        point = descend(problem, start, 1e-4, _ROUGH_ITERATIONS, known=minima)
+        if not _has_joined(problem, point, minima):
+            minima.append(_settle(problem, point))
+            if minima[-1].cost < 1e-4:
+                break
+    return min(minima, key=lambda point: point.cost)
+
+
+def _settle(problem: Problem, point: Point) -> Point:
+    """Alternate the two methods until neither gains; each gets past where the other stalls."""
+    for _ in range(12):
+        before = point.cost
+        point = descend(problem, finish(problem, point).x, 1e-7, _ROUGH_ITERATIONS)
+        if before - point.cost < 1e-5:
+            break
+    return point
+
+
+def _has_joined(problem: Problem, point: Point, minima: Sequence[Point]) -> bool:
+    """Whether `point` is on its way into a minimum that is already known."""
+    for known in minima:
+        apart = (np.abs(point.x - known.x) / problem.scale)[known.influential(problem.free)]
+        if point.cost >= known.cost - 1e-6 and apart.max(initial=0.0) < _SAME_PLACE:
+            return True
+    return False
+
+
 def descend(
-    problem: Problem, start: Floats, tolerance: float = 1e-7, iterations: int = 200
+    problem: Problem,
+    start: Floats,
+    tolerance: float = 1e-7,
+    iterations: int = 100,
+    known: Sequence[Point] = (),
 ) -> Point:
     """The nearest minimum from a feasible start; an infeasible start is returned as it is."""
     point = problem.at(start)
@@ -108,6 +151,8 @@ def descend(
             point, growth = trial, 3.0
             quality = gain / max(promised, 1e-300)
             if gain < tolerance and (damping < 1e-4 or quality < 0.75):
+                break
+            if _has_joined(problem, point, known):
                 break
             damping = max(damping * max(0.1, 1 - (2 * min(quality, 1.0) - 1) ** 3), 1e-10)
         else:

@@ -1,0 +1,78 @@
+"""The whole analysis of one herd, from inputs to result."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from popfit.herd import remarks
+from popfit.herd.checks import direct, stability
+from popfit.herd.checks.check import Check
+from popfit.herd.checks.verdict import Verdict, verdict
+from popfit.herd.comparison import Comparison, compare_models
+from popfit.herd.estimate import Estimate
+from popfit.herd.flaws import flaws
+from popfit.herd.forecast import Forecast, forecast
+from popfit.herd.integrated import Integrated, fit_integrated
+from popfit.herd.models import INTEGRATED
+from popfit.herd.refits import Refits, run_refits
+from popfit.herd.scenarios import Scenario
+from popfit.herd.timeline import Herd
+from popfit.problems import Notice
+
+
+@dataclass(frozen=True)
+class HerdResult:
+    """A quick analysis has no forecast or refits, and an integrated fit only to report it."""
+
+    herd: Herd
+    comparison: Comparison
+    reported: Estimate
+    flaws: Mapping[str, list[str]]
+    integrated: Integrated | None
+    forecast: Forecast | None
+    refits: Refits | None
+    checks: tuple[Check, ...]
+    verdict: Verdict
+    warnings: tuple[Notice, ...]
+
+    @property
+    def size(self) -> float:
+        """The reported posthunt total in the JCR year."""
+        return float(self.reported.trajectory.total[self.herd.jcr_index])
+
+    @property
+    def interval(self) -> tuple[float, float, float] | None:
+        """The integrated estimate in the JCR year, with its 95% limits."""
+        fit, row = self.integrated, self.herd.jcr_index
+        return None if fit is None else (fit.total[row], fit.lower[row], fit.upper[row])
+
+
+def analyse_herd(herd: Herd, scenarios: tuple[Scenario, ...] = (), quick: bool = False) -> HerdResult:
+    comparison = compare_models(herd)
+    named = herd.settings.reported_model
+    integrated = fit_integrated(herd) if named == INTEGRATED or not quick else None
+    reported: Estimate = comparison.fits.get(named or "", comparison.best)
+    if integrated and named == INTEGRATED:
+        reported = integrated
+    subject = direct.Subject(herd, comparison, reported, integrated)
+    results = [check(subject) for check in direct.CHECKS]
+    future = refits = None
+    if integrated and not quick:
+        future = forecast(integrated, scenarios)
+        refits = run_refits(herd, reported)
+        results += [check(subject, refits) for check in stability.CHECKS]
+    checks = tuple(check for check in results if check)
+    warnings = [*remarks.about_reported(herd, reported), *remarks.about_models(herd, comparison)]
+    if integrated:
+        warnings += remarks.about_uncertainty(integrated, future)
+    return HerdResult(
+        herd,
+        comparison,
+        reported,
+        {name: flaws(herd, fit) for name, fit in comparison.fits.items()},
+        integrated,
+        future,
+        refits,
+        checks,
+        verdict(herd, checks, quick),
+        tuple(warnings),
+    )

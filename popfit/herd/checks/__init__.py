@@ -1,0 +1,1 @@
+"""Tests of whether the reported estimate deserves trust, and the verdict they add up to."""

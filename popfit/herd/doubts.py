@@ -1,0 +1,112 @@
+"""Input that can be used but looks wrong, or that popfit had to fill in."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from popfit.herd.data import CLASS_NAMES, FEMALES, MALES
+from popfit.herd.models import MODELS
+from popfit.herd.species import AGE_CLASSES
+from popfit.herd.timeline import Herd
+from popfit.problems import Notice
+from popfit.stats import Floats
+from popfit.wording import year_list
+
+_JUMP = 10.0
+# Between counts this small a tenfold change is ordinary.
+_SMALL_COUNT = 100
+
+
+def doubts(herd: Herd) -> list[Notice]:
+    return [*_filled_in(herd), *_missing_harvest(herd), *_jumps(herd), *_outside_bounds(herd)]
+
+
+def _filled_in(herd: Herd) -> Iterator[Notice]:
+    data = herd.data
+    rows = [row for row in herd.ratio_donors if row < herd.fit_years]
+    if rows:
+        yield Notice(
+            "no-classification",
+            f"No classification in {year_list(herd.years[rows])}. The juvenile ratio there is "
+            "the mean of the five nearest earlier years (later ones if there are none).",
+            data.cell("juvenile_ratio", herd.years[rows[0]]),
+        )
+    averaged = herd.years[data.male_ratio_averaged & data.male_ratio.present]
+    if len(averaged):
+        yield Notice(
+            "averaged-ratios",
+            f"The male ratios of {year_list(averaged)} are marked as averages (an AVERAGE "
+            "formula, or a yellow or blue fill). The four models fit them as data; a setting "
+            "leaves them out.",
+            data.cell("male_ratio", averaged[0]),
+        )
+
+
+def _missing_harvest(herd: Herd) -> Iterator[Notice]:
+    data = herd.data
+    unhunted = herd.years[: herd.fit_years][~herd.kill[:, : herd.fit_years].any(axis=0)]
+    if len(unhunted):
+        yield Notice(
+            "no-harvest",
+            f"No harvest in {year_list(unhunted)}, so none is taken off. If there was a season, "
+            "enter its harvest.",
+            data.cell("males_harvest", unhunted[0]),
+        )
+    for animal_class in (MALES, FEMALES):
+        name, harvest = CLASS_NAMES[animal_class], data.harvest[animal_class]
+        blank = herd.years[np.isnan(harvest) & herd.kill.any(axis=0)]
+        if len(blank) and (harvest > 0).mean() > 0.5:
+            yield Notice(
+                "blank-harvest",
+                f"The harvest of {name} is blank in {year_list(blank)} and is taken as 0. Type "
+                "the number, or 0 to confirm.",
+                data.cell(f"{name}_harvest", blank[0]),
+            )
+
+
+def _jumps(herd: Herd) -> Iterator[Notice]:
+    data = herd.data
+    series: list[tuple[str, str, Floats, float]] = [
+        ("juvenile_ratio", "juvenile ratio", data.juvenile_ratio.value, 0),
+        ("male_ratio", "male ratio", data.male_ratio.value, 0),
+        ("abundance", "abundance estimate", data.abundance.value, 0),
+        ("trend_count", "trend count", data.trend_count, _SMALL_COUNT),
+        ("objective", "objective", data.objective, 0),
+    ]
+    for name, harvest, classified in zip(CLASS_NAMES, data.harvest, data.classified, strict=True):
+        series.append((f"{name}_harvest", f"harvest of {name}", harvest, _SMALL_COUNT))
+        series.append((name, f"count of {name}", classified, _SMALL_COUNT))
+    for key, label, values, small in series:
+        rows = np.flatnonzero(values > 0)
+        for place, row in enumerate(rows):
+            near = values[np.delete(rows, place)[max(place - 1, 0) : place + 1]]
+            change = np.maximum(values[row] / near, near / values[row])
+            # A slipped digit stands out on both sides; rounding keeps 9.6 times from slipping by.
+            stands_out = len(near) and change.max() >= 0.8 * _JUMP and change.min() >= _JUMP / 2
+            if stands_out and max(values[row], near.max()) >= small:
+                yield Notice(
+                    "tenfold-jump",
+                    f"The {label} in {herd.years[row]} ({values[row]:,.0f}) is about ten times "
+                    f"off its neighbour ({near[change.argmax()]:,.0f}). Check for a slipped digit.",
+                    data.cell(key, herd.years[row]),
+                )
+
+
+def _outside_bounds(herd: Herd) -> Iterator[Notice]:
+    data = herd.data
+    for age in AGE_CLASSES:
+        limits = [herd.settings.limits_for(model) for model in MODELS]
+        for row in np.flatnonzero(data.survival(age).present):
+            year, rate = int(herd.years[row]), data.survival(age).value[row]
+            ranges = [
+                own.rate(age).year_bounds.get(year, own.bounds(age, data.species)) for own in limits
+            ]
+            low, high = min(low for low, _ in ranges), max(high for _, high in ranges)
+            if not low <= rate <= high:
+                yield Notice(
+                    "outside-bounds",
+                    f"{age.capitalize()} survival in {year} ({rate:.2f}) is outside the bounds "
+                    f"({low:.2f} to {high:.2f}), so no model can match it. If it is right, widen "
+                    "the bounds on the Settings tab.",
+                    data.cell(f"{age}_survival", year),
+                )

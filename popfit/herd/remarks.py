@@ -1,0 +1,97 @@
+"""Warnings that come out of fitting and forecasting."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from popfit.herd import varying
+from popfit.herd.comparison import Comparison
+from popfit.herd.data import CLASS_NAMES, FEMALES, JUVENILES
+from popfit.herd.estimate import Estimate
+from popfit.herd.fitting import Fit
+from popfit.herd.flaws import vanishing_class
+from popfit.herd.forecast import MOST_JUVENILES_PER_FEMALE, Forecast
+from popfit.herd.integrated import Integrated
+from popfit.herd.timeline import Herd
+from popfit.problems import Notice
+from popfit.wording import chance, listed, year_list
+
+_NOTABLE_SHORTFALL = 0.1
+
+
+def about_models(herd: Herd, comparison: Comparison) -> Iterator[Notice]:
+    fits = comparison.fits.values()
+    for fit in fits:
+        if fit.model.juvenile == "chosen years":
+            yield from _about_varying_years(herd, fit)
+    if names := [fit.name for fit in fits if np.isnan(fit.aicc)]:
+        message = f"Over-parameterised and not ranked: {listed(names)}. More years of data help."
+        yield Notice("over-parameterised", message)
+    if names := [fit.name for fit in fits if fit.size_is_tied]:
+        yield Notice(
+            "equal-fits",
+            f"A range of herd sizes fits equally well in {listed(names)}. The size shown is the "
+            "one nearest the starting survival rates, not one that the data chose.",
+        )
+
+
+def _about_varying_years(herd: Herd, fit: Fit) -> Iterator[Notice]:
+    juvenile, adult = fit.layout.varies("juvenile"), fit.layout.varies("adult")
+    if varying.searched_ages(herd):
+        yield Notice(
+            "searched-years",
+            f"The varying years of {fit.name} were searched for (juvenile: "
+            f"{year_list(herd.years[juvenile]) or 'none'}; adult: "
+            f"{year_list(herd.years[adult]) or 'none'}). A searched AICc flatters the model.",
+        )
+    elif not (juvenile.any() or adult.any()):
+        additions = varying.best_additions(herd, fit, ["juvenile"], refitted=4)[:3]
+        helpful = [year for cost, (_, year) in additions if cost < fit.lack_of_fit - 0.01]
+        hint = f" Letting juvenile survival vary would help most in {listed(helpful)}."
+        yield Notice(
+            "no-varying-years",
+            f"No year varies in {fit.name}, so it equals {fit.model.contains}."
+            + (hint if helpful else ""),
+        )
+    if (alone := adult & ~juvenile & ~fit.layout.is_fixed("juvenile")).any():
+        yield Notice(
+            "adult-varies-alone",
+            f"In {fit.name}, adult survival varies in {year_list(herd.years[alone])} and juvenile "
+            "survival doesn't, though it is normally the more variable. Let it vary there too.",
+        )
+
+
+def about_reported(herd: Herd, reported: Estimate) -> Iterator[Notice]:
+    if isinstance(reported, Fit) and (empty := vanishing_class(herd, reported)):
+        yield Notice("class-vanishes", f"In {reported.name}, {empty}. Check that year's harvest.")
+    available = reported.trajectory.prehunt.copy()
+    if not herd.data.species.classified_prehunt:
+        available[JUVENILES] = MOST_JUVENILES_PER_FEMALE * available[FEMALES]
+    for animal_class, row in np.argwhere(herd.kill > available + 1e-6):
+        name, year = CLASS_NAMES[animal_class], herd.years[row]
+        yield Notice(
+            "harvest-exceeds-herd",
+            f"The {year} harvest of {name} ({herd.kill[animal_class, row]:,.0f} with wounding "
+            f"loss) is more than the {available[animal_class, row]:,.0f} that {reported.name} has "
+            "room for. No class is taken below zero.",
+            herd.data.cell(f"{name}_harvest", year),
+        )
+
+
+def about_uncertainty(integrated: Integrated, forecast: Forecast | None) -> Iterator[Notice]:
+    if integrated.priors_set_the_size:
+        yield Notice(
+            "priors-set-size",
+            "In the integrated model the assumed survival rates (the priors), more than this "
+            "herd's data, set the herd size.",
+        )
+    for scenario in forecast.scenarios if forecast else ():
+        short = np.argwhere(scenario.shortfall.T >= _NOTABLE_SHORTFALL)
+        if len(short):
+            column, animal_class = short[0]
+            yield Notice(
+                "harvest-exceeds-herd",
+                f"{scenario.name}: the chance that the {scenario.outlook.years[column]} harvest of "
+                f"{CLASS_NAMES[animal_class]} is more than the herd holds is "
+                f"{chance(scenario.shortfall[animal_class, column])}.",
+            )

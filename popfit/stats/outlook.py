@@ -1,0 +1,67 @@
+"""Summarises many simulated futures of one population."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from popfit.stats import Floats, Ints
+
+# The chances, in percent, for which the exceedance tables give a value.
+EXCEEDANCE = (97.5, 90.0, 75.0, 50.0, 25.0, 10.0, 2.5)
+OBJECTIVE_BAND = 0.2
+
+
+@dataclass(frozen=True)
+class Outlook:
+    """`size` and `male_ratio` are exceedance level x year. A chance is NaN without its target."""
+
+    years: Ints
+    size: Floats
+    male_ratio: Floats
+    within_objective: Floats
+    above_objective: Floats
+    below_objective: Floats
+    under_threshold: Floats
+    extinct: Floats
+
+    def exceeded(self, percent: float) -> Floats:
+        return self.size[EXCEEDANCE.index(percent)]
+
+    @property
+    def total(self) -> Floats:
+        return self.exceeded(50)
+
+    @property
+    def lower(self) -> Floats:
+        return self.exceeded(97.5)
+
+    @property
+    def upper(self) -> Floats:
+        return self.exceeded(2.5)
+
+
+def summarise(
+    years: Ints, posthunt: Floats, male_ratio: Floats, objective: Floats, threshold: float | None
+) -> Outlook:
+    """`posthunt` is (young, males, females) x year x run; `objective` has one value a year."""
+    totals = posthunt.sum(axis=0)
+    levels = 100 - np.array(EXCEEDANCE)
+    unknown = np.full(len(years), np.nan)
+    # Adding this blanks a chance in the years that have no objective.
+    if_set = 0 * objective
+    above = (totals > objective[:, None] * (1 + OBJECTIVE_BAND)).mean(axis=1) + if_set
+    below = (totals < objective[:, None] * (1 - OBJECTIVE_BAND)).mean(axis=1) + if_set
+    ratios = [
+        np.percentile(row[~np.isnan(row)], levels) if not np.isnan(row).all() else levels * np.nan
+        for row in male_ratio
+    ]
+    return Outlook(
+        years,
+        np.percentile(totals, levels, axis=1),
+        np.array(ratios).T,
+        np.maximum(1 - above - below, 0),
+        above,
+        below,
+        unknown if threshold is None else (totals < threshold).mean(axis=1),
+        (posthunt[0] + posthunt[2] < 0.5).mean(axis=1),
+    )
