@@ -88,6 +88,13 @@ class HerdData:
             | self.has_collars_or_abundance
         )
 
+    @property
+    def has_any_figure(self) -> Flags:
+        """An objective alone doesn't count: it is often filled in for years to come."""
+        ratios = self.juvenile_ratio.present | self.male_ratio.present
+        counts = ~np.isnan([*self.harvest, self.trend_count]).all(axis=0)
+        return ratios | counts | self.has_collars_or_abundance
+
     def between(self, first_year: int, last_year: int) -> "HerdData":
         """Those years only; years past the data are blank."""
         start, length = first_year - self.first_year, last_year - first_year + 1

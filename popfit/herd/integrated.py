@@ -6,13 +6,14 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.special import chdtrc
 
-from popfit.herd.data import Estimates
+from popfit.herd.data import FEMALES, JUVENILES, MALES, Estimates
 from popfit.herd.estimate import Estimate
 from popfit.herd.misfit import Misfit
 from popfit.herd.models import INTEGRATED
 from popfit.herd.parameters import LOG_FEMALES, RATE_SCALE, SIZES, size_bounds
 from popfit.herd.priors import (
     SurvivalPrior,
+    evenly_weighted,
     field_juvenile_ratios,
     juvenile_ratio_sd,
     survival_prior,
@@ -31,6 +32,8 @@ _RATIO_RANGE = (0.1, 400.0)
 _RATIO_SCALE = 10.0
 # So vague that it only keeps the interval finite when nothing else fixes the herd size.
 _LOG_SIZE_SD = 3.0
+# Errors in the male harvest, and years that treat the sexes differently, blur the male ratio.
+_MALE_NOISE = 0.04
 _SCREENED = 200
 _SEED = 1983
 
@@ -79,14 +82,18 @@ class Integrated(Estimate):
 class _Posterior:
     """The vector is log sizes, mean Sj and Sa, then each year's Sj, Sa and juvenile ratio."""
 
-    def __init__(self, herd: Herd) -> None:
-        self.herd = herd
+    def __init__(self, herd: Herd, posthunt: Floats | None = None) -> None:
+        """Given a first idea of the `posthunt` classes, allow for chance in a herd that size."""
+        counts = np.full((3, len(herd.years)), np.inf) if posthunt is None else posthunt.clip(20)
+        self.herd = herd = _with_male_noise(herd, counts[MALES])
         self.misfit = Misfit(herd, herd.fit_years)
         self.rows = rows = self.misfit.rows_needed
         self.priors = {age: survival_prior(herd.data, herd.settings, age) for age in AGE_CLASSES}
-        self.prior_mean, self.prior_sd, self.yearly_sd = np.array(
+        self.prior_mean, self.prior_sd, yearly_sd = np.array(
             [(prior.mean, prior.sd, prior.yearly_sd) for prior in self.priors.values()]
         ).T[:, :, None]
+        binomial = self.prior_mean * (1 - self.prior_mean) / counts[[JUVENILES, FEMALES], :rows]
+        self.yearly_sd = np.sqrt(yearly_sd**2 + binomial)[:, :, None]
         ratios = field_juvenile_ratios(herd.data)
         self.ratio_sd = juvenile_ratio_sd(ratios)
         self.ratio_rows = np.flatnonzero(ratios.present[:rows])
@@ -114,7 +121,7 @@ class _Posterior:
         """The residuals of L come first and the three priors last."""
         trajectory, rates = self.project(sets)
         means, ratio = sets[_MEANS], rates.juvenile_ratio
-        swings = (self.yearly(sets)[:2] - means[:, None]) * self.ordinary / self.yearly_sd[:, None]
+        swings = (self.yearly(sets)[:2] - means[:, None]) * self.ordinary / self.yearly_sd
         residuals = [
             self.misfit.residuals(trajectory, rates),
             (ratio[self.ratio_rows] - self.ratios.value[:, None]) / self.ratios.se[:, None],
@@ -151,23 +158,38 @@ class _Posterior:
 
 
 def fit_integrated(herd: Herd) -> Integrated:
-    posterior = _Posterior(_field_data_only(herd))
+    herd = _field_data_only(herd)
+    posterior = _Posterior(herd)
     starts = posterior.starts()
     if not starts:
         message = "In the integrated model no herd within the limits survives the harvest."
         raise refusal("no-feasible-herd", message, herd.data.cell("year", herd.data.first_year))
-    points = [descend(posterior.problem, start, tolerance=1e-6) for start in starts]
-    return _described(posterior, min(points, key=lambda point: point.cost))
+    points = [descend(posterior.problem, start, tolerance=1e-3) for start in starts]
+    rough = min(points, key=lambda point: point.cost).x
+    rates = _rates_through_projection(posterior, rough)
+    posterior = _Posterior(herd, herd.project_ahead(np.exp(rough[SIZES, None]), rates).posthunt)
+    return _described(posterior, descend(posterior.problem, rough, tolerance=1e-7))
+
+
+def _with_male_noise(herd: Herd, males: Floats) -> Herd:
+    ratio = herd.data.male_ratio
+    noise = np.sqrt(_MALE_NOISE**2 + 1 / males) * ratio.value
+    # Dividing a ratio by the bull adjustment divides its errors too.
+    se = np.hypot(ratio.se, noise) / herd.data.assumptions.bull_adjustment
+    return replace(herd, data=replace(herd.data, male_ratio=Estimates(ratio.value, se)))
 
 
 def _field_data_only(herd: Herd) -> Herd:
     """Averaged ratios would count the same surveys twice and make the interval too narrow."""
     data = herd.data
-    ratio = data.male_ratio.without(data.male_ratio_averaged)
-    # Dividing a ratio by the bull adjustment divides its sampling error too.
-    ratio = Estimates(ratio.value, ratio.se / data.assumptions.bull_adjustment)
+    data = replace(
+        data,
+        male_ratio=data.male_ratio.without(data.male_ratio_averaged),
+        juvenile_survival=evenly_weighted(data.juvenile_survival),
+        adult_survival=evenly_weighted(data.adult_survival),
+    )
     last = max([herd.jcr_index, 2, *np.flatnonzero(data.has_field_figure)])
-    return replace(herd, data=replace(data, male_ratio=ratio), fit_years=int(last) + 1)
+    return replace(herd, data=data, fit_years=int(last) + 1)
 
 
 def _described(posterior: _Posterior, point: Point) -> Integrated:

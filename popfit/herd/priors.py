@@ -10,7 +10,7 @@ from popfit.herd.species import AgeClass
 
 _YEARS_TO_ESTIMATE_SD = 6
 # A few noisy estimates can suggest no yearly variation at all, which no herd has.
-_LEAST_SHARE_OF_DEFAULT_SD = 2 / 3
+_LEAST_SHARE_OF_DEFAULT_SD = 0.9
 _DEFAULT_RATIO_CV = 0.13
 # Stands in when a typed juvenile ratio has no SE.
 _UNSTATED_RATIO_CV = 0.08
@@ -42,6 +42,18 @@ def survival_prior(data: HerdData, settings: Settings, age: AgeClass) -> Surviva
         own.yearly_sd or from_collars or usual.yearly_sd,
         from_collars is not None,
     )
+
+
+def evenly_weighted(survival: Estimates) -> Estimates:
+    """Restate each SE at the mean rate, for the same number of collars.
+
+    A binomial SE shrinks as its estimate nears 1, so taken as typed the lucky years would
+    outweigh the unlucky ones and survival would come out too high.
+    """
+    if survival.present.sum() < 3:
+        return survival
+    rate, mean = survival.value.clip(0.03, 0.97), np.nanmean(survival.value).clip(0.03, 0.97)
+    return Estimates(survival.value, survival.se * np.sqrt(mean * (1 - mean) / (rate * (1 - rate))))
 
 
 def field_juvenile_ratios(data: HerdData) -> Estimates:

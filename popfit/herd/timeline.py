@@ -78,10 +78,7 @@ class Herd:
 
     @cached_property
     def objective(self) -> Floats:
-        """An objective stands until another is typed."""
-        typed = self.data.objective
-        latest = np.maximum.accumulate(np.where(np.isnan(typed), 0, np.arange(len(typed))))
-        return typed[latest]
+        return _carried_forward(self.data.objective)
 
     @property
     def generic_population(self) -> float:
@@ -123,10 +120,18 @@ class Herd:
         return ~self.harvest_typed & (np.arange(len(self.years)) >= self.fit_years)
 
 
+def _carried_forward(objective: Floats) -> Floats:
+    """An objective stands until another is typed."""
+    typed_rows = np.where(np.isnan(objective), 0, np.arange(len(objective)))
+    return objective[np.maximum.accumulate(typed_rows)]
+
+
 def prepare(data: HerdData, settings: Settings) -> Herd:
-    first = max(settings.first_year or data.first_year, data.first_year)
-    last = min(settings.last_year or int(data.years[-1]), int(data.years[-1]))
-    data = data.between(first, max(last, first))
+    data = replace(data, objective=_carried_forward(data.objective))
+    in_use = data.years[data.has_any_figure]
+    in_use = in_use[(in_use >= (settings.first_year or 0)) & (in_use <= (settings.last_year or 9999))]
+    first, last = map(int, in_use[[0, -1]] if len(in_use) else data.years[[0, 0]])
+    data = data.between(first, max(settings.last_year or int(data.years[-1]), first))
     if settings.leave_out_averaged:
         data = replace(data, male_ratio=data.male_ratio.without(data.male_ratio_averaged))
     fitted = np.flatnonzero(data.male_ratio.present | data.has_collars_or_abundance)

@@ -63,9 +63,9 @@ def profile(subject: Subject, refits: Refits) -> Check | None:
     return Check(
         "profile",
         "Other herd sizes fit clearly worse",
-        span <= 2,
+        span <= 2.5,
         span,
-        "range of sizes that fit at most twofold",
+        "largest that fits at most 2.5 × smallest",
         f"In this model, herds from {low} to {high} fit about as well.",
         MORE_DATA,
         serious=span > 5,

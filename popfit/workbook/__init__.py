@@ -1,0 +1,1 @@
+"""Reading workbooks as people keep them, and writing results back without harm."""

@@ -1,0 +1,119 @@
+"""A workbook opened for reading: its tabs, names and cell values."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from functools import cached_property
+from pathlib import Path
+
+from popfit.problems import refusal
+from popfit.version import WORKBOOK_FORMAT
+from popfit.workbook.calculator import Calculator
+from popfit.workbook.package import MAIN, RELATIONS, Package, damaged, not_a_workbook
+from popfit.workbook.sheet import Sheet, read_sheet, rich_text
+from popfit.workbook.styles import Look, read_looks
+
+FORMAT_NAME = "popfit_format"
+VERSION_NAME = "popfit_version"
+
+
+@dataclass(frozen=True)
+class TabEntry:
+    name: str
+    part: str
+    is_worksheet: bool
+
+
+@contextmanager
+def _malformed_is_damage(where: str) -> Iterator[None]:
+    try:
+        yield
+    except (ValueError, IndexError, KeyError, TypeError, OverflowError) as error:
+        raise damaged(f"{where} holds something that no workbook should") from error
+
+
+class Book:
+    def __init__(self, package: Package) -> None:
+        self.package = package
+        part = package.related("", "officeDocument")
+        if part is None or not part.endswith(".xml"):
+            raise not_a_workbook("it may be an .ods, .xlsb or zip file that was renamed")
+        root = package.tree(part)
+        if root.tag != f"{{{MAIN}}}workbook":
+            raise not_a_workbook("it is a Word, PowerPoint or Strict Open XML file")
+        self.part = part
+        self.counts_from_1904 = any(
+            item.get("date1904") in ("1", "true") for item in root.iterfind("{*}workbookPr")
+        )
+        targets = {relation.id: relation for relation in package.relations(part)}
+        self.tabs: list[TabEntry] = []
+        # By tab name (None for the whole workbook) and lower-case name.
+        self.names: dict[tuple[str | None, str], str] = {}
+        with _malformed_is_damage("the list of tabs"):
+            for item in root.iterfind("{*}sheets/{*}sheet"):
+                target = targets.get(item.get(f"{{{RELATIONS}}}id"))
+                is_worksheet = target is not None and target.kind == "worksheet"
+                self.tabs.append(TabEntry(item.attrib["name"], target.part if target else "", is_worksheet))
+            for item in root.iterfind("{*}definedNames/{*}definedName"):
+                scope = item.get("localSheetId")
+                if scope is None or int(scope) < len(self.tabs):
+                    tab = None if scope is None else self.tabs[int(scope)].name
+                    self.names[tab, item.attrib["name"].lower()] = item.text or ""
+        self._stored: dict[str, Sheet] = {}
+        self._calculated: dict[str, Sheet] = {}
+        self.calculator = Calculator(self.sheet_names, self.stored, self.names)
+
+    @classmethod
+    def open(cls, path: Path) -> "Book":
+        book = cls(Package.open(path))
+        written = book.names.get((None, FORMAT_NAME), "").strip('="')
+        if written.isdecimal() and int(written) > WORKBOOK_FORMAT:
+            message = f"A newer popfit saved this workbook (format {written}). Upgrade popfit."
+            raise refusal("newer-format", message)
+        return book
+
+    @property
+    def sheet_names(self) -> list[str]:
+        return [tab.name for tab in self.tabs if tab.is_worksheet]
+
+    def tab(self, name: str) -> TabEntry | None:
+        """Like Excel, this ignores letter case."""
+        return next((tab for tab in self.tabs if tab.name.casefold() == name.casefold()), None)
+
+    def stored(self, name: str) -> Sheet:
+        """The sheet exactly as saved."""
+        if name not in self._stored:
+            tab = self.tab(name)
+            assert tab is not None
+            with _malformed_is_damage(f"the {name} tab"):
+                sheet = read_sheet(self.package, tab.part, tab.name, self._strings, self._looks)
+            self._stored[name] = sheet
+        return self._stored[name]
+
+    def sheet(self, name: str) -> Sheet:
+        """The sheet with a value worked out for each formula that was saved without one."""
+        if name not in self._calculated:
+            stored = self.stored(name)
+            worked_out = {
+                place: replace(cell, value=self.calculator.cell(stored.name, *place))
+                for place, cell in stored.cells.items()
+                if cell.value is None
+            }
+            self._calculated[name] = Sheet(stored.name, stored.cells | worked_out)
+        return self._calculated[name]
+
+    @property
+    def sheets_read(self) -> list[str]:
+        return list(self._calculated)
+
+    @cached_property
+    def _strings(self) -> list[str]:
+        part = self.package.related(self.part, "sharedStrings")
+        if part is None or part not in self.package:
+            return []
+        return [rich_text(item) for item in self.package.stream(part, "si")]
+
+    @cached_property
+    def _looks(self) -> list[Look]:
+        with _malformed_is_damage("the list of styles"):
+            return read_looks(self.package, self.part)

@@ -1,0 +1,118 @@
+"""Works out formulas that were saved without a value, as other programs often leave them."""
+
+import re
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
+
+from popfit.workbook.sheet import ErrorValue, Sheet, Value
+
+UNCALCULATED = ErrorValue("a formula with no stored value that popfit can't work out")
+_ERRORS = {"Div": "#DIV/0!", "Na": "#N/A", "Value": "#VALUE!", "Num": "#NUM!"}
+_UNKNOWN = "=#NAME?"
+_SCRATCH = "popfit scratch"
+_TEXT = re.compile(r'"(?:[^"]|"")*"')
+_TOKEN = re.compile(
+    r"""
+    "(?:[^"]|"")*" | \#[A-Z/0]+[!?]?
+    | (?: (?P<quoted>'(?:[^']|'')+') | (?P<bare>[\w.]+) ) !
+    | (?<![\w.$:!]) (?P<word>[^\W\d][\w.]*) (?![\w.(:$])
+    """,
+    re.VERBOSE,
+)
+_NOT_A_NAME = re.compile(r"[A-Z]{1,3}\d+|TRUE|FALSE", re.IGNORECASE)
+
+
+class Calculator:
+    """Loads only the tabs that a formula reaches, so a broken formula elsewhere can't spoil it."""
+
+    def __init__(
+        self,
+        sheet_names: Sequence[str],
+        stored: Callable[[str], Sheet],
+        names: Mapping[tuple[str | None, str], str],
+    ) -> None:
+        self._sheet_names = {name.casefold(): name for name in sheet_names}
+        self._stored, self._names = stored, names
+        self._loaded: set[str] = set()
+        self._engine: Any = None
+
+    def cell(self, sheet: str, row: int, column: int) -> Value:
+        try:
+            self._load(sheet)
+            return _plain(self._engine.evaluate_cell(sheet, row, column))
+        except _engine_errors():
+            return UNCALCULATED
+
+    def formula(self, sheet: str, text: str) -> Value:
+        """The value of a formula that stands in no cell. References must name their tab."""
+        try:
+            self._load(sheet)
+            self._engine.set_formula(_SCRATCH, 1, 1, self._self_contained(text, sheet))
+            return _plain(self._engine.evaluate_cell(_SCRATCH, 1, 1))
+        except _engine_errors():
+            return UNCALCULATED
+
+    def _load(self, name: str) -> None:
+        if self._engine is None:
+            import formualizer
+
+            self._engine = formualizer.Workbook()
+            self._engine.set_temporal_egress("serial")
+            self._engine.add_sheet(_SCRATCH)
+        if name in self._loaded:
+            return
+        self._loaded.add(name)
+        if name not in self._engine.sheet_names:
+            self._engine.add_sheet(name)
+        for cell in self._stored(name):
+            place = (name, cell.row, cell.column)
+            if cell.value is None:
+                try:
+                    self._engine.set_formula(*place, self._self_contained(cell.formula or "", name))
+                except _engine_errors():
+                    self._engine.set_formula(*place, _UNKNOWN)
+            elif isinstance(cell.value, ErrorValue):
+                known = cell.value.code in _ERRORS.values()
+                self._engine.set_formula(*place, f"={cell.value}" if known else _UNKNOWN)
+            else:
+                self._engine.set_value(*place, cell.value)
+
+    def _self_contained(self, formula: str, sheet: str, depth: int = 0) -> str:
+        """Spell out defined names and load the tabs referred to; give up on anything outside."""
+
+        def resolve(match: re.Match[str]) -> str:
+            if tab := match["bare"] or (match["quoted"] or "")[1:-1].replace("''", "'"):
+                self._load(self._sheet_names[tab.casefold()])
+            elif (word := match["word"]) and not _NOT_A_NAME.fullmatch(word):
+                meaning = self._names.get((sheet, word.lower())) or self._names[None, word.lower()]
+                return f"({self._self_contained(meaning, sheet, depth + 1)[1:]})"
+            return match[0]
+
+        if depth > 3 or not formula or "[" in _TEXT.sub("", formula):
+            return _UNKNOWN
+        try:
+            return "=" + _TOKEN.sub(resolve, formula.removeprefix("="))
+        except KeyError:
+            return _UNKNOWN
+
+
+def _engine_errors() -> tuple[type[Exception], ...]:
+    import formualizer
+
+    return (
+        formualizer.ExcelEvaluationError,
+        formualizer.FormualizerHostError,
+        formualizer.ParserError,
+        formualizer.TokenizerError,
+        RuntimeError,
+    )
+
+
+def _plain(result: object) -> Value:
+    if isinstance(result, bool | str):
+        return result
+    if isinstance(result, int | float):
+        return float(result)
+    if isinstance(result, dict) and result.get("kind") in _ERRORS:
+        return ErrorValue(_ERRORS[result["kind"]])
+    return "" if result is None else UNCALCULATED
