@@ -46,7 +46,9 @@ class HerdResult:
         return None if fit is None else (fit.total[row], fit.lower[row], fit.upper[row])
 
 
-def analyse_herd(herd: Herd, scenarios: tuple[Scenario, ...] = (), quick: bool = False) -> HerdResult:
+def analyse_herd(
+    herd: Herd, scenarios: tuple[Scenario, ...] = (), quick: bool = False
+) -> HerdResult:
     comparison = compare_models(herd)
     named = herd.settings.reported_model
     integrated = fit_integrated(herd) if named == INTEGRATED or not quick else None

@@ -67,8 +67,7 @@ def size_is_tied(criterion: Criterion, x: Floats) -> bool:
     point = criterion.problem.at(x)
     size = float(np.exp(criterion.log_latest_size(x[:, None])[0]))
     return is_flat(criterion, point) and any(
-        descend(criterion.pinned(size * factor), x, 1e-5, 40).cost
-        <= point.cost + 10 * EQUAL_FIT
+        descend(criterion.pinned(size * factor), x, 1e-5, 40).cost <= point.cost + 10 * EQUAL_FIT
         for factor in (1.1, 1 / 1.1)
     )
 

@@ -129,7 +129,9 @@ def _carried_forward(objective: Floats) -> Floats:
 def prepare(data: HerdData, settings: Settings) -> Herd:
     data = replace(data, objective=_carried_forward(data.objective))
     in_use = data.years[data.has_any_figure]
-    in_use = in_use[(in_use >= (settings.first_year or 0)) & (in_use <= (settings.last_year or 9999))]
+    in_use = in_use[
+        (in_use >= (settings.first_year or 0)) & (in_use <= (settings.last_year or 9999))
+    ]
     first, last = map(int, in_use[[0, -1]] if len(in_use) else data.years[[0, 0]])
     data = data.between(first, max(settings.last_year or int(data.years[-1]), first))
     if settings.leave_out_averaged:

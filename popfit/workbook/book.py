@@ -53,7 +53,9 @@ class Book:
             for item in root.iterfind("{*}sheets/{*}sheet"):
                 target = targets.get(item.get(f"{{{RELATIONS}}}id"))
                 is_worksheet = target is not None and target.kind == "worksheet"
-                self.tabs.append(TabEntry(item.attrib["name"], target.part if target else "", is_worksheet))
+                self.tabs.append(
+                    TabEntry(item.attrib["name"], target.part if target else "", is_worksheet)
+                )
             for item in root.iterfind("{*}definedNames/{*}definedName"):
                 scope = item.get("localSheetId")
                 if scope is None or int(scope) < len(self.tabs):

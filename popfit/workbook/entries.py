@@ -118,5 +118,7 @@ class EntryReader:
         if entry.value > 1 and cell:
             hint = f"If you mean {entry.value:g}%, type the % sign. " if entry.value <= 100 else ""
             message = f"{what} is {cell.text}, but must be from 0 to 1. {hint}Correct it."
-            return self.reject(entry, "not-a-rate", message.replace(". Correct it.", ".", bool(hint)))
+            return self.reject(
+                entry, "not-a-rate", message.replace(". Correct it.", ".", bool(hint))
+            )
         return entry

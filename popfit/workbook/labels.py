@@ -136,7 +136,11 @@ def read_about(cells: dict[str, Cell], counts_from_1904: bool, findings: Finding
     if text("date") and date is None:
         message = f"'{text('date')}' is not a whole date, so it is left out. Type it as 2026-02-15."
         findings.warn("unreadable-date", message, cells["date"].address)
-    elif date and re.fullmatch(r"\d\d?[-/]\d\d?[-/]\d+", text("date")) and date.month != date.day <= 12:
+    elif (
+        date
+        and re.fullmatch(r"\d\d?[-/]\d\d?[-/]\d+", text("date"))
+        and date.month != date.day <= 12
+    ):
         findings.warn(
             "ambiguous-date",
             f"'{text('date')}' is read month first, as {date:%B} {date.day}, {date.year}. To be "

@@ -29,7 +29,11 @@ _YEAR = re.compile(
 )
 _DATE_FORMS = (
     *("%Y %m %d", "%m %d %Y", "%m %d %y", "%d %m %Y", "%Y%m%d"),
-    *(f"{day_month} {year}" for day_month in ("%b %d", "%B %d", "%d %b", "%d %B") for year in ("%Y", "%y")),
+    *(
+        f"{day_month} {year}"
+        for day_month in ("%b %d", "%B %d", "%d %b", "%d %B")
+        for year in ("%Y", "%y")
+    ),
 )
 
 

@@ -106,7 +106,10 @@ class Reference:
         with np.errstate(all="ignore"):
             total, classes = evaluate(draws)
             feasible = np.flatnonzero((classes > 0).all(axis=0))
-            picks = [*feasible[np.argsort(total[feasible])][: starts // 2], *feasible[: starts // 2]]
+            picks = [
+                *feasible[np.argsort(total[feasible])][: starts // 2],
+                *feasible[: starts // 2],
+            ]
             for pick in picks:
                 x = draws[:, pick]
                 for _ in range(2):

@@ -106,6 +106,9 @@ def _attempt(rng, species, years, rich, size, flaw, gaps):
         males = rng.binomial(males, male_survival * summer) + young_males
         females = rng.binomial(females, adult_now * summer) + recruits - young_males
         if flaw == "immigration":
-            males, females = males + rng.poisson(0.02 * target), females + rng.poisson(0.04 * target)
+            males, females = (
+                males + rng.poisson(0.02 * target),
+                females + rng.poisson(0.04 * target),
+            )
     factor = {"elk": seen, "pronghorn": summer}.get(species, 1.0)
     return {"species": species, "factor": factor, "rows": rows, "truth": truth}

@@ -12,7 +12,9 @@ def retrospective(subject: Subject, refits: Refits) -> Check | None:
         return None
     full = subject.reported.trajectory.total
     rows = [subject.herd.index(peel.year) for peel in refits.peels]
-    then = [peel.estimate.trajectory.total[row] for peel, row in zip(refits.peels, rows, strict=True)]
+    then = [
+        peel.estimate.trajectory.total[row] for peel, row in zip(refits.peels, rows, strict=True)
+    ]
     rho = float(np.mean(then / full[rows] - 1))
     return Check(
         "retrospective",

@@ -45,7 +45,9 @@ def items_for(species: Species) -> dict[str, Item]:
         "male_loss": Item("Wounding Loss (total males)", 0.1, (0.1, 0.15 if elk else 0.1), losses),
         # The guide gives 15-25% for cow elk, but its own elk workbook starts at 10%.
         "female_loss": Item("Wounding Loss (females)", 0.1, (0.1, 0.25 if elk else 0.1), losses),
-        "juvenile_loss": Item("Wounding Loss (juveniles)", 0.1, (0.1, 0.15 if elk else 0.1), losses),
+        "juvenile_loss": Item(
+            "Wounding Loss (juveniles)", 0.1, (0.1, 0.15 if elk else 0.1), losses
+        ),
     }
     if default := species.bull_adjustment:
         items["bull"] = Item("Total Bulls Adjustment Factor", default, (0.6, 1.0), (0.1, 1.5))
@@ -113,7 +115,9 @@ def _share(place: Labelled, item: Item, findings: Findings) -> Entry:
     if odds := re.fullmatch(r"(\d+)\s*[:/]\s*(\d+)", cell.text):
         entry = Entry(int(odds[1]) / max(int(odds[1]) + int(odds[2]), 1), cell, is_percent=True)
     else:
-        entry = reader.number(replace(cell, value=None) if is_blank(cell.text) else cell, item.label)
+        entry = reader.number(
+            replace(cell, value=None) if is_blank(cell.text) else cell, item.label
+        )
     low, high = item.possible
     if not entry.is_percent and entry.value >= 2:
         entry = entry.scaled(0.01)

@@ -29,7 +29,9 @@ RATIOS = {
     "adult_male_ratio": "The 2+ male ratio",
     "male_ratio": "The male ratio",
 }
-SURVIVALS = {f"{age}_survival": f"{age.capitalize()} survival" for age in ("juvenile", "yearling", "adult")}
+SURVIVALS = {
+    f"{age}_survival": f"{age.capitalize()} survival" for age in ("juvenile", "yearling", "adult")
+}
 
 # Per 100 females, no real juvenile or male ratio is this low; per female, none is this high.
 _PER_FEMALE_LIMIT = 2.0
@@ -97,14 +99,14 @@ def _per_hundred(columns: Columns, reader: EntryReader) -> None:
                 columns[name] = [e if e.is_percent else e.scaled(100) for e in columns[name]]
         least = {"juvenile_ratio": _PER_FEMALE_LIMIT, "male_ratio": 1.0}.get(field, 0.0)
         for row, entry in enumerate(columns[field]):
-            if (entry.is_typed and 0 < entry.value < least) or entry.value > _HIGHEST_RATIO.get(field, 1000):
+            if (entry.is_typed and 0 < entry.value < least) or entry.value > _HIGHEST_RATIO.get(
+                field, 1000
+            ):
                 message = f"{what} is {entry.value:g}. Type it per 100 females, such as 45."
                 columns[field][row] = reader.reject(entry, "not-a-ratio", message)
 
 
-def _pair_with_errors(
-    columns: Columns, field: str, what: str, reader: EntryReader
-) -> None:
+def _pair_with_errors(columns: Columns, field: str, what: str, reader: EntryReader) -> None:
     findings = reader.findings
     estimates, errors = columns[field], columns[f"{field}_se"]
     for row, (estimate, error) in enumerate(zip(estimates, errors, strict=True)):

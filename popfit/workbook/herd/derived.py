@@ -86,9 +86,13 @@ def ratio(
     from_counts = 100 * counted.value / females.value if has_counts else math.nan
     parts = [row[name] for name in ("yearling_ratio", "adult_male_ratio")] if is_male else []
     if typed.amount:
-        figure = Figure(typed.value, typed.formula(), (typed,) if typed.is_typed else (typed, *sources))
+        figure = Figure(
+            typed.value, typed.formula(), (typed,) if typed.is_typed else (typed, *sources)
+        )
         if typed.is_typed and abs(typed.value - from_counts) > max(1.0, 0.02 * typed.value):
-            message = f"The typed ratio, {typed.value:.1f}, is used; the counts give {from_counts:.1f}."
+            message = (
+                f"The typed ratio, {typed.value:.1f}, is used; the counts give {from_counts:.1f}."
+            )
             reader.findings.warn("ratio-differs", message, typed.address)
     elif any(p.amount for p in parts) and (not has_counts or all(p.is_typed for p in parts)):
         return _sum_of_ratios(row, counted, females, reader)
@@ -138,7 +142,12 @@ def _sum_of_ratios(
 
 
 def _unobserved(
-    typed: Entry, typed_se: Entry, counted: Figure, females: Figure, is_male: bool, reader: EntryReader
+    typed: Entry,
+    typed_se: Entry,
+    counted: Figure,
+    females: Figure,
+    is_male: bool,
+    reader: EntryReader,
 ) -> tuple[Figure, Figure]:
     """No ratio this year. The expressions still pick one up once it is typed."""
     findings = reader.findings
@@ -155,7 +164,11 @@ def _unobserved(
         findings.warn("class-not-counted", message, counted.address or females.address)
     if typed.cell is None:
         both = f"MIN({counted.formula},{females.formula})>0"
-        live = Figure(math.nan, f"IF({both},100*{counted.formula}/{females.formula},{NOTHING})", counted.sources)
+        live = Figure(
+            math.nan,
+            f"IF({both},100*{counted.formula}/{females.formula},{NOTHING})",
+            counted.sources,
+        )
         se = _se_from_counts(live, counted, females).formula
         return live, Figure(math.nan, f"IF({both},{se},{NOTHING})")
     return Figure.of(typed.blanked()), Figure.of(typed_se.blanked())

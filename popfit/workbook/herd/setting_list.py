@@ -226,7 +226,9 @@ def build_settings(given: Mapping[SettingId, Any]) -> Settings:
         model_limits={model: limits(model) for model in MODELS},
         varying_years=varying,
         priors={
-            age: Prior(*(given.get((None, f"{age}_{part}")) for part in ("mean", "sd", "yearly_sd")))
+            age: Prior(
+                *(given.get((None, f"{age}_{part}")) for part in ("mean", "sd", "yearly_sd"))
+            )
             for age in AGE_CLASSES
         },
         forecast=ForecastSettings(**section(FORECAST)),

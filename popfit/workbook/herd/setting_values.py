@@ -75,7 +75,9 @@ def model(text: str) -> str | None:
 
 def bounds(text: str) -> Bounds:
     """'0.4 to 0.9', '0.4-0.9', '40% 90%' or '0.4, 0.9'."""
-    match = re.fullmatch(rf"({_RATE})(?: ?(?:to|-|\.\.|;|,) ?| )({_RATE})", tidy(text).strip("()[]"))
+    match = re.fullmatch(
+        rf"({_RATE})(?: ?(?:to|-|\.\.|;|,) ?| )({_RATE})", tidy(text).strip("()[]")
+    )
     if not match:
         raise Unreadable(f"Found '{text}'. Type the lower and upper bound, such as 0.4 to 0.9.")
     in_percent = match[2].endswith("%") and not match[1].endswith("%")
