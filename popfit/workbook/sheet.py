@@ -75,6 +75,9 @@ class Sheet:
     def at(self, row: int, column: int) -> Cell:
         return self.cells.get((row, column)) or Cell(self.name, row, column)
 
+    def named(self, coordinate: str) -> Cell:
+        return self.at(*coordinate_to_tuple(coordinate))
+
     def __iter__(self) -> Iterator[Cell]:
         return iter(self.cells.values())
 

@@ -1,6 +1,6 @@
 """Simulated herds with a known truth. Shares no code with popfit.
 
-A herd is a plain dict: species, assumptions and one dict a year, keyed like `herds.COLUMNS`.
+A herd is a plain dict: species, assumptions and one dict a year.
 """
 
 import math

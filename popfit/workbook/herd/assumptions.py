@@ -90,7 +90,7 @@ def read_assumptions(
         formulas[key] = entry.formula(repr(item.default))
         if place and place.value.column == place.label.column:
             formulas[key] = repr(values[key])
-        if key == "male_share" and key not in found:
+        if key == "male_share" and place and key not in found:
             values[key], formulas[key] = 1 - values[key], f"1-{formulas[key]}"
         if not entry.present:
             defaulted.append((item, entry.address))

@@ -26,6 +26,7 @@ from popfit.workbook.herd import setting_values as values
 SettingId = tuple[str | None, str]
 GENERAL, LIMITS, ONE_MODEL = "General", "Limits for all models", "Limits for one model"
 PRIORS, FORECAST = "Integrated model", "Forecast"
+SECTIONS = (GENERAL, LIMITS, PRIORS, FORECAST, ONE_MODEL)
 _SIZES = ("least_males", "least_females", "most_males", "most_females")
 
 

@@ -1,0 +1,84 @@
+"""Reads the JCR tab: what the report needs and DataInput doesn't hold."""
+
+from popfit.herd.jcr import JcrEntries
+from popfit.problems import Findings
+from popfit.workbook.entries import EntryReader
+from popfit.workbook.labels import Labelled, find_labelled
+from popfit.workbook.sheet import Cell, Sheet
+from popfit.workbook.tab_names import TabName
+from popfit.workbook.table import Table, find_table, locate_table, simple_spec
+from popfit.workbook.vocabulary import Vocabulary
+from popfit.workbook.years import figures_in, rows_by_year
+
+JCR_TAB = TabName("JCR", "jcrinput jcrdata jobcompletionreport")
+LABELS = {
+    "hunt_areas": "Hunt areas",
+    "strategy": "Management strategy|Strategy",
+    "prepared_by": "Prepared by",
+    "agency": "Agency",
+    "narrative": "Narrative",
+}
+HEADINGS = {
+    "year": "Year",
+    "hunters": "Hunters|Total hunters",
+    "licenses": "Active licenses|Licenses",
+    "days": "Recreation days|Days|Hunter days",
+}
+_WORDS = Vocabulary(
+    {
+        "hunters": "hunter",
+        "licenses": "license licence licences lic",
+        "recreation": "rec",
+        "areas": "area",
+        "management": "mgmt",
+    }
+)
+_SPEC = simple_spec(_WORDS, HEADINGS, "year", "Year, Hunters, Active licenses, Recreation days")
+_LABEL_FOR = simple_spec(_WORDS, LABELS, "", "").field_for
+
+
+def read_jcr(sheet: Sheet, counts_from_1904: bool, findings: Findings) -> JcrEntries:
+    table = find_table(sheet, _SPEC, findings) if locate_table(sheet, _SPEC) else None
+    found = find_labelled(sheet, table, _WORDS, _LABEL_FOR, lambda _: False)
+    texts = {key: _text(item.value, findings) for key, item in found.items()}
+    if "narrative" in found:
+        texts["narrative"] = _narrative(sheet, table, found)
+    if sheet.rows and not (table or found):
+        message = "This tab is not used: it has none of the JCR labels that popfit new writes."
+        findings.warn("no-table", message, sheet.at(1, 1).address)
+    return JcrEntries(_effort(table, counts_from_1904, findings) if table else {}, **texts)
+
+
+def _text(cell: Cell, findings: Findings) -> str:
+    if cell.look.is_date and isinstance(cell.value, float):
+        message = "Excel turned this into a date, so it is left out. Format as Text and retype it."
+        findings.warn("unreadable", message, cell.address)
+        return ""
+    return cell.text
+
+
+def _narrative(sheet: Sheet, table: Table | None, found: dict[str, Labelled]) -> str:
+    """Beside its label, and on down to the next label or the table."""
+    first = found["narrative"]
+    tops = [item.label.row for item in found.values()] + ([table.top_row] if table else [])
+    end = min((row for row in tops if row > first.label.row), default=max(sheet.rows) + 1)
+    below = [cell for row in sheet.rows if first.label.row < row < end for cell in sheet.rows[row]]
+    return "\n".join(cell.text for cell in (first.value, *below) if cell.text)
+
+
+def _effort(
+    table: Table, counts_from_1904: bool, findings: Findings
+) -> dict[str, dict[int, float]]:
+    fields = [key for key in table.columns if key != "year"]
+    reader = EntryReader(findings)
+    if not any(figures_in(table, row, fields) for row in table.body_rows):
+        return {}
+    rows = rows_by_year(table, findings, counts_from_1904, gaps_allowed=True)
+    return {
+        key: {
+            year: entry.value
+            for year, row in rows.items()
+            if (entry := reader.count(table.cell(row, key), f"The number of {key}")).present
+        }
+        for key in fields
+    }

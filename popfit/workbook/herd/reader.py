@@ -1,0 +1,127 @@
+"""Reads everything that a herd's workbook says."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from popfit.about import About
+from popfit.herd.doubts import doubts
+from popfit.herd.jcr import JcrEntries
+from popfit.herd.scenarios import Scenario
+from popfit.herd.settings import Settings
+from popfit.herd.species import AGE_CLASSES, DEER, Species, other_species
+from popfit.herd.timeline import Herd, prepare
+from popfit.options import Choices
+from popfit.problems import Findings
+from popfit.wording import listed
+from popfit.workbook.book import Book
+from popfit.workbook.herd.assumptions import read_assumptions
+from popfit.workbook.herd.data_input import Links, read_year_rows
+from popfit.workbook.herd.headings import DATA_TABLE
+from popfit.workbook.herd.jcr_reader import JCR_TAB, read_jcr
+from popfit.workbook.herd.scenarios_reader import SCENARIOS_TAB, read_scenarios
+from popfit.workbook.herd.setting_list import build_settings
+from popfit.workbook.herd.settings_reader import (
+    SETTINGS_TAB,
+    GivenSettings,
+    read_settings,
+    with_choices,
+)
+from popfit.workbook.herd.settings_review import review_settings, review_years_used
+from popfit.workbook.herd.solver_import import SolverImport, import_solver
+from popfit.workbook.herd.species_names import misspelt_species, species_named
+from popfit.workbook.labels import find_about, read_about
+from popfit.workbook.ownership import is_marked
+from popfit.workbook.sheet import Cell, Sheet
+from popfit.workbook.table import Table, find_table
+from popfit.workbook.vocabulary import squeezed
+
+
+@dataclass(frozen=True)
+class HerdInputs:
+    """`links` and `assumption_links` are Excel expressions that follow the user's cells."""
+
+    about: About
+    herd: Herd
+    scenarios: tuple[Scenario, ...]
+    jcr: JcrEntries
+    settings: GivenSettings
+    solver: SolverImport
+    links: Links
+    assumption_links: Mapping[str, str]
+
+
+def read_herd(book: Book, tab: str, choices: Choices, findings: Findings) -> HerdInputs:
+    sheet = book.sheet(tab)
+    table = find_table(sheet, DATA_TABLE, findings)
+    sources = [(sheet, table), *_first_generation_boxes(book)]
+    box = find_about(sources)
+    about = read_about(box, book.counts_from_1904, findings)
+    known = species_named(about.species)
+    given, solver = _given_settings(book, known or DEER, findings)
+    given = with_choices(given, choices, findings)
+    settings = build_settings(given.values)
+    species = known or _other_species(
+        about, box.get("species") or sheet.at(1, 1), settings, findings
+    )
+    assumptions, assumption_links = read_assumptions(sources, species, findings)
+    jcr_tab, scenarios_tab = JCR_TAB.find(book), SCENARIOS_TAB.find(book)
+    jcr = (
+        read_jcr(book.sheet(jcr_tab), book.counts_from_1904, findings) if jcr_tab else JcrEntries()
+    )
+    rows = read_year_rows(table, book.counts_from_1904, findings)
+    data = rows.as_herd_data(species, assumptions)
+    review_years_used(given, data, findings)
+    herd = None if findings.errors else prepare(data, settings)
+    base = herd.last_fit_year if herd else None
+    scenarios = read_scenarios(book.sheet(scenarios_tab), base, findings) if scenarios_tab else []
+    if herd:
+        review_settings(given, herd, findings)
+        for doubt in doubts(herd):
+            findings.warn(doubt.code, doubt.message, doubt.cell)
+    findings.stop_on_errors()
+    assert herd is not None
+    return HerdInputs(
+        about, herd, tuple(scenarios), jcr, given, solver, rows.links, assumption_links
+    )
+
+
+def _first_generation_boxes(book: Book) -> list[tuple[Sheet, Table | None]]:
+    """The first generation keeps the INPUT box and the assumptions on Summary."""
+    return [
+        (book.sheet(tab), None)
+        for tab in book.sheet_names
+        if squeezed(tab).startswith("summary") and not is_marked(book, tab)
+    ]
+
+
+def _given_settings(
+    book: Book, species: Species, findings: Findings
+) -> tuple[GivenSettings, SolverImport]:
+    if tab := SETTINGS_TAB.find(book):
+        return read_settings(book.sheet(tab), findings), SolverImport()
+    solver = import_solver(book, {age: species.survival[age].bounds for age in AGE_CLASSES})
+    if solver.given:
+        findings.warn("solver-imported", f"Imported from Solver: {'. '.join(solver.imported)}.")
+    if solver.left_behind:
+        findings.warn("solver-not-imported", f"Not imported: {'. '.join(solver.left_behind)}.")
+    return GivenSettings(solver.given), solver
+
+
+def _other_species(about: About, cell: Cell, settings: Settings, findings: Findings) -> Species:
+    name, choices = about.species, listed(("deer", "elk", "pronghorn"), "or")
+    bounds = {age: given for age in AGE_CLASSES if (given := settings.limits.rate(age).bounds)}
+    if not name:
+        message = f"No species was found. Beside a 'Species' label, type {choices}."
+    elif meant := misspelt_species(name):
+        message = f"The species '{name}' is unknown. Did you mean '{meant}'?"
+    elif len(bounds) < len(AGE_CLASSES):
+        message = (
+            f"The species '{name}' is unknown. Type {choices}. Another species runs as deer once "
+            "you give its juvenile and adult survival bounds, on the Settings tab or with "
+            "--juvenile-bounds and --adult-bounds."
+        )
+    else:
+        findings.warn("other-species", f"'{name}' runs as deer, with your bounds.", cell.address)
+        return other_species(name, bounds)
+    findings.error("unknown-species", message, cell.address)
+    return DEER

@@ -1,0 +1,114 @@
+"""Reads the Scenarios tab: one row for each option, year and class."""
+
+from dataclasses import replace
+
+from popfit.herd.data import FEMALES, JUVENILES, MALES
+from popfit.herd.forecast import MOST_YEARS
+from popfit.herd.scenarios import BUILT_IN, Scenario, Take
+from popfit.problems import Findings
+from popfit.workbook.entries import EntryReader
+from popfit.workbook.herd.setting_values import yes_or_no
+from popfit.workbook.parsing import Unreadable, cell_year, is_blank
+from popfit.workbook.sheet import Cell, Sheet
+from popfit.workbook.tab_names import TabName
+from popfit.workbook.table import Table, find_table, locate_table, simple_spec
+from popfit.workbook.vocabulary import Vocabulary, squeezed
+
+SCENARIOS_TAB = TabName("Scenarios", "harvestscenarios")
+MOST_SCENARIOS = 20
+HEADINGS = {
+    "name": "Scenario|Scenario name|Name|Option",
+    "year": "Year",
+    "class": "Class|Segment|Sex",
+    "harvest": "Harvest",
+    "rate": "Harvest rate|Rate",
+    "licenses": "Licenses",
+    "success": "Success|Success rate|License success",
+    "winter": "Severe winter|Winter",
+}
+_WORDS = Vocabulary({"licenses": "license licence licences tags permits", "scenario": "scenarios"})
+_SPEC = simple_spec(_WORDS, HEADINGS, "name", "Scenario, Year, Class and Harvest")
+_CLASSES = {"juvenile": JUVENILES, "male": MALES, "female": FEMALES}
+
+
+def read_scenarios(sheet: Sheet, last_fit_year: int | None, findings: Findings) -> list[Scenario]:
+    if locate_table(sheet, _SPEC) is None:
+        if sheet.rows:
+            message = f"This tab is not used: it lacks the headings {_SPEC.expected}."
+            findings.warn("no-table", message, sheet.at(1, 1).address)
+        return []
+    table = find_table(sheet, _SPEC, findings)
+    scenarios: dict[str, Scenario] = {}
+    name = ""
+    for row in table.body_rows:
+        cells = {key: table.cell(row, key) or Cell(sheet.name, row, 1) for key in HEADINGS}
+        name = cells["name"].text or name
+        if all(is_blank(cell.text) for key, cell in cells.items() if key != "name"):
+            continue
+        if not name or squeezed(name) in map(squeezed, BUILT_IN):
+            found = f"popfit adds '{name}' itself" if name else "This row has no scenario name"
+            findings.error(
+                "bad-scenario", f"{found}. Type a name of your own.", cells["name"].address
+            )
+            continue
+        scenario = scenarios.get(name.casefold(), Scenario(name))
+        if (extended := _with_row(scenario, table, cells, last_fit_year, findings)) != scenario:
+            scenarios[name.casefold()] = extended
+        if len(scenarios) > MOST_SCENARIOS:
+            message = f"popfit takes at most {MOST_SCENARIOS} scenarios. Remove some."
+            findings.error("bad-scenario", message, cells["name"].address)
+            break
+    return list(scenarios.values())
+
+
+def _with_row(
+    scenario: Scenario, table: Table, cells: dict[str, Cell], base: int | None, findings: Findings
+) -> Scenario:
+    when = cells["year"]
+    year = cell_year(when)
+    if year is None and not is_blank(when.text) and squeezed(when.text) not in ("all", "every"):
+        message = f"'{when.text}' is not a year. Type four digits, or clear it for every year."
+        findings.error("bad-year", message, when.address)
+        return scenario
+    if year and base and not base < year <= base + MOST_YEARS:
+        message = f"{year} is not a forecast year (they begin in {base + 1}), so the row is unused."
+        findings.warn("unused-scenario", message, when.address)
+        return scenario
+    try:
+        severe = not is_blank(cells["winter"].text) and yes_or_no(cells["winter"].text)
+    except Unreadable as error:
+        findings.error("bad-scenario", str(error), cells["winter"].address)
+        return scenario
+    if severe:
+        winters = (*scenario.severe_winters, year or (base or 0) + 1)
+        scenario = replace(scenario, severe_winters=winters)
+    take = _take(table, cells, year, findings)
+    if take and any((t.animal_class, t.year) == (take.animal_class, year) for t in scenario.takes):
+        message = f"'{scenario.name}' already has this class and year. Keep one row."
+        findings.error("bad-scenario", message, cells["class"].address)
+    return replace(scenario, takes=(*scenario.takes, take)) if take else scenario
+
+
+def _take(
+    table: Table, cells: dict[str, Cell], year: int | None, findings: Findings
+) -> Take | None:
+    reader, errors = EntryReader(findings), len(findings.errors)
+    harvest = reader.count(cells["harvest"], "The harvest")
+    licenses = reader.count(cells["licenses"], "The number of licenses")
+    rate, success = (
+        reader.share(cells[key], what, table.is_in_percent(key))
+        for key, what in (("rate", "The harvest rate"), ("success", "Success"))
+    )
+    ways = harvest.present + rate.present + (licenses.present or success.present)
+    if len(findings.errors) > errors or (not ways and is_blank(cells["class"].text)):
+        return None
+    words = _WORDS.words(cells["class"].text) - {"adult", "total"}
+    if len(words) != 1 or not words <= _CLASSES.keys():
+        message = f"The class is '{cells['class'].text}'. Type Juveniles, Males or Females."
+    elif ways != 1 or licenses.present != success.present:
+        message = "Give one of: a harvest, a harvest rate, or licenses with their success."
+    else:
+        number = harvest.amount + licenses.amount * success.amount
+        return Take(_CLASSES[next(iter(words))], year, number, rate.amount)
+    findings.error("bad-scenario", message, cells["class"].address)
+    return None

@@ -1,0 +1,122 @@
+"""Reads the Settings tab, and lays the command line's choices over it."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from popfit.herd.models import MODELS
+from popfit.herd.species import AGE_CLASSES
+from popfit.options import Choices
+from popfit.problems import Findings
+from popfit.workbook.herd import setting_values as values
+from popfit.workbook.herd.setting_list import ALL_IDS, SECTIONS, SETTINGS, SettingId, name_of
+from popfit.workbook.parsing import Unreadable, is_blank
+from popfit.workbook.sheet import Cell, Sheet
+from popfit.workbook.tab_names import TabName
+from popfit.workbook.table import locate_table, simple_spec
+from popfit.workbook.vocabulary import Vocabulary, squeezed, suggestion
+
+SETTINGS_TAB = TabName("Settings", "popfitsettings")
+FROM_TAB, FROM_SOLVER, FROM_COMMAND = "Settings tab", "Solver", "command line"
+_SPEC = simple_spec(
+    Vocabulary({"setting": "settings option parameter name", "value": "values", "use": "used"}),
+    {"setting": "setting", "value": "your value|value|user value|my value", "use": "value in use"},
+    "setting",
+    "Setting and Your value",
+)
+_BY_NAME = {squeezed(name_of(setting_id)): setting_id for setting_id in ALL_IDS}
+_HEADINGS = set(map(squeezed, SECTIONS))
+
+
+@dataclass(frozen=True)
+class Given:
+    value: Any
+    source: str
+    cell: str | None = None
+
+
+@dataclass(frozen=True)
+class GivenSettings:
+    """`in_use_cells` are where the tab shows each setting's value in use."""
+
+    given: Mapping[SettingId, Given] = field(default_factory=dict)
+    in_use_cells: Mapping[SettingId, Cell] = field(default_factory=dict)
+
+    @property
+    def values(self) -> dict[SettingId, Any]:
+        return {setting_id: item.value for setting_id, item in self.given.items()}
+
+    def cell(self, setting_id: SettingId) -> str | None:
+        return self.given[setting_id].cell if setting_id in self.given else None
+
+
+def read_settings(sheet: Sheet, findings: Findings) -> GivenSettings:
+    table = locate_table(sheet, _SPEC)
+    if table and "value" in table.columns:
+        rows = table.body_rows
+        name_column, value_column = (table.columns[key].cell.column for key in ("setting", "value"))
+    elif known := [cell for cell in sheet if squeezed(cell.text) in _BY_NAME]:
+        rows = [row for row in sheet.rows if row >= known[0].row]
+        name_column, value_column = known[0].column, known[0].column + 1
+    else:
+        if sheet.rows:
+            message = (
+                "This tab has no popfit settings, so the defaults are used. Rename it, and the "
+                "next run adds popfit's own Settings tab."
+            )
+            findings.warn("foreign-settings", message, sheet.at(1, 1).address)
+        return GivenSettings()
+    given: dict[SettingId, Given] = {}
+    in_use_cells = {}
+    for row in rows:
+        name, cell = sheet.at(row, name_column), sheet.at(row, value_column)
+        setting_id = _BY_NAME.get(squeezed(name.text))
+        if setting_id and table and (in_use := table.cell(row, "use")):
+            in_use_cells[setting_id] = in_use
+        if not _has_value(cell, setting_id) or squeezed(name.text) in _HEADINGS:
+            continue
+        if setting_id is None:
+            hint = suggestion(name.text, map(name_of, ALL_IDS)) or " Correct or clear the row."
+            message = f"There is no setting '{name.text}'.{hint}"
+            findings.error("unknown-setting", message, name.address)
+        elif setting_id in given:
+            message = f"'{name.text}' is also set in {given[setting_id].cell}. Keep one."
+            findings.error("repeated-setting", message, cell.address)
+        else:
+            try:
+                given[setting_id] = Given(_parsed(setting_id, cell), FROM_TAB, cell.address)
+            except Unreadable as error:
+                findings.error("bad-setting", f"{name_of(setting_id)}: {error}", cell.address)
+    return GivenSettings(given, in_use_cells)
+
+
+def _has_value(cell: Cell, setting_id: SettingId | None) -> bool:
+    # For varying years, "none" is a choice and not a blank.
+    if setting_id and setting_id[1].startswith("vary_") and squeezed(cell.text) == "none":
+        return True
+    return not is_blank(cell.text) and squeezed(cell.text) != "default"
+
+
+def _parsed(setting_id: SettingId, cell: Cell) -> Any:
+    if cell.look.is_date and isinstance(cell.value, float):
+        raise Unreadable("Excel turned this into a date. Format the cell as Text and retype it.")
+    return SETTINGS[setting_id[1]].parse(cell.text)
+
+
+def with_choices(settings: GivenSettings, choices: Choices, findings: Findings) -> GivenSettings:
+    given = dict(settings.given)
+    if choices.model:
+        try:
+            given[None, "reported_model"] = Given(values.model(choices.model), FROM_COMMAND)
+        except Unreadable:
+            message = f"'{choices.model}' is not a herd model, so that choice is ignored here."
+            findings.warn("unused-option", message)
+    for age in AGE_CLASSES:
+        if (years := getattr(choices, f"vary_{age}")) is not None:
+            given[None, f"vary_{age}"] = Given(years, FROM_COMMAND)
+        if bounds := getattr(choices, f"{age}_bounds"):
+            for model in (None, *MODELS):
+                given.pop((model, f"{age}_bounds"), None)
+                given.pop((model, f"{age}_year_bounds"), None)
+            given[None, f"{age}_bounds"] = Given(bounds, FROM_COMMAND)
+    return replace(settings, given=given)
