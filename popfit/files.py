@@ -24,7 +24,7 @@ def write_atomically(
         if is_read_only(path):
             message = f"{path.name} is read-only, so it was left as it was. Make it writable."
             raise refusal("read-only", message)
-        remove_leftovers(path.parent, path.name)
+        remove_leftovers(path.parent, glob.escape(path.name))
         with temporary.open("wb") as file:
             file.write(content)
             file.flush()
@@ -41,9 +41,9 @@ def write_atomically(
             temporary.unlink()
 
 
-def remove_leftovers(folder: Path, name: str | None = None) -> None:
+def remove_leftovers(folder: Path, pattern: str = "*") -> None:
     """Delete the temporary files of a run that was killed."""
-    for leftover in folder.glob(f".{glob.escape(name) if name else '*'}.*{TEMPORARY_SUFFIX}"):
+    for leftover in folder.glob(f".{pattern}.*{TEMPORARY_SUFFIX}"):
         with suppress(OSError):
             leftover.unlink()
 

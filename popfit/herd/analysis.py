@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from popfit.herd import remarks
 from popfit.herd.checks import direct, stability
 from popfit.herd.checks.check import Check
-from popfit.herd.checks.verdict import Verdict, verdict
+from popfit.herd.checks.verdict import verdict
 from popfit.herd.comparison import Comparison, compare_models
 from popfit.herd.estimate import Estimate
 from popfit.herd.flaws import flaws
@@ -17,6 +17,7 @@ from popfit.herd.refits import Refits, run_refits
 from popfit.herd.scenarios import Scenario
 from popfit.herd.timeline import Herd
 from popfit.problems import Notice
+from popfit.verdict import Verdict
 
 
 @dataclass(frozen=True)

@@ -24,7 +24,7 @@ MOST_CONTENT = 50 * MEGABYTE
 # Rows that are formatted but empty don't count as content, up to this size.
 MOST_UNPACKED = 1000 * MEGABYTE
 _MOST_PARTS = 10_000
-_MOST_TREE = 15 * MEGABYTE
+MOST_TREE = 15 * MEGABYTE
 _CHUNK = 1 << 18
 _OLE_SIGNATURE = b"\xd0\xcf\x11\xe0"
 _ZIP_ERRORS = (zipfile.BadZipFile, zlib.error, EOFError, ValueError, RuntimeError, OSError)
@@ -85,6 +85,9 @@ class Package:
     def __contains__(self, part: str) -> bool:
         return self._edits[part] is not None if part in self._edits else part in self._entries
 
+    def was_removed(self, part: str) -> bool:
+        return part in self._edits and part not in self
+
     @property
     def parts(self) -> list[str]:
         return [part for part in {**self._entries, **self._edits} if part in self]
@@ -107,8 +110,8 @@ class Package:
         self._edits[part] = content
 
     def tree(self, part: str) -> Element:
-        if part in self and self.size(part) > _MOST_TREE:
-            raise oversized(f"{part} is over {_MOST_TREE // MEGABYTE} MB")
+        if part in self and self.size(part) > MOST_TREE:
+            raise oversized(f"{part} is over {MOST_TREE // MEGABYTE} MB")
         try:
             return etree.fromstring(self._plain_xml(part), etree.XMLParser(resolve_entities=False))
         except etree.XMLSyntaxError as error:
@@ -157,11 +160,6 @@ class Package:
                         target.write(self.read(part))
             archive.comment = _seal(archive)
         return buffer.getvalue()
-
-    def copy(self) -> "Package":
-        twin = Package(self.content)
-        twin._slimmed = dict(self._slimmed)
-        return twin
 
     def _plain_xml(self, part: str) -> bytes:
         content = self.read(part) if part in self._edits else self.read_content(part)

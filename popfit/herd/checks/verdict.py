@@ -1,34 +1,13 @@
 """Adds the checks up to one verdict in plain words."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import Literal
 
 from popfit.herd.checks.check import Check
 from popfit.herd.timeline import Herd
+from popfit.verdict import Verdict
 from popfit.wording import counted, listed
 
-Level = Literal["sound", "caution", "unreliable"]
-LABELS: dict[Level, str] = {
-    "sound": "Sound",
-    "caution": "Use with caution",
-    "unreliable": "Can't be trusted",
-}
 _FAILURES_THAT_ADD_UP = 5
-
-
-@dataclass(frozen=True)
-class Verdict:
-    """`reasons` are the failed checks' findings, the gravest first."""
-
-    level: Level
-    message: str
-    reasons: tuple[str, ...] = ()
-    data_that_would_help: str | None = None
-
-    @property
-    def label(self) -> str:
-        return LABELS[self.level]
 
 
 def verdict(herd: Herd, checks: Sequence[Check], quick: bool) -> Verdict:

@@ -1,0 +1,1 @@
+"""Arranges results as tables, charts and text, in no particular file format."""

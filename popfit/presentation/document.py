@@ -1,0 +1,226 @@
+"""The pieces that the terminal, the result tabs and both reports are made of."""
+
+import math
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import dataclass
+from itertools import groupby
+from typing import Any, ClassVar, Literal
+
+from popfit.presentation.formats import COUNT, TEXT, Form, Value, is_missing
+from popfit.verdict import Verdict
+
+# A list, or an array.
+Values = Any
+
+
+@dataclass(frozen=True)
+class Column:
+    """`form` may differ by row. `width` is relative to a column of numbers."""
+
+    heading: str
+    values: Values
+    form: Form | Sequence[Form] = COUNT
+    group: str = ""
+    width: int = 1
+    key: str = ""
+
+    @property
+    def is_text(self) -> bool:
+        return self.form is TEXT
+
+    @property
+    def is_empty(self) -> bool:
+        return all(is_missing(value) or value == "" for value in self.values)
+
+    @property
+    def full_heading(self) -> str:
+        return f"{self.group}: {self.heading}" if self.group else self.heading
+
+    def form_at(self, row: int) -> Form:
+        return self.form if isinstance(self.form, Form) else self.form[row]
+
+
+def text_column(heading: str, values: Sequence[Value], width: int = 2, key: str = "") -> Column:
+    return Column(heading, values, TEXT, width=width, key=key)
+
+
+def with_data(*columns: Column) -> list[Column]:
+    return [column for column in columns if not column.is_empty]
+
+
+@dataclass(frozen=True)
+class Table:
+    """`marked` rows stand out; `projected` rows are not estimates. `key` names its CSV file."""
+
+    kind: ClassVar[str] = "table"
+    key: str
+    title: str
+    columns: Sequence[Column]
+    note: str = ""
+    marked: Collection[int] = ()
+    projected: Collection[int] = ()
+
+    def __len__(self) -> int:
+        return len(self.columns[0].values)
+
+    @property
+    def rows(self) -> list[list[str]]:
+        return [[c.form_at(row)(c.values[row]) for c in self.columns] for row in range(len(self))]
+
+    @property
+    def groups(self) -> list[tuple[str, int]]:
+        """The upper row of headings with each one's number of columns; empty if there is none."""
+        runs = [(name, len(list(run))) for name, run in groupby(c.group for c in self.columns)]
+        return runs if any(name for name, _ in runs) else []
+
+
+@dataclass(frozen=True)
+class Series:
+    """`low` and `high` are error bars on points, and a band around a line or target."""
+
+    label: str
+    x: Values
+    y: Values
+    style: Literal["line", "points", "bars", "target"] = "line"
+    tone: int = 0
+    low: Values = None
+    high: Values = None
+    key: str = ""
+
+    @property
+    def is_empty(self) -> bool:
+        return all(map(is_missing, self.y))
+
+
+@dataclass(frozen=True)
+class Chart:
+    kind: ClassVar[str] = "chart"
+    key: str
+    title: str
+    alt: str
+    y_label: str
+    all_series: Sequence[Series]
+    form: Form = COUNT
+    x_label: str = ""
+    projected_from: float | None = None
+    categories: Sequence[str] = ()
+
+    @property
+    def series(self) -> list[Series]:
+        return [series for series in self.all_series if not series.is_empty]
+
+
+@dataclass(frozen=True)
+class Paragraph:
+    kind: ClassVar[str] = "paragraph"
+    text: str
+
+
+@dataclass(frozen=True)
+class Bullets:
+    kind: ClassVar[str] = "bullets"
+    title: str
+    items: Sequence[str]
+
+
+@dataclass(frozen=True)
+class Fact:
+    label: str
+    value: Value
+    form: Form = COUNT
+    detail: str = ""
+
+    @property
+    def text(self) -> str:
+        return self.form(self.value)
+
+
+@dataclass(frozen=True)
+class Facts:
+    """Labels with values. `headline` facts are set large, side by side."""
+
+    kind: ClassVar[str] = "facts"
+    title: str
+    all_facts: Sequence[Fact]
+    headline: bool = False
+
+    @property
+    def facts(self) -> list[Fact]:
+        return [fact for fact in self.all_facts if not is_missing(fact.value) and fact.value != ""]
+
+
+@dataclass(frozen=True)
+class Callout:
+    kind: ClassVar[str] = "callout"
+    verdict: Verdict
+    most_reasons: int = 99
+
+    @property
+    def points(self) -> list[str]:
+        verdict = self.verdict
+        points = list(verdict.reasons[: self.most_reasons])
+        if others := len(verdict.reasons) - len(points):
+            points.append(f"The list of checks has {others} more.")
+        return [*points, verdict.data_that_would_help] if verdict.data_that_would_help else points
+
+
+Block = Table | Chart | Paragraph | Bullets | Facts | Callout
+
+
+def shown(blocks: Sequence[Block | None]) -> list[Block]:
+    """Without those that have nothing in them."""
+
+    def has_content(block: Block) -> bool:
+        match block:
+            case Table():
+                return bool(block.columns and len(block))
+            case Chart():
+                return bool(block.series)
+            case Bullets():
+                return bool(block.items)
+            case Facts():
+                return bool(block.facts)
+            case _:
+                return True
+
+    return [block for block in blocks if block is not None and has_content(block)]
+
+
+@dataclass(frozen=True)
+class Section:
+    key: str
+    title: str
+    all_blocks: Sequence[Block | None]
+    new_page: bool = False
+
+    @property
+    def blocks(self) -> list[Block]:
+        return shown(self.all_blocks)
+
+
+@dataclass(frozen=True)
+class Overview:
+    """One line about a workbook, for tables of many."""
+
+    name: str
+    species: str
+    model: str
+    verdict: str
+    year: int | None = None
+    estimate: float = math.nan
+    integrated: float = math.nan
+    lower: float = math.nan
+    upper: float = math.nan
+    from_objective: float = math.nan
+    trend: float = math.nan
+
+
+@dataclass(frozen=True)
+class Document:
+    title: str
+    subtitle: str
+    sections: Sequence[Section]
+
+    @property
+    def blocks(self) -> Iterator[Block]:
+        return (block for section in self.sections for block in section.blocks)

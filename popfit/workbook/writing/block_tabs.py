@@ -1,0 +1,132 @@
+"""Lays tables, text and charts out down a result tab."""
+
+from collections.abc import Mapping, Sequence
+from itertools import accumulate, groupby
+
+from popfit.presentation.document import (
+    Block,
+    Bullets,
+    Callout,
+    Chart,
+    Facts,
+    Paragraph,
+    Table,
+    shown,
+)
+from popfit.workbook.sheet import Cell
+from popfit.workbook.writing import native_charts, palette
+from popfit.workbook.writing.draft import STAMP, Tab
+from popfit.workbook.writing.native_charts import ChartDrawer, Live
+
+NOTES = "notes"
+_COLUMN_WIDTH, _LEAST_COLUMNS, _ROW_PIXELS = 12, 14, 20
+
+
+def write_blocks(
+    tab: Tab,
+    title: str,
+    blocks: Sequence[Block | None],
+    live: Live = lambda key, label: None,
+    notes: Mapping[str, Cell] | None = None,
+) -> None:
+    """`notes` fill the column whose key is NOTES, by the label that begins each row."""
+    present = shown(blocks)
+    tables = [block for block in present if isinstance(block, Table)]
+    width = max([_LEAST_COLUMNS, *(sum(c.width for c in table.columns) for table in tables)])
+    page = _Page(tab, width, live, notes or {})
+    tab.put(1, 1, title, palette.TITLE)
+    tab.put(2, 1, f"Written by {STAMP}. Each run replaces this tab.", palette.NOTE, span=width)
+    for is_chart, run in groupby(present, lambda block: isinstance(block, Chart)):
+        if is_chart:
+            page.charts([chart for chart in run if isinstance(chart, Chart)])
+        else:
+            for block in run:
+                page.block(block)
+    tab.sheet.print_area(0, 0, page.row - 2, width - 1)
+    tab.sheet.set_h_pagebreaks(page.breaks)
+    tab.sheet.freeze_panes(2, 0)
+
+
+class _Page:
+    def __init__(self, tab: Tab, width: int, live: Live, notes: Mapping[str, Cell]) -> None:
+        self.tab, self.width, self.live, self.notes = tab, width, live, notes
+        self.row = 4
+        self.breaks: list[int] = []
+        self._drawer = ChartDrawer(tab, width + 3, live)
+        tab.set_widths([_COLUMN_WIDTH] * width)
+
+    def line(self, text: str, style: palette.Style) -> None:
+        if text:
+            self.tab.put(self.row, 1, text, style, span=self.width)
+            self.row += 1
+
+    def block(self, block: Block) -> None:
+        self.line(getattr(block, "title", ""), palette.SUBTITLE)
+        match block:
+            case Paragraph():
+                self.line(block.text, palette.WRAPPED)
+            case Bullets():
+                for item in block.items:
+                    self.line(item, palette.WRAPPED)
+            case Callout():
+                style = palette.WRAPPED | palette.VERDICTS[block.verdict.level]
+                self.line(block.verdict.message, style | palette.BOLD)
+                for point in block.points:
+                    self.line(f"• {point}", style)
+            case Facts():
+                self._facts(block)
+            case Table():
+                self._table(block)
+        self.row += 1
+
+    def charts(self, charts: list[Chart]) -> None:
+        """Two abreast, and on a new page so that none is cut in print."""
+        for first in range(0, len(charts), 2):
+            if first % 4 == 0:
+                self.breaks.append(self.row - 1)
+            for place, chart in enumerate(charts[first : first + 2]):
+                self._drawer.draw(chart, self.row, place * (native_charts.WIDTH + 12))
+            self.row += native_charts.HEIGHT // _ROW_PIXELS + 2
+
+    def _facts(self, block: Facts) -> None:
+        for fact in block.facts:
+            box = palette.BOX | palette.WRAPPED
+            self.tab.put(self.row, 1, fact.label, box | palette.DERIVED | palette.BOLD, span=3)
+            code = {} if isinstance(fact.value, str) else {"num_format": fact.form.excel}
+            span = 2 if fact.detail else self.width - 3
+            self.tab.put(self.row, 4, fact.value, box | code, span=span)
+            if fact.detail:
+                self.tab.put(self.row, 6, fact.detail, box, span=self.width - 5)
+            self.row += 1
+
+    def _table(self, table: Table) -> None:
+        tab = self.tab
+        starts = list(accumulate((column.width for column in table.columns), initial=1))
+        if table.groups:
+            first = 0
+            for name, count in table.groups:
+                span = starts[first + count] - starts[first]
+                tab.put(self.row, starts[first], name, palette.HEADING, span=span)
+                first += count
+            self.row += 1
+        for column, start in zip(table.columns, starts, strict=False):
+            tab.put(self.row, start, column.heading, palette.HEADING, span=column.width)
+        for index, label in enumerate(table.columns[0].values):
+            self.row += 1
+            emphasis = palette.PROJECTED if index in table.projected else {}
+            emphasis = emphasis | (palette.BOLD if index in table.marked else {})
+            for column, start in zip(table.columns, starts, strict=False):
+                style = palette.number(column.form_at(index).excel)
+                if column.is_text:
+                    style = palette.BOX | palette.WRAPPED
+                value, formula = column.values[index], column.key and self.live(column.key, label)
+                if column.key == NOTES and (note := self.notes.get(label)):
+                    value = note.value if isinstance(note.value, float | str) else note.text
+                    formula = note.formula
+                cell = tab.put(
+                    self.row, start, value, style | emphasis, formula or None, column.width
+                )
+                if column.key == NOTES:
+                    tab.free_cells.append(cell.coordinate)
+        self.row += 1
+        self.line(table.note, palette.NOTE)

@@ -1,0 +1,161 @@
+"""New tabs, drawn up in a workbook of their own.
+
+XlsxWriter supplies the styles, charts and page set-up. Text and formulas are then set in the XML,
+so that every formula has its value and no text depends on a table of shared strings.
+"""
+
+import datetime
+import io
+import math
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import xlsxwriter
+from lxml import etree
+
+from popfit.presentation.formats import Value
+from popfit.version import WORKBOOK_FORMAT, __version__
+from popfit.workbook import ownership
+from popfit.workbook.book import FORMAT_NAME, VERSION_NAME, Book
+from popfit.workbook.package import MAIN, Element, Package, serialise
+from popfit.workbook.sheet import Cell
+from popfit.workbook.writing import palette
+from popfit.workbook.writing.cell_xml import set_cell
+from popfit.workbook.writing.palette import Style
+
+STAMP = f"popfit {__version__}, workbook format {WORKBOOK_FORMAT}"
+_LINE_HEIGHT, _TALLEST_ROW, _LETTER_PAPER = 15, 409, 1
+
+
+class Tab:
+    """Rows and columns count from 1. `sheet` is the XlsxWriter worksheet, which counts from 0."""
+
+    def __init__(self, draft: "Draft", name: str, is_result: bool) -> None:
+        self.draft, self.name, self.is_result = draft, name, is_result
+        self.sheet = draft.workbook.add_worksheet(name)
+        self.sheet.hide_gridlines(2)
+        self.sheet.set_landscape()
+        self.sheet.set_paper(_LETTER_PAPER)
+        self.sheet.fit_to_pages(1, 0)
+        self.sheet.set_margins(0.5, 0.5, 0.6, 0.6)
+        self.sheet.set_footer("&L&A&RPage &P of &N")
+        self.cells: dict[str, Cell] = {}
+        self.hidden_names: dict[str, str] = {}
+        self.free_cells: list[str] = []
+        self._widths: dict[int, float] = {}
+        self._lines: dict[int, int] = {}
+
+    def set_widths(self, widths: Sequence[float], first: int = 1) -> None:
+        for column, width in enumerate(widths, first):
+            self._widths[column] = width
+            self.sheet.set_column(column - 1, column - 1, width)
+
+    def put(
+        self,
+        row: int,
+        column: int,
+        value: Value,
+        style: Style | None = None,
+        formula: str | None = None,
+        span: int = 1,
+        rows: int = 1,
+    ) -> Cell:
+        """NaN is a blank, or "" as a formula's value."""
+        style = style or {}
+        if isinstance(value, datetime.date):
+            # As text, so that it means the same in a workbook whose dates count from 1904.
+            value = value.isoformat()
+        if not isinstance(value, str):
+            value = float(value) if value is not None and math.isfinite(value) else ""
+        corner, look = (row - 1, column - 1), self.draft.format(style)
+        if span * rows > 1:
+            self.sheet.merge_range(*corner, row + rows - 2, column + span - 2, "", look)
+        if isinstance(value, float):
+            self.sheet.write_number(*corner, value, look)
+        elif value:
+            self.sheet.write_string(*corner, value[:255], look)
+            if style.get("text_wrap") and rows == 1:
+                self._make_room(row, range(column, column + span), value)
+        else:
+            self.sheet.write_blank(*corner, None, look)
+        cell = Cell(self.name, row, column, value, formula)
+        if formula or value != "":
+            self.cells[cell.coordinate] = cell
+        return cell
+
+    def _make_room(self, row: int, columns: range, text: str) -> None:
+        """Excel doesn't grow a row to fit merged cells."""
+        letters = sum(self._widths.get(column, 8.43) for column in columns) * 0.95
+        lines = sum(math.ceil(max(len(line), 1) / letters) for line in text.splitlines())
+        if lines > self._lines.get(row, 1):
+            self._lines[row] = lines
+            self.sheet.set_row(row - 1, min(lines * _LINE_HEIGHT + 2, _TALLEST_ROW))
+
+    def colour_key(self, row: int, column: int, span: int = 1) -> None:
+        self.put(row, column, "Colour key", palette.HEADING, span=span)
+        for offset, (meaning, style) in enumerate(palette.COLOUR_KEY.items(), 1):
+            self.put(row + offset, column, meaning, palette.BOX | style, span=span)
+
+
+class Draft:
+    def __init__(self) -> None:
+        self._buffer = io.BytesIO()
+        self.workbook = xlsxwriter.Workbook(self._buffer, {"in_memory": True})
+        self.tabs: list[Tab] = []
+        self._formats: dict[tuple[tuple[str, object], ...], Any] = {}
+
+    def result_tab(self, name: str) -> Tab:
+        """One that each run replaces."""
+        self.tabs.append(Tab(self, name, is_result=True))
+        return self.tabs[-1]
+
+    def input_tab(self, name: str) -> Tab:
+        """One that is the user's from then on."""
+        self.tabs.append(Tab(self, name, is_result=False))
+        self.tabs[-1].sheet.set_tab_color("#C0392B")
+        return self.tabs[-1]
+
+    def format(self, style: Style) -> Any:
+        key = tuple(style.items())
+        if key not in self._formats:
+            self._formats[key] = self.workbook.add_format(style)
+        return self._formats[key]
+
+    def finish(self) -> Book:
+        self.workbook.close()
+        package = Package(self._buffer.getvalue())
+        book = Book(package)
+        root = package.tree(book.part)
+        for index, (tab, entry) in enumerate(zip(self.tabs, book.tabs, strict=True)):
+            sheet = package.tree(entry.part)
+            for element in sheet.iter(f"{{{MAIN}}}c"):
+                cell = tab.cells.get(element.get("r"))
+                if cell and (cell.formula or isinstance(cell.value, str)):
+                    set_cell(element, cell.value, cell.formula)
+            package.write(entry.part, serialise(sheet))
+            if tab.is_result:
+                mark = ownership.mark(tab.cells.values(), len(tab.sheet.charts), tab.free_cells)
+                tab.hidden_names[ownership.MARK] = mark
+            add_hidden_names(root, tab.hidden_names, index)
+        add_hidden_names(
+            root, {FORMAT_NAME: str(WORKBOOK_FORMAT), VERSION_NAME: f'"{__version__}"'}
+        )
+        package.write(book.part, serialise(root))
+        return book
+
+
+def defined_names(workbook: Element) -> Element:
+    """The workbook's list of names, made where the schema wants it if there is none."""
+    names = workbook.find("{*}definedNames")
+    if names is None:
+        before = ("sheets", "functionGroups", "externalReferences")
+        names = etree.Element(f"{{{MAIN}}}definedNames")
+        [e for tag in before for e in workbook.iterfind(f"{{*}}{tag}")][-1].addnext(names)
+    return names
+
+
+def add_hidden_names(workbook: Element, names: Mapping[str, str], tab: int | None = None) -> None:
+    scope = {} if tab is None else {"localSheetId": str(tab)}
+    for name, text in names.items():
+        attributes = {"name": name, **scope, "hidden": "1"}
+        etree.SubElement(defined_names(workbook), f"{{{MAIN}}}definedName", attributes).text = text

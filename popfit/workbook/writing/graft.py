@@ -1,0 +1,93 @@
+"""Puts drafted tabs into the user's workbook. Every other part is kept byte for byte."""
+
+import copy
+
+from lxml import etree
+
+from popfit.workbook.book import Book
+from popfit.workbook.package import MAIN, RELATIONS, Element, serialise
+from popfit.workbook.writing.draft import defined_names
+from popfit.workbook.writing.parts import PartEditor
+from popfit.workbook.writing.style_merge import merge_styles
+
+
+def graft(host: Book, donor: Book) -> None:
+    """A tab that exists is replaced where it stands; new ones go last."""
+    parts = PartEditor(host.package, donor.package)
+    styles = _styles(host, donor, parts)
+    workbook = host.package.tree(host.part)
+    sheets = workbook.find("{*}sheets")
+    positions = {}
+    for index, tab in enumerate(donor.tabs):
+        names = [item.get("name").casefold() for item in sheets]
+        old = host.tab(tab.name) if tab.name.casefold() in names else None
+        sheet = _restyled(donor.package.tree(tab.part), styles)
+        if old:
+            _carry_over(host.package.tree(old.part), sheet)
+        part = parts.copy(tab.part, old.part if old else None)
+        host.package.write(part, serialise(sheet))
+        if not old:
+            number = max(int(item.get("sheetId", 0)) for item in sheets) + 1
+            item = etree.SubElement(sheets, f"{{{MAIN}}}sheet", name=tab.name, sheetId=str(number))
+            item.set(f"{{{RELATIONS}}}id", parts.relate(host.part, "worksheet", part))
+        positions[str(index)] = str(names.index(tab.name.casefold()) if old else len(names))
+    _merge_names(workbook, donor.package.tree(donor.part), positions)
+    _recalculate_on_opening(workbook)
+    host.package.write(host.part, serialise(workbook))
+    # Excel rebuilds its list of formula cells, and would call a stale one damage.
+    parts.unrelate(host.part, "calcChain")
+    parts.finish()
+
+
+def _styles(host: Book, donor: Book, parts: PartEditor) -> dict[str, str]:
+    source = donor.package.related(donor.part, "styles")
+    assert source is not None
+    target = host.package.related(host.part, "styles")
+    if target is None:
+        parts.relate(host.part, "styles", target := parts.copy(source))
+    root = host.package.tree(target)
+    numbers = merge_styles(root, donor.package.tree(source))
+    host.package.write(target, serialise(root))
+    return numbers
+
+
+def _restyled(sheet: Element, styles: dict[str, str]) -> Element:
+    for element in sheet.iter(f"{{{MAIN}}}c", f"{{{MAIN}}}row", f"{{{MAIN}}}col"):
+        for attribute in ("s", "style"):
+            if number := element.get(attribute):
+                element.set(attribute, styles[number])
+    # With two tabs selected, Excel types into both at once.
+    for view in sheet.iterfind("{*}sheetViews/{*}sheetView"):
+        view.attrib.pop("tabSelected", None)
+    return sheet
+
+
+def _carry_over(old: Element, new: Element) -> None:
+    """What the user set for the tab as a whole: protection, selection and its name in macros."""
+    for protection in old.iterfind("{*}sheetProtection"):
+        new.find("{*}sheetData").addnext(copy.deepcopy(protection))
+    for path, attribute in (("{*}sheetPr", "codeName"), ("{*}sheetViews/*", "tabSelected")):
+        if (element := old.find(path)) is not None and element.get(attribute):
+            new.find(path).set(attribute, element.get(attribute))
+
+
+def _merge_names(workbook: Element, donor: Element, positions: dict[str, str]) -> None:
+    names, incoming = defined_names(workbook), copy.deepcopy(defined_names(donor))
+    for item in incoming.iterfind("*[@localSheetId]"):
+        item.set("localSheetId", positions[item.get("localSheetId")])
+    replaced = {(item.get("localSheetId"), item.get("name").lower()) for item in incoming}
+    for item in list(names):
+        scope, name = item.get("localSheetId"), item.get("name", "").lower()
+        if (scope, name) in replaced or (
+            scope in positions.values() and name.startswith("solver_")
+        ):
+            names.remove(item)
+    names.extend(incoming)
+
+
+def _recalculate_on_opening(workbook: Element) -> None:
+    """The user's own formulas may refer to the tabs that were just replaced."""
+    settings = workbook.find("{*}calcPr")
+    if settings is None:
+        defined_names(workbook).addnext(settings := etree.Element(f"{{{MAIN}}}calcPr"))
+    settings.set("fullCalcOnLoad", "1")

@@ -1,0 +1,55 @@
+"""Turns the user's workbook into one that also holds the results."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+
+from popfit.workbook.book import Book
+from popfit.workbook.calculator import UNCALCULATED
+from popfit.workbook.ownership import users_share
+from popfit.workbook.vocabulary import squeezed
+from popfit.workbook.writing.cell_xml import set_values
+from popfit.workbook.writing.draft import Draft
+from popfit.workbook.writing.graft import graft
+from popfit.workbook.writing.renaming import names_beside, rename_tabs
+
+# Drafts the result tabs, given the new names of any tabs that had to make way.
+DraftTabs = Callable[[Draft, Mapping[str, str]], None]
+
+
+@dataclass(frozen=True)
+class Update:
+    """`objections` say what the original would lose if this were saved over it."""
+
+    content: bytes
+    objections: tuple[str, ...]
+    renames: Mapping[str, str]
+
+
+def update(book: Book, result_tabs: Sequence[str], draft_tabs: DraftTabs) -> Update:
+    wanted = set(map(squeezed, result_tabs))
+    shares = {t.name: users_share(book, t.name) for t in book.tabs if squeezed(t.name) in wanted}
+    in_the_way = {tab: share for tab, share in shares.items() if share}
+    objections = list(in_the_way.values())
+    if any(part.startswith("_xmlsignatures/") for part in book.package.parts):
+        objections.append("any change would void its digital signature")
+    renames = names_beside(book, list(in_the_way))
+    _store_missing_values(book)
+    draft = Draft()
+    draft_tabs(draft, renames)
+    if renames:
+        rename_tabs(book, renames)
+    graft(Book(book.package), draft.finish())
+    return Update(book.package.to_bytes(), tuple(objections), renames)
+
+
+def _store_missing_values(book: Book) -> None:
+    """Protected View, pandas and R show a formula without a stored value as a blank."""
+    for name in book.sheets_read:
+        entry, stored = book.tab(name), book.stored(name).cells
+        assert entry is not None
+        worked_out = {
+            place: cell
+            for place, cell in book.sheet(name).cells.items()
+            if stored[place].value is None and cell.value != UNCALCULATED
+        }
+        set_values(book.package, entry.part, worked_out)
