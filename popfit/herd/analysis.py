@@ -3,6 +3,8 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
+import numpy as np
+
 from popfit.herd import remarks
 from popfit.herd.checks import direct, stability
 from popfit.herd.checks.check import Check
@@ -17,6 +19,7 @@ from popfit.herd.refits import Refits, run_refits
 from popfit.herd.scenarios import Scenario
 from popfit.herd.timeline import Herd
 from popfit.problems import Notice
+from popfit.stats import Floats
 from popfit.verdict import Verdict
 
 
@@ -39,6 +42,18 @@ class HerdResult:
     def size(self) -> float:
         """The reported posthunt total in the JCR year."""
         return float(self.reported.trajectory.total[self.herd.jcr_index])
+
+    @property
+    def integrated_path(self) -> Floats:
+        """Years, totals, lower and upper limits: the integrated fit, then the proposed harvest."""
+        fit = self.integrated
+        if fit is None:
+            return np.empty((4, 0))
+        path = np.array([self.herd.years[: len(fit.total)], fit.total, fit.lower, fit.upper])
+        if self.forecast:
+            ahead = self.forecast.proposed.outlook
+            path = np.hstack([path, [ahead.years, ahead.total, ahead.lower, ahead.upper]])
+        return path[:, : len(self.herd.years)]
 
     @property
     def interval(self) -> tuple[float, float, float] | None:

@@ -8,8 +8,9 @@ import numpy as np
 
 from popfit.herd.analysis import HerdResult
 from popfit.herd.data import FEMALES, JUVENILES, MALES
+from popfit.herd.estimate import Estimate
 from popfit.herd.projection import share
-from popfit.herd.timeline import RECENT_YEARS
+from popfit.herd.timeline import RECENT_YEARS, Herd
 from popfit.stats import Flags, Floats, Ints
 
 CLASSIFICATION_YEARS = 6
@@ -54,11 +55,10 @@ def _mean(values: Floats) -> float:
     return math.nan if np.isnan(values).all() else float(np.nanmean(values))
 
 
-def expected_harvest(result: HerdResult) -> Floats:
+def expected_harvest(herd: Herd, estimate: Estimate) -> Floats:
     """Class x year: as typed, or at recent harvest rates where the projection has none."""
-    herd = result.herd
     wounding = 1 + np.array(herd.data.assumptions.wounding_loss)[:, None]
-    at_rates = result.reported.trajectory.kill / wounding
+    at_rates = estimate.trajectory.kill / wounding
     return np.where(herd.at_recent_rates, at_rates, np.nan_to_num(herd.data.harvest))
 
 
@@ -77,7 +77,7 @@ def evaluate(result: HerdResult, entries: JcrEntries) -> Evaluation:
     def surveyed(values: Floats, averaged: Flags) -> Floats:
         return three(np.where(averaged | (np.arange(len(values)) > now), np.nan, values))
 
-    harvest = expected_harvest(result).sum(axis=0)
+    harvest = expected_harvest(herd, result.reported).sum(axis=0)
     hunters, licenses, days = (
         np.array([entries.effort.get(key, {}).get(year, np.nan) for year in herd.years.tolist()])
         for key in ("hunters", "licenses", "days")

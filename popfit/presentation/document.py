@@ -76,12 +76,12 @@ class Table:
 
 @dataclass(frozen=True)
 class Series:
-    """`low` and `high` are error bars on points, and a band around a line or target."""
+    """`low` and `high` are error bars on points, and otherwise a band. A range has no line."""
 
     label: str
     x: Values
     y: Values
-    style: Literal["line", "points", "bars", "target"] = "line"
+    style: Literal["line", "points", "bars", "target", "range"] = "line"
     tone: int = 0
     low: Values = None
     high: Values = None
@@ -191,7 +191,7 @@ class Section:
     key: str
     title: str
     all_blocks: Sequence[Block | None]
-    new_page: bool = False
+    own_page: bool = False
 
     @property
     def blocks(self) -> list[Block]:

@@ -9,6 +9,13 @@ from popfit.herd.models import MODELS, Model, model_named
 from popfit.herd.settings import COEFFICIENT_BOUNDS
 from popfit.herd.species import AGE_CLASSES, AgeClass, Bounds
 from popfit.workbook.book import Book
+from popfit.workbook.herd.model_cells import (
+    COEFFICIENT_CELL,
+    CONSTANT_CELLS,
+    RATE_COLUMNS,
+    SIZE_CELLS,
+    SIZE_UNIT,
+)
 from popfit.workbook.herd.setting_list import SettingId, name_of
 from popfit.workbook.herd.setting_values import shown
 from popfit.workbook.herd.settings_reader import FROM_SOLVER, Given
@@ -17,12 +24,6 @@ from popfit.workbook.sheet import Cell
 from popfit.workbook.solver import SolverModel, is_popfits_own, read_solver
 from popfit.workbook.vocabulary import squeezed
 
-# The guide's section 13.
-SIZE_UNIT = 10_000
-CONSTANT_CELLS: dict[AgeClass, str] = {"juvenile": "Q3", "adult": "Q4"}
-SIZE_CELLS = {"males": "Q5", "females": "Q6"}
-COEFFICIENT_CELL = "Q7"
-_RATE_COLUMNS: dict[AgeClass, int] = {"juvenile": 9, "adult": 13}
 _HERD_COLUMNS = range(24, 34)
 
 
@@ -105,7 +106,9 @@ class _TabImport:
         return default
 
     def _survival(self, age: AgeClass, default: Bounds) -> None:
-        cells = {year: self.sheet.at(row, _RATE_COLUMNS[age]) for row, year in self.years.items()}
+        cells = {
+            year: self.sheet.named(f"{RATE_COLUMNS[age]}{row}") for row, year in self.years.items()
+        }
         changing = {y: c for y, c in cells.items() if c.coordinate in self.solver.changing}
         variation = self.model.variation(age)
         if variation == "yearly":

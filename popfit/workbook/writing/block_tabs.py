@@ -18,7 +18,7 @@ from popfit.workbook.writing import native_charts, palette
 from popfit.workbook.writing.draft import STAMP, Tab
 from popfit.workbook.writing.native_charts import ChartDrawer, Live
 
-NOTES = "notes"
+SUMMARY, NOTES = "Summary", "notes"
 _COLUMN_WIDTH, _LEAST_COLUMNS, _ROW_PIXELS = 12, 14, 20
 
 

@@ -64,6 +64,9 @@ class ChartDrawer:
         return {"min": first, "max": max(last, first + 1), "major_unit": step, "num_format": "0"}
 
     def _series(self, series: Series, code: str) -> list[dict[str, Any]]:
+        if series.style == "range":
+            return []
+
         def column(label: str, values: Any, key: str = "") -> dict[str, Any]:
             by_x = dict(zip(map(float, series.x), values, strict=True))
             formulas = [self._live(key, int(x)) if key and x in by_x else None for x in self._x]

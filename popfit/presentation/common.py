@@ -1,0 +1,44 @@
+"""Pieces that every method's output shares."""
+
+from collections.abc import Iterable, Sequence
+
+from popfit.about import About
+from popfit.presentation.document import Bullets, Column, Fact, Facts, text_column
+from popfit.presentation.formats import HUNDREDTHS, PERCENT, TENTHS
+from popfit.problems import Notice
+from popfit.stats.ranking import Ranking
+from popfit.version import __version__
+
+
+def heading(about: About, otherwise: str) -> str:
+    return " – ".join(filter(None, (about.unit, about.species))) or otherwise
+
+
+def input_box(about: About, unit_label: str = "Area") -> Facts:
+    labels = ("Species", unit_label, "Biologist", "Model date")
+    values = (about.species, about.unit, about.biologist, about.date)
+    return Facts("", [Fact(*pair) for pair in zip(labels, values, strict=True)])
+
+
+def warning_list(warnings: Iterable[Notice]) -> Bullets:
+    return Bullets("Warnings", [str(warning) for warning in warnings])
+
+
+def provenance(digest: str) -> Facts:
+    return Facts(
+        "", [Fact("Made with", f"popfit {__version__}"), Fact("Hash of the inputs", digest)]
+    )
+
+
+def model_names(names: Sequence[str], width: int = 1) -> Column:
+    return text_column("Model", names, width)
+
+
+def ranking_columns(ranking: Ranking, criterion: str) -> list[Column]:
+    ranks = ranking.ranks.values()
+    decimals = TENTHS if criterion == "AICc" else HUNDREDTHS
+    return [
+        Column(criterion, [rank.score for rank in ranks], decimals, key="score"),
+        Column(f"Δ{criterion}", [rank.delta for rank in ranks], decimals, key="delta"),
+        Column("Weight", [rank.weight for rank in ranks], PERCENT, key="weight"),
+    ]

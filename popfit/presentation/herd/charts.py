@@ -1,0 +1,135 @@
+"""The charts of a herd."""
+
+from typing import Any
+
+import numpy as np
+
+from popfit.herd.analysis import HerdResult
+from popfit.herd.data import CLASS_NAMES, FEMALES, JUVENILES, MALES, Estimates
+from popfit.herd.jcr import expected_harvest
+from popfit.herd.species import AGE_CLASSES
+from popfit.presentation.document import Chart, Series
+from popfit.presentation.formats import COUNT, HUNDREDTHS, PERCENT, Form
+from popfit.presentation.outlooks import objective_series
+
+
+def _chart(
+    result: HerdResult, key: str, title: str, alt: str, unit: str, series: Any, form: Form = COUNT
+) -> Chart:
+    span = f"{result.herd.years[0]} to {result.herd.years[-1]}"
+    projected = result.herd.jcr_year + 0.5
+    return Chart(key, title, f"{title}, {span}. {alt}", unit, series, form, "", projected)
+
+
+def _field(label: str, years: Any, field: Estimates, tone: int, divisor: float = 1.0) -> Series:
+    value = field.value / divisor
+    return Series(label, years, value, "points", tone, value - field.se, value + field.se)
+
+
+def population(result: HerdResult) -> Chart:
+    herd, data, reported = result.herd, result.herd.data, result.reported
+    series = [
+        Series(
+            f"{reported.name} model", herd.years, reported.trajectory.total, key="posthunt_total"
+        )
+    ]
+    if result.integrated:
+        years, total, *limits = result.integrated_path
+        is_reported = result.integrated is reported
+        path = Series(
+            "Integrated, 95% interval", years, total, "line", 0 if is_reported else 3, *limits
+        )
+        series = [path] if is_reported else [*series, path]
+    field = "Field estimate ± SE"
+    if data.species.classified_prehunt and data.abundance.present.any():
+        # A line transect counts adults only, so it needs a line of its own to be read against.
+        adults = reported.trajectory.start_adults.sum(axis=0)
+        lag = int(herd.settings.transect_ends_year)
+        series.append(Series("Model adults", herd.years[: len(adults) - lag], adults[lag:], tone=1))
+        field = "Line transect (adults) ± SE"
+    series += [
+        objective_series(herd.years, herd.objective),
+        _field(field, herd.years, data.abundance, 1),
+        Series("Trend count", herd.years, data.trend_count, "points", 2),
+    ]
+    alt = f"{reported.name} gives {COUNT(result.size)} animals in {herd.jcr_year}."
+    return _chart(result, "population", "Posthunt population", alt, "Animals", series)
+
+
+def male_ratio(result: HerdResult) -> Chart:
+    herd, data = result.herd, result.herd.data
+    factor, modelled = data.assumptions.bull_adjustment, result.reported.trajectory.male_ratio
+    label = "Field ± SE" if factor == 1 else f"Field ÷ {factor:.0%} bull adjustment, ± SE"
+    averaged = np.where(data.male_ratio_averaged, data.male_ratio.value / factor, np.nan)
+    series = [
+        Series("Model", herd.years, modelled, key="male_ratio"),
+        _field(label, herd.years, data.male_ratio.without(data.male_ratio_averaged), 1, factor),
+        Series("Averaged", herd.years, averaged, "points", 2),
+    ]
+    alt = f"The model has {COUNT(modelled[herd.jcr_index])} in {herd.jcr_year}."
+    title = f"{data.species.season.capitalize()} male ratio"
+    return _chart(result, "male-ratio", title, alt, "Males per 100 females", series)
+
+
+def juvenile_ratio(result: HerdResult) -> Chart:
+    herd, data = result.herd, result.herd.data
+    used = result.reported.rates.juvenile_ratio[:, 0]
+    field = data.juvenile_ratio.without(data.juvenile_ratio_averaged)
+    series = [
+        Series("Used in the model", herd.years, used),
+        _field("Field ± SE", herd.years, field, 1),
+    ]
+    title = f"{data.species.season.capitalize()} juvenile ratio"
+    alt = f"It ranges from {COUNT(used.min())} to {COUNT(used.max())}."
+    return _chart(result, "juvenile-ratio", title, alt, "Juveniles per 100 females", series)
+
+
+def survival(result: HerdResult) -> Chart:
+    herd, series = result.herd, []
+    for tone, age in enumerate(reversed(AGE_CLASSES)):
+        rates, name = result.reported.survival(age), age.capitalize()
+        series.append(Series(f"{name}, model", herd.years, rates, tone=tone, key=f"{age}_survival"))
+        series.append(_field(f"{name}, field ± SE", herd.years, herd.data.survival(age), tone))
+    series.append(
+        _field("Yearling, field (not fitted)", herd.years, herd.data.yearling_survival, 2)
+    )
+    means = [f"{age} {result.reported.survival(age).mean():.2f}" for age in AGE_CLASSES]
+    alt = f"Mean survival in the model: {', '.join(means)}."
+    return _chart(result, "survival", "Survival", alt, "Share surviving", series, HUNDREDTHS)
+
+
+def _by_class(result: HerdResult, values: Any, style: Any, key: str) -> list[Series]:
+    return [
+        Series(
+            CLASS_NAMES[c].capitalize(),
+            result.herd.years,
+            values[c],
+            style,
+            tone,
+            key=f"{key}_{CLASS_NAMES[c]}",
+        )
+        for tone, c in enumerate((MALES, FEMALES, JUVENILES))
+    ]
+
+
+def harvest(result: HerdResult) -> Chart:
+    taken = expected_harvest(result.herd, result.reported)
+    alt = f"{COUNT(taken[:, result.herd.jcr_index].sum())} were taken in {result.herd.jcr_year}."
+    series = _by_class(result, taken, "bars", "harvest")
+    return _chart(result, "harvest", "Harvest", alt, "Animals", series)
+
+
+def harvest_rates(result: HerdResult) -> Chart:
+    rates = result.reported.trajectory.harvest_rate
+    males, females = map(PERCENT, rates[MALES:, result.herd.jcr_index])
+    alt = f"In {result.herd.jcr_year}, {males} of males and {females} of females were killed."
+    series = _by_class(result, rates, "line", "rate")
+    return _chart(
+        result,
+        "harvest-rates",
+        "Segment harvest rates",
+        alt,
+        "Share of prehunt class",
+        series,
+        PERCENT,
+    )

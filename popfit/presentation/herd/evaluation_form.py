@@ -1,0 +1,166 @@
+"""The report's first page, and the classification summary."""
+
+import math
+
+from popfit.presentation.document import (
+    Block,
+    Callout,
+    Column,
+    Fact,
+    Facts,
+    Table,
+    text_column,
+    with_data,
+)
+from popfit.presentation.formats import (
+    CHANGE,
+    CHANGE_TENTHS,
+    COUNT,
+    PERCENT,
+    PERCENT_TENTHS,
+    TENTHS,
+    YEAR,
+    interval,
+)
+from popfit.presentation.herd.view import HerdView
+from popfit.wording import above_or_below
+
+_ROWS = {
+    "population": ("Population (posthunt)", COUNT),
+    "harvest": ("Harvest", COUNT),
+    "hunters": ("Hunters", COUNT),
+    "hunter_success": ("Hunter Success", PERCENT),
+    "licenses": ("Active Licenses", COUNT),
+    "license_success": ("Active License Success", PERCENT),
+    "days": ("Recreation Days", COUNT),
+    "days_per_animal": ("Days Per Animal", TENTHS),
+    "male_ratio": ("Males per 100 Females", COUNT),
+    "juvenile_ratio": ("Juveniles per 100 Females", COUNT),
+}
+_RATES = {
+    "females": ("Females ≥ 1 year old", PERCENT_TENTHS),
+    "males": ("Males ≥ 1 year old", PERCENT_TENTHS),
+    "juveniles": ("Juveniles (< 1 year old)", PERCENT_TENTHS),
+    "total": ("Total", PERCENT_TENTHS),
+    "change": ("Change in posthunt population", CHANGE_TENTHS),
+}
+
+
+def first_page(view: HerdView) -> list[Block]:
+    about, entries, year = view.about, view.entries, view.result.herd.jcr_year
+    identity = [
+        Fact("Species", about.species),
+        Fact("Period", f"6/1/{year} - 5/31/{year + 1}"),
+        Fact("Herd", about.unit),
+        Fact("Hunt Areas", entries.hunt_areas),
+        Fact("Prepared By", entries.prepared_by or about.biologist),
+        Fact("Agency", entries.agency),
+    ]
+    return [
+        Facts("", identity),
+        headline(view),
+        Callout(view.result.verdict, most_reasons=3),
+        _three_columns(view),
+        _objective(view),
+        _harvest_rates(view),
+    ]
+
+
+def headline(view: HerdView) -> Facts:
+    """How many, against what objective, how sure, and what the proposed season does."""
+    result, figures = view.result, view.evaluation
+    year, name = result.herd.jcr_year, result.reported.name
+    facts = [Fact(f"Posthunt {year}", result.size, detail=f"{name} model")]
+    if math.isnan(figures.objective):
+        facts.append(Fact("Objective", "None set"))
+    else:
+        standing = f"The herd is {above_or_below(figures.from_objective)} objective"
+        facts.append(Fact("Objective", figures.objective, detail=standing))
+    if result.interval:
+        total, *limits = result.interval
+        facts.append(
+            Fact("95% interval", interval(*limits), detail=f"Integrated model: {COUNT(total)}")
+        )
+    harvest, change = figures.rows["harvest"][2], figures.rates["change"][1]
+    source = (
+        "at recent rates" if result.herd.at_recent_rates[result.herd.jcr_index + 1] else "proposed"
+    )
+    detail = f"{CHANGE(change)} after a harvest of {COUNT(harvest)} ({source})"
+    facts.append(Fact(f"Posthunt {year + 1}", figures.rows["population"][2], detail=detail))
+    return Facts("", facts, headline=True)
+
+
+def _three_columns(view: HerdView) -> Table:
+    figures, year = view.evaluation, view.result.herd.jcr_year
+    keys = [key for key, values in figures.rows.items() if not all(map(math.isnan, values))]
+    earlier, forms = figures.earlier_years, [_ROWS[key][1] for key in keys]
+    span = f"{earlier[0]} - {earlier[-1]} Average" if len(earlier) else "Earlier Average"
+    columns = [
+        Column(heading, [figures.rows[key][index] for key in keys], forms, width=2)
+        for index, heading in enumerate((span, str(year), f"{year + 1} Proposed"))
+    ]
+    labels = text_column("Measure", [_ROWS[key][0] for key in keys], 3)
+    return Table("evaluation", "", [labels, *columns])
+
+
+def _objective(view: HerdView) -> Facts:
+    figures = view.evaluation
+    facts = [
+        Fact("Management Strategy", view.entries.strategy),
+        Fact("Model Date", view.about.date),
+    ]
+    if not math.isnan(figures.objective):
+        side = "above" if figures.from_objective > 0 else "below"
+        band = f"{COUNT(figures.objective)} ({interval(0.8 * figures.objective, 1.2 * figures.objective)})"
+        facts[:0] = [
+            Fact("Population Objective (± 20%)", band),
+            Fact("Percent above (+) or below (-) objective", figures.from_objective, CHANGE_TENTHS),
+            Fact(f"Years {side} objective in recent trend", figures.years_on_that_side),
+        ]
+    return Facts("", facts)
+
+
+def _harvest_rates(view: HerdView) -> Table:
+    rates, year = view.evaluation.rates, view.result.herd.jcr_year
+    labels, forms = zip(*_RATES.values(), strict=True)
+    columns = [
+        Column(heading, [rates[key][index] for key in _RATES], forms, width=2)
+        for index, heading in enumerate((f"JCR Year ({year})", f"Proposed ({year + 1})"))
+    ]
+    label = text_column("Harvest rates (percent of prehunt estimate)", labels, 5)
+    return Table("harvest-rates", "", [label, *columns], "Harvest rates include wounding loss.")
+
+
+def classification(view: HerdView) -> Table:
+    figures = view.classification.figures
+    size = "Pre Pop" if view.result.herd.data.species.classified_prehunt else "Post Pop"
+    layout = {
+        "": {"population": size},
+        "Males": {
+            "yearling_males": "Ylg",
+            "adult_males": "Adult",
+            "males": "Total",
+            "males_share": "%",
+        },
+        "Females": {"females": "Total", "females_share": "%"},
+        "Juveniles": {"juveniles": "Total", "juveniles_share": "%"},
+        "Total": {"total": "Cls"},
+        "Males per 100 females": {
+            "yearling_ratio": "Ylg",
+            "adult_ratio": "Adult",
+            "male_ratio": "Total",
+            "male_margin": "±",
+        },
+        "Young per 100": {"juvenile_ratio": "Fem", "juvenile_margin": "±", "per_adult": "Adults"},
+    }
+    columns = [
+        Column(heading, figures[key], PERCENT if heading == "%" else COUNT, group)
+        for group, headings in layout.items()
+        for key, heading in headings.items()
+    ]
+    note = (
+        "Ylg: yearling. Cls: classified. Fem: females. ± is the 90% confidence interval, "
+        "1.645 × SE × √(1 − classified / population)."
+    )
+    years = Column("Year", view.classification.years, YEAR)
+    return Table("classification", "", [years, *with_data(*columns)], note)

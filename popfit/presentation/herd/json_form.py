@@ -1,0 +1,113 @@
+"""A herd's result as JSON, format 1. Keys may be added, never changed."""
+
+from dataclasses import asdict
+from typing import Any
+
+from popfit.herd.analysis import HerdResult
+from popfit.herd.data import CLASS_NAMES
+from popfit.herd.estimate import Estimate
+from popfit.herd.forecast import Forecast
+from popfit.presentation.herd.view import HerdView
+from popfit.presentation.outlooks import outlook_json
+
+Json = dict[str, Any]
+
+
+def as_json(view: HerdView) -> Json:
+    result, figures = view.result, view.evaluation
+    species = result.herd.data.species.name
+    return {
+        "herd": asdict(view.about) | {"species": species},
+        "selected": result.reported.name,
+        "models": _models(result),
+        "checks": [asdict(check) | {"passed": bool(check.passed)} for check in result.checks],
+        "integrated": _integrated(result),
+        "forecast": _forecast(result.forecast) if result.forecast else None,
+        "jcr": {
+            "year": result.herd.jcr_year,
+            "population": result.size,
+            "objective": figures.objective,
+            "from_objective": figures.from_objective,
+            "trend": figures.trend,
+            "rating": view.quality.rating,
+            "evaluation": {
+                name: dict(zip(("average", "jcr_year", "proposed"), values, strict=True))
+                for name, values in figures.rows.items()
+            },
+        },
+        "settings": [asdict(setting) for setting in view.settings],
+    }
+
+
+def _models(result: HerdResult) -> Json:
+    ranks = result.comparison.ranking.ranks
+    models = {
+        name: {
+            "fit": fit.lack_of_fit,
+            "n": fit.n,
+            "k": fit.k,
+            "aicc": fit.aicc,
+            "delta_aicc": ranks[name].delta,
+            "weight": ranks[name].weight,
+            "male_survival_coefficient": fit.male_coefficient,
+            "flaws": result.flaws[name],
+            "years": _years(result, fit),
+        }
+        for name, fit in result.comparison.fits.items()
+    }
+    # So that models[selected] always exists.
+    if (reported := result.reported).name not in models:
+        unranked = dict.fromkeys(next(iter(models.values())))
+        own = {"fit": reported.lack_of_fit, "flaws": [], "years": _years(result, reported)}
+        models[reported.name] = unranked | own
+    return models
+
+
+def _classes(sizes: Any) -> Json:
+    return dict(zip(CLASS_NAMES[-len(sizes) :], sizes, strict=True)) | {"total": sizes.sum()}
+
+
+def _years(result: HerdResult, estimate: Estimate) -> list[Json]:
+    herd, trajectory = result.herd, estimate.trajectory
+    male_ratio, start = trajectory.male_ratio, trajectory.start_adults
+    return [
+        {
+            "year": year,
+            "projected": row >= herd.fit_years,
+            "proposed": year > herd.jcr_year,
+            "juvenile_survival": estimate.survival("juvenile")[row],
+            "adult_survival": estimate.survival("adult")[row],
+            "juvenile_ratio": estimate.rates.juvenile_ratio[row, 0],
+            "male_ratio": male_ratio[row],
+            "prehunt": _classes(trajectory.prehunt[:, row]),
+            "posthunt": _classes(trajectory.posthunt[:, row]),
+            "start_adults": _classes(start[:, row]) if trajectory.classified_prehunt else None,
+        }
+        for row, year in enumerate(herd.years.tolist())
+    ]
+
+
+def _integrated(result: HerdResult) -> Json | None:
+    fit = result.integrated
+    if fit is None:
+        return None
+    rows = zip(result.herd.years, fit.total, fit.lower, fit.upper, strict=False)
+    return {
+        "years": [dict(zip(("year", "total", "lower", "upper"), row, strict=True)) for row in rows],
+        "priors_set_size": bool(fit.priors_set_the_size),
+    }
+
+
+def _forecast(forecast: Forecast) -> Json:
+    aim = forecast.to_objective
+    scenarios = []
+    for scenario in forecast.scenarios:
+        years = outlook_json(scenario.outlook)
+        for year, harvest in zip(years, scenario.harvest.T, strict=True):
+            year["harvest"] = _classes(harvest)
+        scenarios.append({"name": scenario.name, "years": years})
+    objective = None
+    if aim:
+        by_class = dict(zip(CLASS_NAMES, aim.harvest, strict=True)) if aim.harvest else None
+        objective = asdict(aim) | {"harvest": by_class}
+    return {"scenarios": scenarios, "objective": objective}

@@ -1,0 +1,173 @@
+"""Tables of the fitted models."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from popfit.herd.analysis import HerdResult
+from popfit.herd.data import CLASS_NAMES, MALES
+from popfit.herd.fitting import Fit
+from popfit.herd.species import AGE_CLASSES, AgeClass
+from popfit.presentation.common import model_names, ranking_columns
+from popfit.presentation.document import (
+    Column,
+    Fact,
+    Facts,
+    Paragraph,
+    Table,
+    text_column,
+    with_data,
+)
+from popfit.presentation.formats import HUNDREDTHS, PERCENT, RATE, TENTHS, YEAR
+from popfit.wording import listed, year_list
+
+_WORST_YEARS = 5
+
+
+def comparison(result: HerdResult, *more: Column, note: str = "") -> Table:
+    fits, row = list(result.comparison.fits.values()), result.herd.jcr_index
+    sizes = [fit.trajectory.total[row] for fit in fits]
+    columns = [
+        model_names([fit.name for fit in fits]),
+        Column("Fit", [fit.lack_of_fit for fit in fits], TENTHS, key="fit"),
+        Column("k", [fit.k for fit in fits]),
+        *ranking_columns(result.comparison.ranking, "AICc"),
+        Column(f"Posthunt {result.herd.jcr_year}", sizes, key="size"),
+        *more,
+    ]
+    marked = [index for index, fit in enumerate(fits) if fit is result.reported]
+    return Table("models", "Model comparison", columns, note, marked)
+
+
+def flaw_column(result: HerdResult) -> Column:
+    texts = ["; ".join(flaws) for flaws in result.flaws.values()]
+    return text_column("Warnings", [text[:1].upper() + text[1:] for text in texts], 4)
+
+
+def legend(result: HerdResult) -> str:
+    meanings = [
+        f"{fit.name}: {fit.model.description.lower()}." for fit in result.comparison.fits.values()
+    ]
+    return " ".join([*meanings, f"Lower fit and AICc are better; n = {result.herd.n}."])
+
+
+def why_this_model(result: HerdResult) -> Paragraph:
+    name, ranking = result.reported.name, result.comparison.ranking
+    if result.herd.settings.reported_model and name != ranking.best:
+        lowest = f" {ranking.best} has the lowest AICc." if ranking.best else ""
+        return Paragraph(f"{name} is reported because it was asked for by name.{lowest}")
+    if ranking.best is None:
+        return Paragraph(
+            f"No model has enough data to be ranked, so the simplest, {name}, is shown."
+        )
+    close = [other for other, rank in ranking.ranks.items() if rank.delta <= 2 and other != name]
+    rivals = f" The data support {listed(close)} about as well." if close else ""
+    return Paragraph(f"{name} is reported because it has the lowest AICc.{rivals}")
+
+
+def parameters(result: HerdResult) -> Facts:
+    herd, reported = result.herd, result.reported
+    facts = [
+        Fact(f"{age.capitalize()} survival", _survival_text(result, age)) for age in AGE_CLASSES
+    ]
+    if isinstance(reported, Fit) and reported.model.has_male_coefficient:
+        facts.append(Fact("Male survival coefficient", reported.male_coefficient, RATE))
+    first = reported.trajectory.at_classification[MALES:, 0]
+    when = f"{herd.data.species.season.capitalize()} {herd.years[0]}"
+    facts += [
+        Fact(f"{when} {sex}", size) for sex, size in zip(CLASS_NAMES[MALES:], first, strict=True)
+    ]
+    return Facts(f"Parameters of {reported.name}", facts)
+
+
+def _survival_text(result: HerdResult, age: AgeClass) -> str:
+    rates = result.reported.survival(age)[: result.herd.fit_years]
+    if np.ptp(rates) < 5e-4:
+        return f"{RATE(rates[0])} in every year"
+    return f"{RATE(rates.min())} to {RATE(rates.max())}, mean {RATE(rates.mean())}"
+
+
+def misfit(result: HerdResult) -> Table | None:
+    reported = result.reported
+    by_year = reported.misfit_by_year
+    worst = [
+        row for row in np.argsort(-by_year, kind="stable")[:_WORST_YEARS] if by_year[row] >= 0.05
+    ]
+    causes = []
+    for row in worst:
+        gaps = {term: np.nan_to_num(values[row]) for term, values in reported.residuals.items()}
+        term = max(gaps, key=lambda name: abs(gaps[name]))
+        side = "above" if gaps[term] > 0 else "below"
+        causes.append(f"The field {term} is {abs(gaps[term]):.1f} SEs {side} the model")
+    columns = [
+        Column("Year", result.herd.years[worst], YEAR),
+        Column("Misfit", by_year[worst], TENTHS),
+        Column("Share", by_year[worst] / max(reported.lack_of_fit, 1e-9), PERCENT),
+        text_column("Main cause", causes, 5),
+    ]
+    return Table("misfit", "Years with the most misfit", columns) if worst else None
+
+
+def _year_table(
+    result: HerdResult, key: str, title: str, columns: Sequence[Column], note: str = ""
+) -> Table:
+    herd = result.herd
+    later = range(herd.jcr_index + 1, len(herd.years))
+    note = f"{note} {year_list(herd.years[later.start :])} are projections.".strip()
+    all_columns = [Column("Year", herd.years, YEAR), *with_data(*columns)]
+    return Table(key, title, all_columns, note, [herd.jcr_index], later)
+
+
+def _field_columns(result: HerdResult) -> list[Column]:
+    data = result.herd.data
+    group = "Line transect" if data.species.classified_prehunt else "Field estimate"
+    return [
+        Column("Estimate", data.abundance.value, group=group),
+        Column("SE", data.abundance.se, group=group),
+        Column("Trend count", data.trend_count),
+    ]
+
+
+def _class_columns(group: str, key: str, classes: np.ndarray) -> list[Column]:
+    names = (*CLASS_NAMES[-len(classes) :], "total")
+    return [
+        Column(name.capitalize(), values, group=group, key=f"{key}_{name}")
+        for name, values in zip(names, [*classes, classes.sum(axis=0)], strict=True)
+    ]
+
+
+def _start_columns(result: HerdResult) -> list[Column]:
+    if not result.herd.data.species.classified_prehunt:
+        return []
+    return _class_columns("Start-of-year adults", "start", result.reported.trajectory.start_adults)
+
+
+def yearly(result: HerdResult, wide: bool) -> Table:
+    """The `wide` form is the guide's Figure 6; the other fits a portrait page."""
+    trajectory = result.reported.trajectory
+    columns = [
+        *(_field_columns(result) + _start_columns(result) if wide else []),
+        *_class_columns("Prehunt", "prehunt", trajectory.prehunt),
+        *_class_columns("Posthunt", "posthunt", trajectory.posthunt),
+        Column("Objective", result.herd.objective),
+    ]
+    return _year_table(
+        result, "yearly", f"Population estimates from {result.reported.name}", columns
+    )
+
+
+def yearly_rates(result: HerdResult) -> Table:
+    reported, data = result.reported, result.herd.data
+    columns = [
+        *(
+            Column(age.capitalize(), reported.survival(age), HUNDREDTHS, "Survival")
+            for age in AGE_CLASSES
+        ),
+        Column("Model", reported.trajectory.male_ratio, TENTHS, "Males per 100 females"),
+        Column("Field", data.male_ratio.value, TENTHS, "Males per 100 females"),
+        *(Column("Start-of-year adults", total.values) for total in _start_columns(result)[-1:]),
+        *_field_columns(result),
+    ]
+    factor = data.assumptions.bull_adjustment
+    note = "" if factor == 1 else f"The model is fitted to the field ratio ÷ {factor:.0%}."
+    return _year_table(result, "yearly-rates", "Rates and field data", columns, note)

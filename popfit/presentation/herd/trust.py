@@ -1,0 +1,92 @@
+"""Tables of how far to trust the estimate."""
+
+import numpy as np
+
+from popfit.herd.analysis import HerdResult
+from popfit.herd.quality import Quality
+from popfit.presentation.document import Block, Column, Paragraph, Table, text_column
+from popfit.presentation.formats import CHANGE_TENTHS, HUNDREDTHS, YEAR
+
+
+def checks(result: HerdResult) -> Table:
+    rows = sorted(result.checks, key=lambda check: check.passed)
+    findings = [c.message if c.passed else f"{c.message} {c.advice}" for c in rows]
+    columns = [
+        text_column("Check", [check.title for check in rows], 3),
+        text_column("Result", [check.outcome for check in rows], 1),
+        Column("Statistic", [float(check.statistic) for check in rows], HUNDREDTHS),
+        text_column("Passes when", [check.threshold for check in rows], 3),
+        text_column("Finding, and what to do", findings, 6),
+    ]
+    failed = [index for index, check in enumerate(rows) if not check.passed]
+    return Table("checks", "Checks", columns, marked=failed)
+
+
+def integrated(result: HerdResult) -> Table | None:
+    fit = result.integrated
+    if fit is None:
+        return None
+    rows = slice(len(fit.total))
+    columns = [
+        Column("Year", result.herd.years[rows], YEAR),
+        Column("Estimate", fit.total, group="Integrated model"),
+        Column("95% lower", fit.lower, group="Integrated model"),
+        Column("95% upper", fit.upper, group="Integrated model"),
+    ]
+    if fit is not result.reported:
+        reported = result.reported
+        columns.append(Column(reported.name, reported.trajectory.total[rows], key="posthunt_total"))
+    note = "The integrated model lets every rate vary from year to year. It is not ranked by AICc."
+    title = "Posthunt population with 95% intervals"
+    return Table("integrated", title, columns, note, [result.herd.jcr_index])
+
+
+def sensitivity(result: HerdResult) -> Table | None:
+    refits = result.refits
+    if refits is None:
+        return None
+    sizes = {
+        f"Wounding loss {abs(change) * 100:.0f} points {'higher' if change > 0 else 'lower'}": size
+        for change, size in refits.by_wounding_change.items()
+    } | {
+        f"Bull adjustment {factor:.0%}": size for factor, size in refits.by_bull_adjustment.items()
+    }
+    values = np.array(list(sizes.values()))
+    columns = [
+        text_column("Assumption", list(sizes), 3),
+        Column(f"Posthunt {result.herd.jcr_year}", values),
+        Column("Change", values / max(result.size, 1e-9) - 1, CHANGE_TENTHS),
+    ]
+    return Table("sensitivity", "Refits under other assumptions", columns)
+
+
+def retrospective(result: HerdResult) -> Table | None:
+    if result.refits is None:
+        return None
+    peels, herd = result.refits.peels, result.herd
+    rows = [herd.index(peel.year) for peel in peels]
+    then = np.array([peel.estimate.trajectory.total[herd.index(peel.year)] for peel in peels])
+    now = result.reported.trajectory.total[rows]
+    columns = [
+        Column("Data through", [peel.year for peel in peels], YEAR),
+        Column("Estimate then", then),
+        Column("Estimate now", now),
+        Column("Difference", then / np.maximum(now, 1e-9) - 1, CHANGE_TENTHS),
+    ]
+    return Table("retrospective", "Refits without the latest years", columns)
+
+
+def rating(quality: Quality) -> list[Block]:
+    rows, words = quality.requirements, {True: "Met", False: "Not met", None: "To judge"}
+    columns = [
+        text_column("Needed for", [row.lowest_rating for row in rows], 2),
+        text_column("Criterion", [row.text for row in rows], 6),
+        text_column("Met?", [words[row.met] for row in rows], 2),
+        text_column("Found", [row.found[:1].upper() + row.found[1:] for row in rows], 5),
+    ]
+    unmet = [index for index, row in enumerate(rows) if row.met is False]
+    text = (
+        f"Suggested rating: {quality.rating}. Each rating also needs the criteria of those below "
+        "it. Whether the model is biologically defensible is the biologist's call."
+    )
+    return [Paragraph(text), Table("quality", "Rating criteria", columns, marked=unmet)]

@@ -1,0 +1,42 @@
+"""Everything that is shown about one herd."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+from popfit.about import About
+from popfit.herd.analysis import HerdResult
+from popfit.herd.jcr import Classification, Evaluation, JcrEntries, classify, evaluate
+from popfit.herd.quality import Quality, rate_quality
+from popfit.problems import Notice
+
+
+@dataclass(frozen=True)
+class SettingUsed:
+    name: str
+    value: str
+    source: str
+
+
+@dataclass(frozen=True)
+class HerdView:
+    """`settings` are those not at their default."""
+
+    about: About
+    result: HerdResult
+    entries: JcrEntries
+    settings: Sequence[SettingUsed]
+    warnings: Sequence[Notice]
+    digest: str
+
+    @cached_property
+    def evaluation(self) -> Evaluation:
+        return evaluate(self.result, self.entries)
+
+    @cached_property
+    def classification(self) -> Classification:
+        return classify(self.result)
+
+    @cached_property
+    def quality(self) -> Quality:
+        return rate_quality(self.result)

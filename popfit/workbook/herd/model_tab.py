@@ -1,0 +1,110 @@
+"""Writes one model's tab: live formulas, their values, and a Solver set-up."""
+
+from collections.abc import Mapping, Sequence
+from itertools import groupby
+
+import numpy as np
+from openpyxl.utils.cell import column_index_from_string
+
+from popfit.herd.parameters import COEFFICIENT, CONSTANT, LOG_FEMALES, LOG_MALES
+from popfit.workbook.herd import model_cells as cells
+from popfit.workbook.herd.model_boxes import ModelBoxes
+from popfit.workbook.herd.model_columns import ModelColumns, TabColumn
+from popfit.workbook.solver import AT_LEAST, AT_MOST, Constraint, solver_names
+from popfit.workbook.writing import palette
+from popfit.workbook.writing.draft import STAMP, Tab
+
+_WIDTH = 10.5
+_AVERAGES = {"Average": None, "5-year average": 5, "3-year average": 3}
+
+
+class _Row(dict[str, str]):
+    """Fills in {Y}, {Y_} and {Y__}."""
+
+    def __init__(self, row: int) -> None:
+        self.row = row
+
+    def __missing__(self, name: str) -> str:
+        return f"{name.rstrip('_')}{self.row + (0, -1, 1)[name.count('_')]}"
+
+
+def write_model_tab(
+    tab: Tab, model: ModelColumns, title: str, assumption_links: Mapping[str, str]
+) -> dict[str, str]:
+    """Returns the letter of each column that has a key."""
+    columns, fit = model.all(), model.fit
+    tab.set_widths([15, *[_WIDTH] * 36])
+    tab.put(1, 1, f"{fit.name}: {title}", palette.SUBTITLE)
+    description = (
+        f"{fit.model.description}. The formulas follow the input tab; the green cells hold the "
+        f"best fit. After changing past data, run popfit again. Written by {STAMP}."
+    )
+    tab.put(2, 1, description, palette.BOX | palette.WRAPPED, span=5, rows=5)
+    ModelBoxes(tab, model).write(assumption_links)
+    tab.colour_key(2, 34)
+    _headings(tab, columns)
+    for column in columns:
+        _column(tab, column, model.herd.jcr_index + 1)
+    for offset, label in enumerate(_AVERAGES, cells.FIRST_ROW + len(model.herd.years) + 1):
+        tab.put(offset, 1, label, palette.BOX | palette.BOLD)
+    tab.hidden_names |= _solver_set_up(tab.name, model)
+    tab.sheet.freeze_panes(cells.FIRST_ROW - 1, 1)
+    tab.sheet.repeat_rows(cells.FIRST_ROW - 3, cells.FIRST_ROW - 2)
+    tab.sheet.repeat_columns(0)
+    tab.sheet.fit_to_pages(2, 0)
+    return {column.key: column.letter for column in columns if column.key}
+
+
+def _headings(tab: Tab, columns: Sequence[TabColumn]) -> None:
+    top = cells.FIRST_ROW - 2
+    for group, run in groupby(columns, lambda column: column.group):
+        members = list(run)
+        first = column_index_from_string(members[0].letter)
+        tab.put(top, first, group, palette.HEADING, span=len(members))
+        for offset, column in enumerate(members):
+            tab.put(top + 1, first + offset, column.heading, palette.HEADING)
+
+
+def _column(tab: Tab, column: TabColumn, past_rows: int) -> None:
+    index, style = column_index_from_string(column.letter), palette.number(column.code)
+    for row, value in enumerate(column.values.tolist()):
+        formula = column.formula(row)
+        if formula == '""':
+            formula = None
+        elif formula and "{" in formula:
+            formula = formula.format_map(_Row(cells.FIRST_ROW + row))
+        fill = column.fill(row) if callable(column.fill) else column.fill
+        tab.put(cells.FIRST_ROW + row, index, value, style | fill, formula)
+    if column.heading == "Year":
+        return
+    for row, years in enumerate(_AVERAGES.values(), cells.FIRST_ROW + len(column.values) + 1):
+        rows = range(max(past_rows - (years or past_rows), 0), past_rows)
+        values, area = column.values[rows], cells.cell_list(column.letter, rows)
+        mean = np.nan if np.isnan(values).all() else np.nanmean(values)
+        tab.put(row, index, mean, style | palette.BOLD, f'IF(COUNT({area})>0,AVERAGE({area}),"")')
+
+
+def _solver_set_up(tab: str, model: ModelColumns) -> dict[str, str]:
+    layout = model.fit.layout
+    bounds: dict[str, tuple[float, float]] = {}
+    for age, cell in cells.CONSTANT_CELLS.items():
+        if layout.free[slot := CONSTANT[age]] and slot not in model.mean_of_years[age]:
+            bounds[cell] = layout.lower[slot], layout.upper[slot]
+    for cell, slot in zip(cells.SIZE_CELLS.values(), (LOG_MALES, LOG_FEMALES), strict=True):
+        if layout.free[slot]:
+            low, high = np.exp([layout.lower[slot], layout.upper[slot]]) / cells.SIZE_UNIT
+            bounds[cell] = low, high
+    if layout.free[COEFFICIENT]:
+        bounds[cells.COEFFICIENT_CELL] = layout.lower[COEFFICIENT], layout.upper[COEFFICIENT]
+    for age, letter in cells.RATE_COLUMNS.items():
+        alike: dict[tuple[float, float], list[int]] = {}
+        for row, slot in enumerate(layout.slots[age]):
+            if model.is_changing(age, row):
+                alike.setdefault((layout.lower[slot], layout.upper[slot]), []).append(row)
+        bounds |= {area: pair for pair, rows in alike.items() for area in cells.areas(letter, rows)}
+    constraints: list[Constraint] = []
+    for area, (low, high) in bounds.items():
+        constraints += [(area, AT_LEAST, low), (area, AT_MOST, high)]
+    last = cells.FIRST_ROW + model.herd.fit_years - 1
+    constraints.append((f"AD{cells.FIRST_ROW}:AF{last}", AT_LEAST, 0))
+    return solver_names(tab, cells.FIT_CELL, list(bounds), constraints)

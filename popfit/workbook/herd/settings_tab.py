@@ -1,0 +1,83 @@
+"""Writes the Settings tab, or brings its values in use up to date."""
+
+from dataclasses import replace
+
+from popfit.herd.models import MODELS
+from popfit.herd.timeline import Herd
+from popfit.workbook.book import Book
+from popfit.workbook.herd import setting_list
+from popfit.workbook.herd.setting_list import ALL_IDS, SETTINGS, SettingId, name_of, value_in_use
+from popfit.workbook.herd.setting_values import shown
+from popfit.workbook.herd.settings_reader import FROM_COMMAND, SETTINGS_TAB, GivenSettings
+from popfit.workbook.herd.solver_import import SolverImport
+from popfit.workbook.writing import palette
+from popfit.workbook.writing.cell_xml import set_values
+from popfit.workbook.writing.draft import Draft, Tab
+
+_HEADINGS = {"Setting": 48, "Your value": 26, "Value in use": 30, "Help": 88}
+_HEADING_ROW = 4
+
+
+def _in_use(herd: Herd, given: GivenSettings, setting_id: SettingId) -> str:
+    item = given.given.get(setting_id)
+    return value_in_use(herd, setting_id) + " (command line)" * bool(
+        item and item.source == FROM_COMMAND
+    )
+
+
+def write_settings_tab(
+    draft: Draft, solver: SolverImport, herd: Herd | None = None, given: GivenSettings | None = None
+) -> Tab:
+    """Only Solver's values go under Your value: the command line's are for one run."""
+    tab = draft.input_tab(SETTINGS_TAB.name)
+    tab.set_widths(list(_HEADINGS.values()))
+    tab.put(1, 1, "Settings", palette.TITLE)
+    note = "Type in the red cells, then run popfit again. A blank means the default."
+    tab.put(2, 1, note, palette.NOTE, span=4)
+    for column, heading in enumerate(_HEADINGS, 1):
+        tab.put(_HEADING_ROW, column, heading, palette.HEADING)
+    row, text = _HEADING_ROW, palette.BOX | palette.WRAPPED
+    for section in setting_list.SECTIONS:
+        tab.put(row := row + 1, 1, section, palette.SUBTITLE)
+        for setting_id in ALL_IDS:
+            model, setting = setting_id[0], SETTINGS[setting_id[1]]
+            if section != (setting_list.ONE_MODEL if model else setting.section):
+                continue
+            if model and setting.key == "coefficient" and not MODELS[model].has_male_coefficient:
+                continue
+            own = shown(solver.given[setting_id].value) if setting_id in solver.given else ""
+            in_use = _in_use(herd, given, setting_id) if herd and given else ""
+            tab.put(row := row + 1, 1, name_of(setting_id), text)
+            tab.put(row, 2, own, text | palette.FIELD | palette.AS_TEXT)
+            tab.put(row, 3, in_use, text | palette.DERIVED)
+            tab.put(row, 4, f"As above, for {model} alone." if model else setting.help, text)
+            if setting.choices:
+                _offer(tab, row, setting.choices)
+    for title, lines in (
+        ("Imported from Solver", solver.imported),
+        ("Not imported", solver.left_behind),
+    ):
+        if lines:
+            tab.put(row := row + 2, 1, title, palette.SUBTITLE)
+            for line in lines:
+                tab.put(row := row + 1, 1, line, palette.WRAPPED, span=4)
+    tab.sheet.freeze_panes(_HEADING_ROW, 0)
+    tab.sheet.repeat_rows(_HEADING_ROW - 1)
+    return tab
+
+
+def _offer(tab: Tab, row: int, choices: tuple[str, ...]) -> None:
+    # Excel splits a list at its commas, and popfit reads a model's name without them.
+    source = [choice.replace(",", " ") for choice in choices]
+    rule = {"validate": "list", "source": source, "show_error": False}
+    tab.sheet.data_validation(row - 1, 1, row - 1, 1, rule)
+
+
+def refresh_values_in_use(book: Book, herd: Herd, given: GivenSettings) -> None:
+    changed = {
+        (cell.row, cell.column): replace(cell, value=text)
+        for setting_id, cell in given.in_use_cells.items()
+        if (text := _in_use(herd, given, setting_id)) != cell.text and not cell.formula
+    }
+    if changed and (entry := book.tab(next(iter(changed.values())).sheet)):
+        set_values(book.package, entry.part, changed)
