@@ -11,6 +11,8 @@ from pathlib import Path
 
 from popfit.problems import PopfitError, refusal
 
+BACKUP_FOLDER = "popfit-backups"
+SIDE_COPY = ".popfit"
 TEMPORARY_SUFFIX = ".popfit-tmp"
 
 

@@ -1,7 +1,14 @@
 """What popfit tells the user when something is wrong or doubtful."""
 
-from collections.abc import Iterable
-from dataclasses import dataclass
+import os
+import re
+from collections.abc import Iterable, Sequence
+from dataclasses import asdict, dataclass
+from typing import Any
+
+from popfit.version import JSON_FORMAT
+
+NO_INPUT_TAB = "no-input-tab"
 
 
 @dataclass(frozen=True)
@@ -12,6 +19,11 @@ class Notice:
     message: str
     cell: str | None = None
 
+    def place(self) -> tuple[str, int, int, str]:
+        """Sorts findings as the sheet reads."""
+        match = re.fullmatch(r"(.*)!([A-Z]+)(\d+)", self.cell or "")
+        return (match[1], int(match[3]), len(match[2]), match[2]) if match else ("", 0, 0, "")
+
     def __str__(self) -> str:
         return f"{self.cell}: {self.message}" if self.cell else self.message
 
@@ -19,7 +31,8 @@ class Notice:
 class PopfitError(Exception):
     """A failure the user can put right; `problems` lists every cause found."""
 
-    def __init__(self, problems: Iterable[Notice]) -> None:
+    def __init__(self, problems: Iterable[Notice], warnings: Iterable[Notice] = ()) -> None:
+        self.warnings = tuple(warnings)
         self.problems = tuple(problems)
         super().__init__(self.problems)
 
@@ -29,6 +42,28 @@ class PopfitError(Exception):
 
 def refusal(code: str, message: str, cell: str | None = None) -> PopfitError:
     return PopfitError([Notice(code, message, cell)])
+
+
+def findings_json(errors: Sequence[Notice], warnings: Sequence[Notice] = ()) -> dict[str, Any]:
+    return {
+        "format": JSON_FORMAT,
+        "errors": list(map(asdict, errors)),
+        "warnings": list(map(asdict, warnings)),
+    }
+
+
+def problems_of(error: Exception) -> tuple[Notice, ...]:
+    """Words for any failure, so that one workbook never stops the rest with a traceback."""
+    if isinstance(error, PopfitError):
+        return error.problems
+    if os.environ.get("POPFIT_DEBUG"):
+        raise error
+    if isinstance(error, MemoryError):
+        return (Notice("out-of-memory", "The computer ran out of memory. Close other programs."),)
+    if isinstance(error, OSError):
+        return (Notice("file-error", f"A file could not be used: {error}."),)
+    message = f"popfit met a fault of its own ({error!r}). Please report it, with the workbook."
+    return (Notice("internal-error", message),)
 
 
 class Findings:

@@ -1,6 +1,8 @@
 """Small pieces of English shared by messages and reports."""
 
+import difflib
 import math
+import unicodedata
 from collections.abc import Iterable
 from itertools import groupby
 
@@ -36,3 +38,15 @@ def above_or_below(share: float) -> str:
     if math.isclose(share, 0, abs_tol=0.005):
         return "at"
     return f"{abs(share):.0%} {'above' if share > 0 else 'below'}"
+
+
+def squeezed(text: str) -> str:
+    """Letters and digits only, in lower case."""
+    return "".join(filter(str.isalnum, unicodedata.normalize("NFKD", text).casefold()))
+
+
+def suggestion(text: str, choices: Iterable[str]) -> str:
+    """' Did you mean ...?', or nothing when no choice is close."""
+    by_letters = {squeezed(choice): choice for choice in choices}
+    close = difflib.get_close_matches(squeezed(text), by_letters, 1, 0.65)
+    return f" Did you mean '{by_letters[close[0]]}'?" if close else ""

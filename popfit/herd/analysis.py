@@ -39,6 +39,10 @@ class HerdResult:
     warnings: tuple[Notice, ...]
 
     @property
+    def selected(self) -> str:
+        return self.reported.name
+
+    @property
     def size(self) -> float:
         """The reported posthunt total in the JCR year."""
         return float(self.reported.trajectory.total[self.herd.jcr_index])

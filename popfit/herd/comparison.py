@@ -5,10 +5,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from popfit.herd import varying
+from popfit.herd.criterion import Criterion
 from popfit.herd.fitting import NO_CHOSEN_YEARS, Fit, fit_model
 from popfit.herd.models import MODELS, Model
 from popfit.herd.parameters import lay_out
-from popfit.herd.criterion import Criterion
 from popfit.herd.ties import size_is_tied
 from popfit.herd.timeline import Herd
 from popfit.stats.ranking import Ranking, rank

@@ -8,10 +8,15 @@ from popfit.presentation.formats import HUNDREDTHS, PERCENT, TENTHS
 from popfit.problems import Notice
 from popfit.stats.ranking import Ranking
 from popfit.version import __version__
+from popfit.wording import squeezed
 
 
 def heading(about: About, otherwise: str) -> str:
     return " – ".join(filter(None, (about.unit, about.species))) or otherwise
+
+
+def identity(method: str, species: str, unit: str) -> str:
+    return f"{method} {squeezed(species)} {squeezed(unit)}" if squeezed(unit) else ""
 
 
 def input_box(about: About, unit_label: str = "Area") -> Facts:

@@ -23,6 +23,7 @@ class Column:
     group: str = ""
     width: int = 1
     key: str = ""
+    links: Sequence[str] = ()
 
     @property
     def is_text(self) -> bool:
@@ -66,6 +67,11 @@ class Table:
     @property
     def rows(self) -> list[list[str]]:
         return [[c.form_at(row)(c.values[row]) for c in self.columns] for row in range(len(self))]
+
+    @property
+    def has_prose(self) -> bool:
+        texts = (value for column in self.columns if column.is_text for value in column.values)
+        return any(isinstance(text, str) and len(text) > 45 for text in texts)
 
     @property
     def groups(self) -> list[tuple[str, int]]:
@@ -213,6 +219,8 @@ class Overview:
     upper: float = math.nan
     from_objective: float = math.nan
     trend: float = math.nan
+    # Equal for two workbooks about the same population; empty if it has no name.
+    identity: str = ""
 
 
 @dataclass(frozen=True)

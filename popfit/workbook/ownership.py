@@ -9,9 +9,9 @@ from collections.abc import Collection, Iterable
 
 from openpyxl.utils.cell import coordinate_to_tuple
 
+from popfit.wording import squeezed
 from popfit.workbook.book import Book
 from popfit.workbook.sheet import Cell
-from popfit.workbook.vocabulary import squeezed
 
 MARK = "popfit_tab"
 Place = tuple[int, int]

@@ -4,9 +4,8 @@ import difflib
 from dataclasses import dataclass
 
 from popfit.problems import refusal
-from popfit.wording import listed
+from popfit.wording import listed, squeezed
 from popfit.workbook.book import Book
-from popfit.workbook.vocabulary import squeezed
 
 EXACT, ALIAS, LOOSE = 3, 2, 1
 

@@ -3,7 +3,7 @@
 import difflib
 import re
 import unicodedata
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from functools import lru_cache
 
 Words = frozenset[str]
@@ -32,18 +32,6 @@ COMMON_WORDS = {
     PERCENT: "pct perc percentage",
 }
 COMMON_FILLERS = "of the in a no num number n"
-
-
-def squeezed(text: str) -> str:
-    """Letters and digits only, in lower case."""
-    return "".join(filter(str.isalnum, unicodedata.normalize("NFKD", text).casefold()))
-
-
-def suggestion(text: str, choices: Iterable[str]) -> str:
-    """' Did you mean ...?', or nothing when no choice is close."""
-    by_letters = {squeezed(choice): choice for choice in choices}
-    close = difflib.get_close_matches(squeezed(text), by_letters, 1, 0.65)
-    return f" Did you mean '{by_letters[close[0]]}'?" if close else ""
 
 
 class Vocabulary:

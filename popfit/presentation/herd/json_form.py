@@ -18,7 +18,6 @@ def as_json(view: HerdView) -> Json:
     species = result.herd.data.species.name
     return {
         "herd": asdict(view.about) | {"species": species},
-        "selected": result.reported.name,
         "models": _models(result),
         "checks": [asdict(check) | {"passed": bool(check.passed)} for check in result.checks],
         "integrated": _integrated(result),

@@ -2,7 +2,7 @@
 
 import math
 
-from popfit.presentation.common import heading
+from popfit.presentation.common import heading, identity
 from popfit.presentation.document import Block, Callout, Document, Overview, Section, with_data
 from popfit.presentation.herd import charts, evaluation_form, forecasts, model_tables, record, trust
 from popfit.presentation.herd.view import HerdView
@@ -70,4 +70,5 @@ def overview(view: HerdView) -> Overview:
         *map(float, result.interval or (math.nan,) * 3),
         figures.from_objective,
         figures.trend,
+        identity("herd", result.herd.data.species.name, view.about.unit),
     )

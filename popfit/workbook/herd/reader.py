@@ -12,7 +12,7 @@ from popfit.herd.species import AGE_CLASSES, DEER, Species, other_species
 from popfit.herd.timeline import Herd, prepare
 from popfit.options import Choices
 from popfit.problems import Findings
-from popfit.wording import listed
+from popfit.wording import listed, squeezed
 from popfit.workbook.book import Book
 from popfit.workbook.herd.assumptions import read_assumptions
 from popfit.workbook.herd.data_input import Links, read_year_rows
@@ -33,7 +33,6 @@ from popfit.workbook.labels import find_about, read_about
 from popfit.workbook.ownership import is_marked
 from popfit.workbook.sheet import Cell, Sheet
 from popfit.workbook.table import Table, find_table
-from popfit.workbook.vocabulary import squeezed
 
 
 @dataclass(frozen=True)

@@ -4,6 +4,7 @@ import math
 from collections.abc import Mapping
 from typing import Any
 
+from popfit.herd.analysis import HerdResult
 from popfit.herd.models import MODELS
 from popfit.presentation.common import heading, input_box, warning_list
 from popfit.presentation.document import Block, Callout, Paragraph, text_column
@@ -25,9 +26,9 @@ from popfit.workbook.writing.renaming import renamed
 CHECKS, FORECAST = "Checks", "Forecast"
 
 
-def result_tab_names(book: Book, view: HerdView) -> list[str]:
+def result_tab_names(book: Book, result: HerdResult) -> list[str]:
     """A quick run has no forecast, but mustn't leave an older one standing."""
-    has_forecast = view.result.forecast or is_marked(book, FORECAST)
+    has_forecast = result.forecast or is_marked(book, FORECAST)
     return [SUMMARY, CHECKS, *[FORECAST] * bool(has_forecast), *(m.tab for m in MODELS.values())]
 
 
@@ -35,7 +36,7 @@ def draft_result_tabs(
     book: Book, inputs: HerdInputs, view: HerdView, draft: Draft, renames: Mapping[str, str]
 ) -> None:
     result, title = view.result, heading(view.about, "Herd")
-    tabs = {name: draft.result_tab(name) for name in result_tab_names(book, view)}
+    tabs = {name: draft.result_tab(name) for name in result_tab_names(book, result)}
     assumptions = {key: renamed(link, renames) for key, link in inputs.assumption_links.items()}
     for fit in result.comparison.fits.values():
         columns = ModelColumns(result.herd, fit, inputs.links)

@@ -6,7 +6,7 @@ from collections.abc import Callable, Mapping
 from popfit.herd.models import INTEGRATED, MODELS, model_named
 from popfit.herd.settings import VaryingYears
 from popfit.herd.species import Bounds
-from popfit.wording import listed
+from popfit.wording import listed, squeezed, suggestion
 from popfit.workbook.parsing import (
     EARLIEST_YEAR,
     LATEST_YEAR,
@@ -15,7 +15,6 @@ from popfit.workbook.parsing import (
     parse_year,
     tidy,
 )
-from popfit.workbook.vocabulary import squeezed, suggestion
 
 _RATE = r"\d*[.,]?\d+(?:e-\d+)? ?%?"
 

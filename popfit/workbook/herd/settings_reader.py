@@ -8,13 +8,14 @@ from popfit.herd.models import MODELS
 from popfit.herd.species import AGE_CLASSES
 from popfit.options import Choices
 from popfit.problems import Findings
+from popfit.wording import squeezed, suggestion
 from popfit.workbook.herd import setting_values as values
 from popfit.workbook.herd.setting_list import ALL_IDS, SECTIONS, SETTINGS, SettingId, name_of
 from popfit.workbook.parsing import Unreadable, is_blank
 from popfit.workbook.sheet import Cell, Sheet
 from popfit.workbook.tab_names import TabName
 from popfit.workbook.table import locate_table, simple_spec
-from popfit.workbook.vocabulary import Vocabulary, squeezed, suggestion
+from popfit.workbook.vocabulary import Vocabulary
 
 SETTINGS_TAB = TabName("Settings", "popfitsettings")
 FROM_TAB, FROM_SOLVER, FROM_COMMAND = "Settings tab", "Solver", "command line"

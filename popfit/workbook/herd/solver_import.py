@@ -8,6 +8,7 @@ from typing import Any
 from popfit.herd.models import MODELS, Model, model_named
 from popfit.herd.settings import COEFFICIENT_BOUNDS
 from popfit.herd.species import AGE_CLASSES, AgeClass, Bounds
+from popfit.wording import squeezed
 from popfit.workbook.book import Book
 from popfit.workbook.herd.model_cells import (
     COEFFICIENT_CELL,
@@ -22,7 +23,6 @@ from popfit.workbook.herd.settings_reader import FROM_SOLVER, Given
 from popfit.workbook.parsing import cell_year
 from popfit.workbook.sheet import Cell
 from popfit.workbook.solver import SolverModel, is_popfits_own, read_solver
-from popfit.workbook.vocabulary import squeezed
 
 _HERD_COLUMNS = range(24, 34)
 

@@ -4,7 +4,7 @@ import difflib
 import re
 
 from popfit.herd.species import SPECIES, Species
-from popfit.workbook.vocabulary import squeezed
+from popfit.wording import squeezed
 
 _NAMES = {
     "deer": "deer muledeer md muley muleys whitetail whitetails whitetaileddeer whitetaildeer "

@@ -8,6 +8,7 @@ from popfit.presentation.document import (
     Bullets,
     Callout,
     Chart,
+    Column,
     Facts,
     Paragraph,
     Table,
@@ -45,6 +46,27 @@ def write_blocks(
     tab.sheet.print_area(0, 0, page.row - 2, width - 1)
     tab.sheet.set_h_pagebreaks(page.breaks)
     tab.sheet.freeze_panes(2, 0)
+
+
+def write_list(tab: Tab, table: Table) -> None:
+    """A table alone on its tab, without merged cells, so that it can be sorted and filtered."""
+    tab.set_widths([_COLUMN_WIDTH * column.width + 2 * column.is_text for column in table.columns])
+    for index, column in enumerate(table.columns, 1):
+        tab.put(1, index, column.heading, palette.HEADING)
+        for row, value in enumerate(column.values):
+            flagged = palette.VERDICTS["unreliable"] if row in table.marked else {}
+            tab.put(row + 2, index, value, _cell_style(column, row) | flagged)
+    tab.sheet.autofilter(0, 0, len(table), len(table.columns) - 1)
+    tab.sheet.freeze_panes(1, 1)
+    tab.sheet.repeat_rows(0)
+
+
+def _cell_style(column: Column, row: int) -> palette.Style:
+    return (
+        palette.BOX | palette.WRAPPED
+        if column.is_text
+        else palette.number(column.form_at(row).excel)
+    )
 
 
 class _Page:
@@ -116,9 +138,7 @@ class _Page:
             emphasis = palette.PROJECTED if index in table.projected else {}
             emphasis = emphasis | (palette.BOLD if index in table.marked else {})
             for column, start in zip(table.columns, starts, strict=False):
-                style = palette.number(column.form_at(index).excel)
-                if column.is_text:
-                    style = palette.BOX | palette.WRAPPED
+                style = _cell_style(column, index)
                 value, formula = column.values[index], column.key and self.live(column.key, label)
                 if column.key == NOTES and (note := self.notes.get(label)):
                     value = note.value if isinstance(note.value, float | str) else note.text

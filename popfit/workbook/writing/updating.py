@@ -3,10 +3,10 @@
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 
+from popfit.wording import squeezed
 from popfit.workbook.book import Book
 from popfit.workbook.calculator import UNCALCULATED
 from popfit.workbook.ownership import users_share
-from popfit.workbook.vocabulary import squeezed
 from popfit.workbook.writing.cell_xml import set_values
 from popfit.workbook.writing.draft import Draft
 from popfit.workbook.writing.graft import graft

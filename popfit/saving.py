@@ -1,4 +1,4 @@
-"""Saves a workbook over an older one, with a backup, or not at all."""
+"""Saves a workbook or report over an older one, with a backup, or not at all."""
 
 import datetime
 import glob
@@ -6,12 +6,10 @@ import re
 from contextlib import suppress
 from pathlib import Path
 
-from popfit.files import cannot_write, remove_leftovers, write_atomically
+from popfit.files import BACKUP_FOLDER, SIDE_COPY, cannot_write, remove_leftovers, write_atomically
 from popfit.problems import refusal
 from popfit.workbook.package import is_as_popfit_wrote_it
 
-BACKUP_FOLDER = "popfit-backups"
-SIDE_COPY = ".popfit"
 _BACKUPS_KEPT = 5
 
 
@@ -47,6 +45,16 @@ def save_copy(path: Path, content: bytes) -> None:
 
     write_atomically(path, content, last_steps)
     _drop_old_backups(path)
+
+
+def save_report(path: Path, content: bytes) -> None:
+    """A file of that name that popfit didn't make is backed up."""
+
+    def last_steps() -> None:
+        if path.is_file() and b"popfit" not in (old := path.read_bytes()):
+            _back_up(path, old)
+
+    write_atomically(path, content, last_steps)
 
 
 def _refuse_if_open(path: Path) -> None:

@@ -1,0 +1,115 @@
+"""The options that run, report and batch share."""
+
+from collections.abc import Callable
+from dataclasses import fields
+from functools import wraps
+from pathlib import Path
+from typing import Any
+
+import click
+
+from popfit.jobs import option_values
+from popfit.options import Choices, Outputs
+
+FOLDER = click.Path(file_okay=False, path_type=Path)
+workbooks = click.argument(
+    "workbooks",
+    metavar="WORKBOOK...",
+    nargs=-1,
+    required=True,
+    type=click.Path(readable=False, path_type=Path),
+)
+as_json = click.option("--json", "as_json", is_flag=True, help="Print JSON and nothing else.")
+
+
+def _checked(parse: Callable[[Any], Any]) -> Callable[..., Any]:
+    def callback(_context: click.Context, _option: click.Option, value: Any) -> Any:
+        try:
+            return None if value is None else parse(value)
+        except ValueError as error:
+            raise click.BadParameter(str(error)) from error
+
+    return callback
+
+
+def _template_folder(folder: Path) -> Path:
+    from popfit.report.templating import BUILT_IN
+
+    names = sorted(file.name for file in BUILT_IN.iterdir())
+    if not any((folder / name).is_file() for name in names):
+        raise ValueError(f"The folder has none of {', '.join(names)}. Copy them from {BUILT_IN}.")
+    return folder
+
+
+_SHARED = (
+    click.option(
+        "--output-dir",
+        type=FOLDER,
+        metavar="DIR",
+        help="Write everything here and leave the input alone.",
+    ),
+    click.option(
+        "--report",
+        default="html,pdf",
+        metavar="html,pdf|none",
+        callback=_checked(option_values.report_formats),
+        help="Which reports to write. Both by default.",
+    ),
+    as_json,
+    click.option(
+        "--quick", is_flag=True, help="Only the four models and the checks that need no refit."
+    ),
+    click.option(
+        "--model",
+        metavar="NAME",
+        callback=_checked(option_values.model_name),
+        help="Report this model, such as TSJ,CA or Integrated.",
+    ),
+    *(
+        click.option(
+            f"--{age}-bounds",
+            nargs=2,
+            metavar="LOW HIGH",
+            callback=_checked(option_values.bounds),
+            help=f"Bounds on {age} survival, for all models.",
+        )
+        for age in ("juvenile", "adult")
+    ),
+    *(
+        click.option(
+            f"--vary-{age}",
+            metavar="YEARS",
+            callback=_checked(option_values.years),
+            help=f"Years {age} survival varies in SCJ,SCA: 1983,1992, none or auto.",
+        )
+        for age in ("juvenile", "adult")
+    ),
+    click.option(
+        "--templates",
+        type=FOLDER,
+        metavar="DIR",
+        callback=_checked(_template_folder),
+        help="Use the report templates in this folder.",
+    ),
+    click.option(
+        "--charts",
+        type=FOLDER,
+        metavar="DIR",
+        help="Also save charts as PNG and tables as CSV here.",
+    ),
+)
+
+
+def run_options(command: Callable[..., None]) -> Callable[..., None]:
+    """Adds the shared options, and hands them over as `choices` and `outputs`."""
+
+    @wraps(command)
+    def gathered(**values: Any) -> None:
+        choices = Choices(**{item.name: values.pop(item.name) for item in fields(Choices)})
+        outputs = Outputs(**{item.name: values.pop(item.name) for item in fields(Outputs)})
+        command(choices=choices, outputs=outputs, **values)
+
+    result: Callable[..., None] = gathered
+    for option in reversed(_SHARED):
+        result = option(result)
+    return result

@@ -1,0 +1,107 @@
+"""Carries a command through its workbooks: one that fails costs only itself."""
+
+import json
+import os
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+import click
+
+from popfit.cli.terminal import Terminal
+from popfit.jobs.written import Written
+from popfit.methods.method import Analysis, Inputs
+from popfit.options import Outputs
+from popfit.presentation.common import heading
+from popfit.problems import Notice, PopfitError, findings_json, problems_of, refusal
+from popfit.wording import counted, listed
+
+_FILES_NAMED = 4
+
+
+class Session:
+    def __init__(self, as_json: bool, workbooks: int = 1) -> None:
+        # With --json, standard output belongs to the JSON.
+        self.terminal, self._errors = Terminal(to_stderr=as_json), Terminal(to_stderr=True)
+        self._as_json, self._is_list = as_json, workbooks > 1
+        self._results: list[dict[str, Any]] = []
+        self._claimed: dict[str, Path] = {}
+        self._failed = False
+
+    @contextmanager
+    def working_on(
+        self, path: Path, show_warnings: bool = False, is_workbook: bool = True
+    ) -> Iterator[None]:
+        try:
+            yield
+        except BrokenPipeError:
+            raise
+        except Exception as error:
+            problems = problems_of(error)
+            warnings = error.warnings if isinstance(error, PopfitError) else ()
+            self._fail(
+                f"{path}: {counted(len(problems), 'problem')}. Nothing was written.", problems
+            )
+            if show_warnings:
+                self._errors.warnings(warnings, every_one=True)
+            if is_workbook:
+                self._results.append(findings_json(problems, warnings))
+
+    def _fail(self, headline: str, problems: Sequence[Notice]) -> None:
+        self._failed = True
+        self._errors.say(headline, "bold red")
+        self._errors.points(map(str, problems))
+
+    def claim_name(self, path: Path, outputs: Outputs) -> None:
+        """Two workbooks of one name would overwrite each other's results."""
+        reports = outputs.output_dir or path.parent
+        for folder in filter(
+            None, (reports if outputs.report or outputs.output_dir else None, outputs.charts)
+        ):
+            first = self._claimed.setdefault(os.path.normcase(folder.resolve() / path.stem), path)
+            if first.resolve() != path.resolve():
+                message = f"Its results would replace those of {first.name}. Rename one, or use popfit batch."
+                raise refusal("same-name", message)
+
+    def show_checked(self, path: Path, inputs: Inputs[Any]) -> None:
+        self._results.append(findings_json((), inputs.warnings) | {"method": inputs.method.name})
+        if not self._as_json:
+            self.terminal.say(f"{path}: no errors, {counted(len(inputs.warnings), 'warning')}.")
+            self.terminal.warnings(inputs.warnings, every_one=True)
+
+    def show(self, path: Path, analysis: Analysis[Any, Any], written: Written) -> None:
+        if self._as_json:
+            errors = {"errors": list(map(asdict, written.problems))} if written.problems else {}
+            self._results.append(analysis.to_dict() | errors)
+        else:
+            self.terminal.say(
+                f"{path.name}: {heading(analysis.inputs.about, analysis.method.name)}", "bold"
+            )
+            self.terminal.blocks(analysis.method.brief(analysis))
+            self.terminal.warnings(analysis.warnings)
+        self.show_written(path, written)
+
+    def show_written(self, path: Path, written: Written) -> None:
+        for note in written.notes:
+            self.terminal.say(f"\n{note}", "yellow")
+        if written.files and not self._as_json:
+            named = [str(file) for file in written.files]
+            if len(named) > _FILES_NAMED:
+                figures = [file for file in written.files if file.suffix in (".png", ".csv")]
+                named = named[: len(named) - len(figures)]
+                named.append(f"{len(figures)} charts and tables in {figures[0].parent}")
+            self.terminal.say(f"\nWrote {listed(named)}" + "\n" * self._is_list)
+        if written.problems:
+            self._fail(f"{path}: not everything could be written.", written.problems)
+
+    def finish(self) -> int:
+        """The exit status."""
+        if self._as_json:
+            click.echo(
+                json.dumps(
+                    self._results if self._is_list else self._results[0], indent=1, allow_nan=False
+                )
+            )
+        return int(self._failed)

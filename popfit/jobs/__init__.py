@@ -1,0 +1,1 @@
+"""The pipeline: read a workbook, analyse it, and write what was asked for."""

@@ -1,0 +1,53 @@
+"""The Python interface: `popfit.read`, `popfit.analyse` and `popfit.run`."""
+
+import warnings
+from collections.abc import Sequence
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from popfit.jobs import option_values
+from popfit.jobs.reading import read_inputs
+from popfit.jobs.running import analyse_inputs, run_workbook
+from popfit.methods.method import Analysis, Inputs
+from popfit.options import REPORT_FORMATS, Outputs
+from popfit.problems import PopfitError
+from popfit.workbook.book import Book
+
+PathName = str | PathLike[str]
+
+
+def read(path: PathName, **choices: Any) -> Inputs[Any]:
+    """The workbook's inputs. Raises PopfitError, which lists every problem.
+
+    `choices` are `model`, `juvenile_bounds`, `adult_bounds`, `vary_juvenile` and `vary_adult`.
+    """
+    return read_inputs(Book.open(Path(path)), option_values.checked_choices(False, **choices))
+
+
+def analyse(inputs: Inputs[Any], *, quick: bool = False) -> Analysis[Any, Any]:
+    """The result. Touches no file."""
+    return analyse_inputs(inputs, quick)
+
+
+def run(
+    path: PathName,
+    *,
+    output_dir: PathName | None = None,
+    report: str | Sequence[str] = REPORT_FORMATS,
+    templates: PathName | None = None,
+    charts: PathName | None = None,
+    quick: bool = False,
+    **choices: Any,
+) -> Analysis[Any, Any]:
+    """What `popfit run` does. If a file can't be written, raises PopfitError after the rest."""
+    folder, own_templates, figures = (
+        Path(p) if p else None for p in (output_dir, templates, charts)
+    )
+    outputs = Outputs(folder, option_values.report_formats(report), own_templates, figures)
+    outcome = run_workbook(Path(path), option_values.checked_choices(quick, **choices), outputs)
+    for note in outcome.written.notes:
+        warnings.warn(note.message, stacklevel=2)
+    if outcome.written.problems:
+        raise PopfitError(outcome.written.problems)
+    return outcome.analysis

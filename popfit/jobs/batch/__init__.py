@@ -1,0 +1,1 @@
+"""Runs a tree of workbooks unattended."""

@@ -1,0 +1,117 @@
+"""Worker processes that can crash or hang without taking the batch down.
+
+The standard pools can't do this: they stop at the first dead worker and can't time one task out.
+"""
+
+import _thread
+import multiprocessing
+import os
+import signal
+import sys
+import threading
+import time
+from collections import deque
+from collections.abc import Callable, Generator, Sequence
+from contextlib import suppress
+from multiprocessing.connection import wait
+from typing import Any, TypeVar
+
+from popfit.problems import Notice
+
+Task = TypeVar("Task")
+Answer = TypeVar("Answer")
+_THREAD_LIMITS = (
+    "OPENBLAS_NUM_THREADS",
+    "OMP_NUM_THREADS",
+    "MKL_NUM_THREADS",
+    "VECLIB_MAXIMUM_THREADS",
+    "RAYON_NUM_THREADS",
+)
+_GRACE_SECONDS = 2
+
+
+def usable_cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def _serve(connection: Any, work: Callable[[Any], Any]) -> None:
+    # Ctrl-C is the parent's to handle. Leaving by an exception lets a write clean up after itself.
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    signal.signal(signal.SIGTERM, lambda *_: sys.exit(1))
+    threading.Thread(target=_leave_with_parent, daemon=True).start()
+    with suppress(EOFError, OSError):
+        while True:
+            connection.send(work(connection.recv()))
+
+
+def _leave_with_parent() -> None:
+    if parent := multiprocessing.parent_process():
+        parent.join()
+        _thread.interrupt_main(signal.SIGTERM)
+        time.sleep(_GRACE_SECONDS)
+        os._exit(1)
+
+
+class _Worker:
+    def __init__(self, work: Callable[[Any], Any]) -> None:
+        context = multiprocessing.get_context("spawn")
+        self.connection, theirs = context.Pipe()
+        self.process = context.Process(target=_serve, args=(theirs, work), daemon=True)
+        self.process.start()
+        theirs.close()
+        self.task: Any = None
+        self.deadline = 0.0
+
+    def begin(self, task: Any, seconds: float) -> None:
+        self.task, self.deadline = task, time.monotonic() + seconds
+        with suppress(OSError):  # A dead worker shows when its answer is awaited.
+            self.connection.send(task)
+
+    def stop(self) -> None:
+        if self.task is not None:
+            self.process.terminate()
+            self.process.join(_GRACE_SECONDS)
+        self.process.kill()
+        self.process.join()
+        self.connection.close()
+
+
+def run_tasks(
+    work: Callable[[Task], Answer], tasks: Sequence[Task], jobs: int, seconds: float
+) -> Generator[tuple[Task, Answer | Notice], None, None]:
+    """Each task as it ends, with its answer or with why there is none."""
+    os.environ.update(dict.fromkeys(_THREAD_LIMITS, "1"))
+    waiting, workers = deque(tasks), list[_Worker]()
+    try:
+        while waiting or workers:
+            while waiting and len(workers) < jobs:
+                workers.append(_Worker(work))
+                workers[-1].begin(waiting.popleft(), seconds)
+            soonest = min(worker.deadline for worker in workers) - time.monotonic()
+            # Windows notices Ctrl-C only between waits.
+            wait([worker.connection for worker in workers], min(max(soonest, 0), 0.5))
+            for worker in list(workers):
+                task, answer = worker.task, _answer(worker, seconds)
+                if answer is None:
+                    continue
+                if waiting and not isinstance(answer, Notice):
+                    worker.begin(waiting.popleft(), seconds)
+                else:
+                    worker.stop()
+                    workers.remove(worker)
+                yield task, answer
+    finally:
+        for worker in workers:
+            worker.stop()
+
+
+def _answer(worker: _Worker, seconds: float) -> Any:
+    try:
+        if worker.connection.poll():
+            answer, worker.task = worker.connection.recv(), None
+            return answer
+    except (EOFError, OSError):
+        return Notice("crashed", "The process running it crashed or was stopped. Run it again.")
+    if time.monotonic() > worker.deadline:
+        return Notice("timeout", f"It timed out after {seconds:g} seconds. Raise --timeout.")
+    return None

@@ -1,0 +1,133 @@
+"""Takes a batch from the survey of the tree to the last workbook."""
+
+import glob
+import hashlib
+import math
+from collections.abc import Callable, Generator, Iterator, Sequence
+from contextlib import closing, contextmanager
+from dataclasses import replace
+from pathlib import Path
+
+import filelock
+
+from popfit.files import cannot_write, remove_leftovers
+from popfit.jobs.batch.ledger import Entry, Ledger
+from popfit.jobs.batch.plan import Plan, Task
+from popfit.jobs.batch.pool import run_tasks
+from popfit.jobs.batch.stale import mark_stale, remove_stale
+from popfit.jobs.batch.worker import run_task
+from popfit.problems import Notice
+
+
+class Batch:
+    def __init__(self, plan: Plan) -> None:
+        self.plan, self.ledger = plan, Ledger(plan.results)
+
+    @contextmanager
+    def turn(self, on_waiting: Callable[[], None]) -> Iterator[None]:
+        """One batch at a time in a results folder. The system frees the lock of a killed one."""
+        lock = filelock.FileLock(self.ledger.folder / "lock")
+        try:
+            self.ledger.folder.mkdir(parents=True, exist_ok=True)
+            try:
+                lock.acquire(timeout=0)
+            except filelock.Timeout:
+                on_waiting()
+                lock.acquire()
+        except OSError as error:
+            raise cannot_write(self.plan.results, error) from error
+        try:
+            yield
+        finally:
+            lock.release()
+
+    def survey(self) -> tuple[list[Task], list[Entry]]:
+        """The workbooks, and a failure for each folder that can't be read."""
+        tasks, errors = self.plan.survey()
+        names = [Path(error.filename).relative_to(self.plan.folder).as_posix() for error in errors]
+        problem = Notice("cannot-read", "This folder can't be read. Check its permissions.")
+        return tasks, [Entry(name, "failed", problems=(problem,)) for name in names]
+
+    def run(
+        self, tasks: Sequence[Task], jobs: int, force: bool, seconds: float
+    ) -> Generator[Entry, None, None]:
+        hashes, due = {}, []
+        for task in tasks:
+            hashes[task.name], last = _content_hash(task.path), self.ledger.last(task.name)
+            if last and not force and self._is_current(last, hashes[task.name]):
+                yield (
+                    replace(last, status="unchanged", change=0 * last.last_estimate)
+                    if last.overview
+                    else last
+                )
+            else:
+                due.append(task)
+        try:
+            with closing(run_tasks(run_task, due, jobs, seconds)) as answers:
+                for task, answer in answers:
+                    entry = (
+                        answer
+                        if isinstance(answer, Entry)
+                        else Entry(task.name, "failed", problems=(answer,))
+                    )
+                    yield self._settle(
+                        replace(entry, content_hash=entry.content_hash or hashes[task.name])
+                    )
+        finally:
+            self._sweep(due)
+
+    def _is_current(self, last: Entry, content_hash: str) -> bool:
+        if (last.content_hash, last.recipe) != (
+            content_hash,
+            self.plan.recipe,
+        ) or last.status == "failed":
+            return False
+        has_files = all((self.plan.results / file).is_file() for file in last.files)
+        return last.status == "no input tab" or (has_files and self.ledger.has_result(last.name))
+
+    def _settle(self, entry: Entry) -> Entry:
+        """Compare with the workbook's last run, deal with that run's files, and record this one."""
+        results = self.plan.results
+        last = self.ledger.last(entry.name) or Entry(entry.name, "failed")
+        files = [Path(file) for file in entry.files]
+        older = [results / file for file in last.files if results / file not in files]
+        entry = replace(entry, recipe=self.plan.recipe, last_estimate=last.last_estimate)
+        if entry.status == "no input tab" and (last.overview or last.is_stale):
+            entry = replace(entry, status="failed")  # It was a herd before.
+        if entry.overview:
+            estimate, before = entry.overview.estimate, last.last_estimate
+            entry = replace(
+                entry, last_estimate=estimate, change=estimate / before - 1 if before else math.nan
+            )
+        if entry.status == "done":
+            remove_stale(older)
+        else:
+            files += (stale := mark_stale(older))
+            entry = replace(entry, is_stale=bool(stale))
+        names = (
+            f.relative_to(results).as_posix() if f.is_relative_to(results) else str(f)
+            for f in files
+        )
+        entry = replace(entry, files=tuple(names))
+        self.ledger.record(entry)
+        return replace(entry, result={})
+
+    def _sweep(self, tasks: Sequence[Task]) -> None:
+        """A worker that was killed may have left a temporary file."""
+        folders = {self.plan.results, self.ledger.folder}
+        for task in tasks:
+            folders |= set(filter(None, (task.outputs.output_dir, task.outputs.charts)))
+            if task.in_place:
+                remove_leftovers(task.path.parent, glob.escape(task.path.name))
+        for folder in folders:
+            remove_leftovers(folder)
+
+
+def _content_hash(path: Path) -> str:
+    try:
+        if not path.is_file():
+            return ""
+        with path.open("rb") as file:
+            return hashlib.file_digest(file, "sha256").hexdigest()
+    except OSError:
+        return ""

@@ -1,0 +1,88 @@
+"""The four herd models."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from popfit.about import About
+from popfit.herd.analysis import HerdResult, analyse_herd
+from popfit.herd.models import INTEGRATED, MODELS
+from popfit.herd.species import SPECIES
+from popfit.methods.method import Analysis, Method
+from popfit.options import Choices
+from popfit.presentation.document import Block, Document, Overview
+from popfit.presentation.herd import json_form, layouts
+from popfit.presentation.herd.view import HerdView, SettingUsed
+from popfit.problems import Findings
+from popfit.workbook.book import Book
+from popfit.workbook.herd.blank import draft_blank_herd
+from popfit.workbook.herd.headings import DATA_TABLE
+from popfit.workbook.herd.reader import HerdInputs, read_herd
+from popfit.workbook.herd.result_tabs import draft_result_tabs, result_tab_names
+from popfit.workbook.herd.setting_list import name_of
+from popfit.workbook.herd.setting_values import shown
+from popfit.workbook.herd.species_names import species_named
+from popfit.workbook.sheet import Sheet
+from popfit.workbook.tab_names import TabName
+from popfit.workbook.table import locate_table
+from popfit.workbook.writing.draft import Draft
+
+HerdAnalysis = Analysis[HerdInputs, HerdResult]
+
+
+def _view(analysis: HerdAnalysis) -> HerdView:
+    inputs = analysis.inputs
+    settings = [
+        SettingUsed(name_of(setting_id), shown(given.value), given.source)
+        for setting_id, given in inputs.data.settings.given.items()
+    ]
+    return HerdView(
+        inputs.about, analysis.result, inputs.data.jcr, settings, analysis.warnings, inputs.digest
+    )
+
+
+class HerdMethod(Method[HerdInputs, HerdResult]):
+    name = "herd"
+    input_tabs = (TabName("DataInput", "inputdata datain datainp", "data input inputs dataentry"),)
+    model_names = (*MODELS, INTEGRATED)
+
+    def recognises(self, sheet: Sheet) -> bool:
+        table = locate_table(sheet, DATA_TABLE)
+        return bool(table and {"females_harvest", "males_harvest"} & table.columns.keys())
+
+    def read(
+        self, book: Book, tabs: Mapping[str, str], choices: Choices, findings: Findings
+    ) -> tuple[About, HerdInputs]:
+        inputs = read_herd(book, tabs["DataInput"], choices, findings)
+        return inputs.about, inputs
+
+    def content(self, data: HerdInputs) -> object:
+        return data.herd, data.scenarios, data.jcr
+
+    def analyse(self, data: HerdInputs, quick: bool) -> HerdResult:
+        return analyse_herd(data.herd, data.scenarios, quick)
+
+    def as_json(self, analysis: HerdAnalysis) -> dict[str, Any]:
+        return json_form.as_json(_view(analysis))
+
+    def brief(self, analysis: HerdAnalysis) -> list[Block]:
+        return layouts.brief(_view(analysis))
+
+    def report(self, analysis: HerdAnalysis) -> Document:
+        return layouts.report(_view(analysis))
+
+    def overview(self, analysis: HerdAnalysis) -> Overview:
+        return layouts.overview(_view(analysis))
+
+    def draft_blank(self, draft: Draft, species: str) -> None:
+        draft_blank_herd(draft, species_named(species) or SPECIES[species])
+
+    def result_tabs(self, book: Book, analysis: HerdAnalysis) -> list[str]:
+        return result_tab_names(book, analysis.result)
+
+    def draft_results(
+        self, book: Book, analysis: HerdAnalysis, draft: Draft, renames: Mapping[str, str]
+    ) -> None:
+        draft_result_tabs(book, analysis.inputs.data, _view(analysis), draft, renames)
+
+
+METHOD = HerdMethod()

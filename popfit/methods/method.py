@@ -1,0 +1,142 @@
+"""What a method has to supply, and the inputs and analysis that pass through the pipeline."""
+
+import datetime
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict, dataclass
+from functools import cached_property
+from typing import Any, Generic, Protocol, TypeVar
+
+import numpy as np
+
+from popfit.about import About
+from popfit.digest import digest
+from popfit.options import Choices
+from popfit.presentation.document import Block, Document, Overview
+from popfit.problems import Findings, Notice
+from popfit.verdict import Verdict
+from popfit.version import JSON_FORMAT
+from popfit.workbook.book import Book
+from popfit.workbook.sheet import Sheet
+from popfit.workbook.tab_names import TabName
+from popfit.workbook.writing.block_tabs import SUMMARY, write_blocks
+from popfit.workbook.writing.draft import Draft
+
+
+class Concluded(Protocol):
+    """Every method's result has these."""
+
+    @property
+    def selected(self) -> str | None: ...
+    @property
+    def verdict(self) -> Verdict: ...
+    @property
+    def warnings(self) -> tuple[Notice, ...]: ...
+
+
+Data = TypeVar("Data")
+Result = TypeVar("Result", bound=Concluded)
+
+
+@dataclass(frozen=True)
+class Inputs(Generic[Data]):
+    method: "Method[Data, Any]"
+    about: About
+    data: Data
+    warnings: tuple[Notice, ...]
+
+    @cached_property
+    def digest(self) -> str:
+        return digest(self.about, self.method.content(self.data))
+
+
+@dataclass(frozen=True)
+class Analysis(Generic[Data, Result]):
+    """`selected`, `warnings` and `to_dict` are public."""
+
+    inputs: Inputs[Data]
+    result: Result
+
+    @property
+    def method(self) -> "Method[Data, Result]":
+        return self.inputs.method
+
+    @property
+    def selected(self) -> str | None:
+        return self.result.selected
+
+    @property
+    def warnings(self) -> tuple[Notice, ...]:
+        return (*self.inputs.warnings, *self.result.warnings)
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `--json` prints."""
+        envelope = {"format": JSON_FORMAT, "method": self.method.name, "selected": self.selected}
+        closing = {
+            "verdict": asdict(self.result.verdict),
+            "warnings": [asdict(warning) for warning in self.warnings],
+            "input_hash": self.inputs.digest,
+        }
+        return _plain(envelope | self.method.as_json(self) | closing)
+
+
+def _plain(item: Any) -> Any:
+    if isinstance(item, np.ndarray | np.generic):
+        item = item.tolist()
+    if isinstance(item, float):
+        return item if math.isfinite(item) else None
+    if isinstance(item, Mapping):
+        return {key: _plain(value) for key, value in item.items()}
+    if isinstance(item, list | tuple):
+        return [_plain(value) for value in item]
+    return item.isoformat() if isinstance(item, datetime.date) else item
+
+
+class Method(ABC, Generic[Data, Result]):
+    name: str
+    input_tabs: tuple[TabName, ...]
+    model_names: Sequence[str] = ()
+
+    @abstractmethod
+    def recognises(self, sheet: Sheet) -> bool:
+        """Whether the sheet holds this method's table."""
+
+    @abstractmethod
+    def read(
+        self, book: Book, tabs: Mapping[str, str], choices: Choices, findings: Findings
+    ) -> tuple[About, Data]:
+        """`tabs` gives the workbook's own name for each input tab that it has."""
+
+    @abstractmethod
+    def analyse(self, data: Data, quick: bool) -> Result: ...
+
+    @abstractmethod
+    def as_json(self, analysis: Analysis[Data, Result]) -> dict[str, Any]: ...
+
+    @abstractmethod
+    def brief(self, analysis: Analysis[Data, Result]) -> Sequence[Block | None]:
+        """For the terminal."""
+
+    @abstractmethod
+    def report(self, analysis: Analysis[Data, Result]) -> Document: ...
+
+    @abstractmethod
+    def overview(self, analysis: Analysis[Data, Result]) -> Overview: ...
+
+    @abstractmethod
+    def draft_blank(self, draft: Draft, species: str) -> None: ...
+
+    def content(self, data: Data) -> object:
+        """What the hash of the inputs covers."""
+        return data
+
+    def result_tabs(self, book: Book, analysis: Analysis[Data, Result]) -> list[str]:
+        return [SUMMARY]
+
+    def draft_results(
+        self, book: Book, analysis: Analysis[Data, Result], draft: Draft, renames: Mapping[str, str]
+    ) -> None:
+        """Unless a method has tabs of its own, Summary repeats the report."""
+        report = self.report(analysis)
+        write_blocks(draft.result_tab(SUMMARY), report.title, list(report.blocks))

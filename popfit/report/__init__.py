@@ -1,0 +1,1 @@
+"""Turns documents into HTML, PDF, PNG and CSV."""

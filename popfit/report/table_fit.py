@@ -1,0 +1,52 @@
+"""Chooses column widths and a type size at which a table fits the PDF's page."""
+
+from dataclasses import dataclass
+
+from popfit.presentation.document import Column, Table
+
+_PAGE_POINTS, _LETTER_EMS, _PADDING_LETTERS = 522, 0.66, 1.3
+_LARGEST_TYPE, _LONGEST_UNBROKEN = 8.5, 18
+
+
+@dataclass(frozen=True)
+class TableFit:
+    shares: list[float]
+    points: float
+
+
+def fit_table(table: Table) -> TableFit:
+    texts = list(zip(*table.rows, strict=True))
+    least = [_least(column, cells) for column, cells in zip(table.columns, texts, strict=True)]
+    first = 0
+    for group, count in table.groups:
+        short = _longest_word(group) * 1.05 + _PADDING_LETTERS - sum(least[first : first + count])
+        least[first : first + count] = [
+            w + max(short, 0) / count for w in least[first : first + count]
+        ]
+        first += count
+    has_prose = table.has_prose
+    points = min(
+        _LARGEST_TYPE - has_prose, _PAGE_POINTS / (_LETTER_EMS * (sum(least) + 10 * has_prose))
+    )
+    spare = _PAGE_POINTS / (_LETTER_EMS * points) - sum(least)
+    # Spare room goes mostly to text that would otherwise wrap.
+    wants = [
+        max(max(map(len, cells)) - width, 0) ** 0.8 + 0.6
+        for cells, width in zip(texts, least, strict=True)
+    ]
+    if not has_prose:
+        wants = [want + 2 for want in wants]
+    shares = [width + spare * want / sum(wants) for width, want in zip(least, wants, strict=True)]
+    return TableFit([round(share, 2) for share in shares], round(points, 2))
+
+
+def _longest_word(*texts: str) -> int:
+    return min(
+        max((len(word) for text in texts for word in text.split()), default=1), _LONGEST_UNBROKEN
+    )
+
+
+def _least(column: Column, cells: tuple[str, ...]) -> float:
+    # Bold digits and capitals are wider than the rest.
+    content = _longest_word(*cells) * 1.08
+    return max(content, _longest_word(column.heading), 2) + _PADDING_LETTERS

@@ -1,0 +1,53 @@
+"""Compiles Typst source to PDF or PNG."""
+
+from functools import cache
+from importlib.util import find_spec
+from pathlib import Path
+from typing import Any
+
+import typst
+
+from popfit.problems import Notice, refusal
+
+
+@cache
+def _fonts(with_system: bool) -> Any:
+    """matplotlib ships DejaVu Sans, so reports look the same on every machine."""
+    spec = find_spec("matplotlib")
+    assert spec and spec.origin
+    folder = Path(spec.origin).parent / "mpl-data" / "fonts" / "ttf"
+    return typst.Fonts(
+        include_system_fonts=with_system, include_embedded_fonts=True, font_paths=[folder]
+    )
+
+
+def _compile(source: str, root: Path, with_system: bool, **options: Any) -> Any:
+    return typst.compile(
+        source.encode("utf-8"), root=root, font_paths=_fonts(with_system), **options
+    )
+
+
+def to_pdf(source: str, root: Path, notes: list[Notice]) -> bytes:
+    """PDF/UA where the fonts allow. The machine's own are searched only for missing characters."""
+    for with_system in (False, True):
+        try:
+            return _compile(source, root, with_system, pdf_standards=["ua-1"])
+        except typst.TypstError as error:
+            reason = str(error)
+    try:
+        content = _compile(source, root, True)
+    except typst.TypstError as error:
+        raise refusal("bad-template", f"The PDF template can't be used: {error}") from error
+    if "could not be displayed" in reason:
+        message = (
+            "No font on this computer has some of the characters, so the PDF shows boxes for them."
+        )
+        notes.append(Notice("missing-font", message))
+    return content
+
+
+def to_png(source: str, root: Path) -> bytes:
+    try:
+        return _compile(source, root, not source.isascii(), format="png", ppi=250)
+    except typst.TypstError as error:
+        raise refusal("bad-template", f"The chart template can't be used: {error}") from error
