@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 from typing import Literal
 
+from popfit.problems import Notice
+
 Level = Literal["sound", "caution", "unreliable"]
 LABELS: dict[Level, str] = {
     "sound": "Sound",
@@ -23,3 +25,25 @@ class Verdict:
     @property
     def label(self) -> str:
         return LABELS[self.level]
+
+
+@dataclass(frozen=True)
+class Judged:
+    """The result of a method that gives an estimate, perhaps with doubts, or says why it can't."""
+
+    selected: str | None
+    obstacle: Notice | None
+    doubts: tuple[Notice, ...]
+
+    @property
+    def warnings(self) -> tuple[Notice, ...]:
+        return (self.obstacle,) if self.obstacle else self.doubts
+
+    @property
+    def verdict(self) -> Verdict:
+        reasons = tuple(map(str, self.warnings))
+        if self.obstacle:
+            return Verdict("unreliable", "These data can't support an estimate.", reasons)
+        if self.doubts:
+            return Verdict("caution", "Use this estimate with caution.", reasons)
+        return Verdict("sound", "The estimate looks sound.")

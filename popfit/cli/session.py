@@ -80,7 +80,8 @@ class Session:
                 f"{path.name}: {heading(analysis.inputs.about, analysis.method.name)}", "bold"
             )
             self.terminal.blocks(analysis.method.brief(analysis))
-            self.terminal.warnings(analysis.warnings)
+            reasons = analysis.result.verdict.reasons
+            self.terminal.warnings([w for w in analysis.warnings if str(w) not in reasons])
         self.show_written(path, written)
 
     def show_written(self, path: Path, written: Written) -> None:

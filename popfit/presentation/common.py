@@ -1,14 +1,31 @@
 """Pieces that every method's output shares."""
 
+import math
 from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import Any
 
 from popfit.about import About
-from popfit.presentation.document import Bullets, Column, Fact, Facts, text_column
+from popfit.presentation.document import Block, Bullets, Column, Fact, Facts, text_column
 from popfit.presentation.formats import HUNDREDTHS, PERCENT, TENTHS
 from popfit.problems import Notice
 from popfit.stats.ranking import Ranking
 from popfit.version import __version__
 from popfit.wording import squeezed
+
+
+@dataclass(frozen=True)
+class Presented:
+    """A method's results. The terminal shows `main`; the report and Summary add `details`."""
+
+    main: Sequence[Block | None]
+    details: Sequence[Block | None]
+    json: dict[str, Any]
+    year: int | None = None
+    estimate: float = math.nan
+    lower: float = math.nan
+    upper: float = math.nan
+    trend: float = math.nan
 
 
 def heading(about: About, otherwise: str) -> str:
@@ -19,7 +36,7 @@ def identity(method: str, species: str, unit: str) -> str:
     return f"{method} {squeezed(species)} {squeezed(unit)}" if squeezed(unit) else ""
 
 
-def input_box(about: About, unit_label: str = "Area") -> Facts:
+def input_box(about: About, unit_label: str = "Study area") -> Facts:
     labels = ("Species", unit_label, "Biologist", "Model date")
     values = (about.species, about.unit, about.biologist, about.date)
     return Facts("", [Fact(*pair) for pair in zip(labels, values, strict=True)])

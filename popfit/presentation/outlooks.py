@@ -73,6 +73,8 @@ def exceedance_tables(
     tables = []
     for name, what in (("size", "population"), ("male_ratio", "males per 100 females")):
         values = np.concatenate([getattr(outlook, name)[:, rows] for outlook in outlooks], axis=1)
+        if np.isnan(values).all():
+            continue
         columns = [
             Column(f"{level:g}%", row, COUNT, "Chance of being above the figure shown")
             for level, row in zip(EXCEEDANCE, values, strict=True)

@@ -22,6 +22,11 @@ class Ranking:
     best: str | None
 
 
+def choose(ranking: Ranking, named: str | None) -> str | None:
+    """The model that the user named, or else the best."""
+    return named if named in ranking.ranks else ranking.best
+
+
 def aicc(lack_of_fit: float, n: int, k: int) -> float:
     """NaN when the model is over-parameterised."""
     if n - k - 1 <= 0:

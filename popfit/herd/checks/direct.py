@@ -219,7 +219,7 @@ def size_not_pinned(subject: Subject) -> Check:
         factor <= 1.5,
         factor,
         "within a factor of 1.5",
-        f"In this model the data fix the herd size to within a factor of {factor:.2f}."
+        f"Near the best fit, the herd size is uncertain by a factor of {factor:.2f}."
         if np.isfinite(factor)
         else "The data don't fix the herd size: quite different herds fit about as well.",
         MORE_DATA,

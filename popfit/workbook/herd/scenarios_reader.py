@@ -8,11 +8,11 @@ from popfit.herd.scenarios import BUILT_IN, Scenario, Take
 from popfit.problems import Findings
 from popfit.wording import squeezed
 from popfit.workbook.entries import EntryReader
-from popfit.workbook.herd.setting_values import yes_or_no
 from popfit.workbook.parsing import Unreadable, cell_year, is_blank
 from popfit.workbook.sheet import Cell, Sheet
 from popfit.workbook.tab_names import TabName
 from popfit.workbook.table import Table, find_table, locate_table, simple_spec
+from popfit.workbook.typed_values import yes_or_no
 from popfit.workbook.vocabulary import Vocabulary
 
 SCENARIOS_TAB = TabName("Scenarios", "harvestscenarios")

@@ -20,6 +20,7 @@ from popfit.herd.settings import (
 from popfit.herd.species import AGE_CLASSES, AgeClass
 from popfit.herd.timeline import Herd
 from popfit.herd.varying import given_years, searched_ages
+from popfit.workbook import typed_values as typed
 from popfit.workbook.herd import setting_values as values
 
 # A model's name (None for all of them) and a setting's key.
@@ -45,87 +46,124 @@ def _general() -> list[Setting]:
     timing = {"start of year": False, "end of year": True}
     return [
         Setting(
-            "reported_model", "Reported model", GENERAL, values.model,
+            "reported_model",
+            "Reported model",
+            GENERAL,
+            values.model,
             lambda herd, _: herd.settings.reported_model or "lowest AICc",
-            "The model that Summary and the report use.", (*MODELS, "Integrated"),
+            "The model that Summary and the report use.",
+            (*MODELS, "Integrated"),
         ),
         Setting(
-            "first_year", "First year used", GENERAL, values.year,
+            "first_year",
+            "First year used",
+            GENERAL,
+            typed.year,
             lambda herd, _: herd.data.first_year,
             "Earlier rows are ignored, for example to reset after a catastrophic winter.",
         ),
         Setting(
-            "last_year", "Last year used", GENERAL, values.year,
+            "last_year",
+            "Last year used",
+            GENERAL,
+            typed.year,
             lambda herd, _: int(herd.years[herd.data.has_any_figure][-1]),
             "Later rows are ignored.",
         ),
         Setting(
-            "jcr_year", "JCR year", GENERAL, values.year, lambda herd, _: herd.jcr_year,
+            "jcr_year",
+            "JCR year",
+            GENERAL,
+            typed.year,
+            lambda herd, _: herd.jcr_year,
             "The year reported on. Default: the last with a real survey or collar figure.",
         ),
         *(_varying(age) for age in AGE_CLASSES),
         Setting(
-            "leave_out_averaged", "Leave averaged ratios out", GENERAL, values.yes_or_no,
+            "leave_out_averaged",
+            "Leave averaged ratios out",
+            GENERAL,
+            typed.yes_or_no,
             lambda herd, _: herd.settings.leave_out_averaged,
             "Yes: male ratios with an AVERAGE formula or a yellow or blue fill are not fitted.",
             ("yes", "no"),
         ),
         Setting(
-            "transect_ends_year", "Line transect timing", GENERAL,
-            values.one_of(timing, {"start": False, "end": True, "next": True}),
+            "transect_ends_year",
+            "Line transect timing",
+            GENERAL,
+            typed.one_of(timing, {"start": False, "end": True, "next": True}),
             lambda herd, _: list(timing)[herd.settings.transect_ends_year],
             "Pronghorn only. End of year: an estimate is compared with the next row's start.",
             tuple(timing),
         ),
-    ]  # fmt: skip
+    ]
 
 
 def _varying(age: AgeClass) -> Setting:
     return Setting(
-        f"vary_{age}", f"Years {age} survival varies", GENERAL, values.varying_years,
+        f"vary_{age}",
+        f"Years {age} survival varies",
+        GENERAL,
+        values.varying_years,
         lambda herd, _: "auto" if age in searched_ages(herd) else given_years(herd)[age],
         "For SCJ,SCA: years such as 1983, 1992, or none, or auto. Default: years with collar data.",
-    )  # fmt: skip
+    )
 
 
 def _rate_limits(age: AgeClass) -> list[Setting]:
     name = f"{age.capitalize()} survival"
     return [
         Setting(
-            f"{age}_bounds", f"{name} bounds", LIMITS, values.bounds,
+            f"{age}_bounds",
+            f"{name} bounds",
+            LIMITS,
+            values.bounds,
             lambda herd, limits: limits.bounds(age, herd.data.species),
             "Lower and upper bound, such as 0.4 to 0.9.",
         ),
         Setting(
-            f"{age}_year_bounds", f"{name} bounds by year", LIMITS,
+            f"{age}_year_bounds",
+            f"{name} bounds by year",
+            LIMITS,
             values.by_year(values.bounds, "1992: 0.2 to 0.6"),
             lambda _, limits: limits.rate(age).year_bounds,
             "Such as 1983: 0.05 to 0.3; 1992: 0.2 to 0.6. Applies where that year's rate varies.",
         ),
         Setting(
-            f"{age}_fixed", f"Fixed {age} survival", LIMITS,
-            values.by_year(values.rate, "1992: 0.35"), lambda _, limits: limits.rate(age).fixed,
+            f"{age}_fixed",
+            f"Fixed {age} survival",
+            LIMITS,
+            values.by_year(typed.rate, "1992: 0.35"),
+            lambda _, limits: limits.rate(age).fixed,
             "Such as 1983: 0.2; 1992: 0.35. A fixed rate is not estimated and leaves k.",
         ),
-    ]  # fmt: skip
+    ]
 
 
 def _size_limit(key: str) -> Setting:
     extreme, sex = key.split("_")
     return Setting(
-        key, f"{extreme.capitalize()} first-year {sex}", LIMITS, values.number_within(0, 1e9),
+        key,
+        f"{extreme.capitalize()} first-year {sex}",
+        LIMITS,
+        typed.number_within(0, 1e9),
         lambda _, limits: getattr(limits, key),
         f"The {'fewest' if extreme == 'least' else 'most'} {sex} a model may start with, in animals.",
-    )  # fmt: skip
+    )
 
 
 def _prior(age: AgeClass, part: str, name: str, help_text: str) -> Setting:
     return Setting(
-        f"{age}_{part}", f"{age.capitalize()} survival {name}", PRIORS,
-        values.number_within(0.001, 0.99),
-        lambda herd, _: float(np.round(getattr(survival_prior(herd.data, herd.settings, age), part), 3)),
+        f"{age}_{part}",
+        f"{age.capitalize()} survival {name}",
+        PRIORS,
+        typed.number_within(0.001, 0.99),
+        lambda herd, _: float(
+            np.round(getattr(survival_prior(herd.data, herd.settings, age), part), 3)
+        ),
         help_text,
-    )  # fmt: skip
+    )
 
 
 def _forecast(
@@ -135,7 +173,7 @@ def _forecast(
         value = getattr(herd.settings.forecast, key)
         return unset if value is None else value
 
-    choices = ("yes", "no") if parse is values.yes_or_no else ()
+    choices = ("yes", "no") if parse is typed.yes_or_no else ()
     return Setting(key, name, FORECAST, parse, in_use, help_text, choices)
 
 
@@ -145,7 +183,10 @@ SETTINGS = {
         *_general(),
         *(setting for age in AGE_CLASSES for setting in _rate_limits(age)),
         Setting(
-            "coefficient", "Male survival coefficient bounds", LIMITS, values.bounds,
+            "coefficient",
+            "Male survival coefficient bounds",
+            LIMITS,
+            values.bounds,
             lambda _, limits: limits.coefficient or COEFFICIENT_BOUNDS,
             "For TSJ,CA,MSC: male survival as a share of female survival.",
         ),
@@ -154,37 +195,56 @@ SETTINGS = {
             _prior(age, *details)
             for age in AGE_CLASSES
             for details in (
-                ("mean", "prior mean", "The long-run mean expected before seeing this herd's data."),
+                (
+                    "mean",
+                    "prior mean",
+                    "The long-run mean expected before seeing this herd's data.",
+                ),
                 ("sd", "prior SD", "How far this herd's long-run mean may be from that."),
-                ("yearly_sd", "yearly SD", "Variation between years. Six collar years estimate it."),
+                (
+                    "yearly_sd",
+                    "yearly SD",
+                    "Variation between years. Six collar years estimate it.",
+                ),
             )
         ),
-        _forecast("years", "Forecast years", values.whole_within(1, MOST_YEARS), "From 1 to 100."),
-        _forecast("runs", "Forecast runs", values.whole_within(100, 50_000), "Futures simulated."),
-        _forecast("seed", "Random seed", values.whole_within(0, 10**9), "Fixes the random draws."),
+        _forecast("years", "Forecast years", typed.whole_within(1, MOST_YEARS), "From 1 to 100."),
+        _forecast("runs", "Forecast runs", typed.whole_within(100, 50_000), "Futures simulated."),
+        _forecast("seed", "Random seed", typed.whole_within(0, 10**9), "Fixes the random draws."),
         _forecast(
-            "resample_years", "Resample past years", values.yes_or_no,
+            "resample_years",
+            "Resample past years",
+            typed.yes_or_no,
             "Yes: each future year repeats the pattern of a whole past year.",
         ),
         _forecast(
-            "survival_correlation", "Survival correlation", values.number_within(-1, 1),
+            "survival_correlation",
+            "Survival correlation",
+            typed.number_within(-1, 1),
             "How closely juvenile and adult survival move together from year to year.",
         ),
         _forecast(
-            "threshold", "Population threshold", values.number_within(1, 1e9),
+            "threshold",
+            "Population threshold",
+            typed.number_within(1, 1e9),
             "The forecast gives the chance of a posthunt herd under this size.",
         ),
         _forecast(
-            "years_to_objective", "Years to reach objective", values.whole_within(1, MOST_YEARS),
-            "For the harvest that reaches the objective.", "the forecast years",
+            "years_to_objective",
+            "Years to reach objective",
+            typed.whole_within(1, MOST_YEARS),
+            "For the harvest that reaches the objective.",
+            "the forecast years",
         ),
         _forecast(
-            "target_male_ratio", "Target male ratio", values.number_within(1, 200),
+            "target_male_ratio",
+            "Target male ratio",
+            typed.number_within(1, 200),
             "Males per 100 females to hold on the way (for elk, the true ratio, not as seen).",
             "the five-year mean",
         ),
     )
-}  # fmt: skip
+}
 
 
 def name_of(setting_id: SettingId) -> str:

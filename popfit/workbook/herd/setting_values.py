@@ -1,7 +1,7 @@
 """Reads and writes the values that settings take. Command-line options use the same forms."""
 
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 
 from popfit.herd.models import INTEGRATED, MODELS, model_named
 from popfit.herd.settings import VaryingYears
@@ -11,55 +11,11 @@ from popfit.workbook.parsing import (
     EARLIEST_YEAR,
     LATEST_YEAR,
     Unreadable,
-    parse_number,
-    parse_year,
     tidy,
 )
+from popfit.workbook.typed_values import rate
 
 _RATE = r"\d*[.,]?\d+(?:e-\d+)? ?%?"
-
-
-def number_within(low: float, high: float) -> Callable[[str], float]:
-    def parse(text: str) -> float:
-        number = parse_number(text)
-        if number is None or not low <= number.value <= high:
-            raise Unreadable(f"Found '{text}'. Type a number from {low:,.10g} to {high:,.10g}.")
-        return number.value
-
-    return parse
-
-
-def whole_within(low: int, high: int) -> Callable[[str], int]:
-    def parse(text: str) -> int:
-        number = number_within(low, high)(text)
-        if not number.is_integer():
-            raise Unreadable(f"Found '{text}'. Type a whole number.")
-        return int(number)
-
-    return parse
-
-
-def one_of(meanings: Mapping[str, object], others: Mapping[str, object]) -> Callable[[str], object]:
-    def parse(text: str) -> object:
-        for word, meaning in {**meanings, **others}.items():
-            if squeezed(word) == squeezed(text):
-                return meaning
-        raise Unreadable(f"Found '{text}'. Type {listed(map(repr, meanings), 'or')}.")
-
-    return parse
-
-
-rate = number_within(0, 1)
-yes_or_no = one_of(
-    {"yes": True, "no": False},
-    {"y": True, "true": True, "1": True, "x": True, "n": False, "false": False, "0": False},
-)
-
-
-def year(text: str) -> int:
-    if (found := parse_year(text)) is None:
-        raise Unreadable(f"'{text}' is not a year. Type four digits, such as 2019.")
-    return found
 
 
 def model(text: str) -> str | None:

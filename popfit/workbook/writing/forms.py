@@ -69,7 +69,9 @@ def write_box(
         if blank.rule:
             tab.sheet.data_validation(cell.coordinate, dict(blank.rule))
         if blank.help:
-            tab.put(line, column + sum(spans), blank.help, palette.NOTE | {"text_wrap": False})
+            tab.put(
+                line, column + sum(spans), f"({blank.help})", palette.NOTE | {"text_wrap": False}
+            )
 
 
 def about_blanks(unit: str, species: str = "", choices: Sequence[str] = ()) -> list[Blank]:

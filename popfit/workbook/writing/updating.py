@@ -33,7 +33,7 @@ def update(book: Book, result_tabs: Sequence[str], draft_tabs: DraftTabs) -> Upd
     if any(part.startswith("_xmlsignatures/") for part in book.package.parts):
         objections.append("any change would void its digital signature")
     renames = names_beside(book, list(in_the_way))
-    _store_missing_values(book)
+    store_missing_values(book)
     draft = Draft()
     draft_tabs(draft, renames)
     if renames:
@@ -42,7 +42,7 @@ def update(book: Book, result_tabs: Sequence[str], draft_tabs: DraftTabs) -> Upd
     return Update(book.package.to_bytes(), tuple(objections), renames)
 
 
-def _store_missing_values(book: Book) -> None:
+def store_missing_values(book: Book) -> None:
     """Protected View, pandas and R show a formula without a stored value as a blank."""
     for name in book.sheets_read:
         entry, stored = book.tab(name), book.stored(name).cells

@@ -1,0 +1,106 @@
+"""A method whose input is a plain table and whose results fit on one Summary tab."""
+
+from abc import abstractmethod
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict
+from typing import Any
+
+from popfit.about import About
+from popfit.methods.method import Analysis, Data, Method, Result
+from popfit.options import Choices
+from popfit.presentation.common import (
+    Presented,
+    heading,
+    identity,
+    input_box,
+    provenance,
+    warning_list,
+)
+from popfit.presentation.document import Block, Callout, Document, Overview, Section
+from popfit.problems import Findings
+from popfit.workbook.book import Book
+from popfit.workbook.other.input_tab import InputTab, Layout
+from popfit.workbook.sheet import Sheet
+from popfit.workbook.writing.draft import Draft
+
+
+class TabularMethod(Method[Data, Result]):
+    def __init__(
+        self, name: str, title: str, layouts: Sequence[Layout], model_names: Sequence[str] = ()
+    ) -> None:
+        self.name, self.title, self.layouts, self.model_names = name, title, layouts, model_names
+        self.input_tabs = tuple(layout.tab for layout in layouts)
+
+    @abstractmethod
+    def read_tabs(self, tabs: Sequence[InputTab], reported_model: str | None) -> Data: ...
+
+    @abstractmethod
+    def present(self, data: Data, result: Result) -> Presented: ...
+
+    def models_for(self, data: Data) -> Sequence[str]:
+        return self.model_names
+
+    def recognises(self, sheet: Sheet) -> bool:
+        return any(layout.recognises(sheet) for layout in self.layouts)
+
+    def read(
+        self, book: Book, tabs: Mapping[str, str], choices: Choices, findings: Findings
+    ) -> tuple[About, Data]:
+        opened = [
+            InputTab(book, tabs[each.tab.name], each, findings)
+            for each in self.layouts
+            if each.tab.name in tabs
+        ]
+        data = self.read_tabs(opened, choices.model)
+        if choices.model and choices.model not in self.models_for(data):
+            findings.warn(
+                "unused-option",
+                f"There is no model '{choices.model}' for these data, so that choice is ignored.",
+            )
+        if choices != Choices(choices.quick, choices.model):
+            findings.warn(
+                "unused-option",
+                "Survival bounds and varying years are for herds, and are ignored here.",
+            )
+        return max((tab.about for tab in opened), key=lambda about: bool(about.unit)), data
+
+    def draft_blank(self, draft: Draft, species: str) -> None:
+        self.layouts[0].draft_blank(draft, species)
+
+    def _presented(self, analysis: Analysis[Data, Result]) -> Presented:
+        return self.present(analysis.inputs.data, analysis.result)
+
+    def as_json(self, analysis: Analysis[Data, Result]) -> dict[str, Any]:
+        return {"herd": asdict(analysis.inputs.about), **self._presented(analysis).json}
+
+    def brief(self, analysis: Analysis[Data, Result]) -> list[Block | None]:
+        return [*self._presented(analysis).main, Callout(analysis.result.verdict)]
+
+    def report(self, analysis: Analysis[Data, Result]) -> Document:
+        inputs, verdict, presented = (
+            analysis.inputs,
+            analysis.result.verdict,
+            self._presented(analysis),
+        )
+        others = warning_list(w for w in analysis.warnings if str(w) not in verdict.reasons)
+        sections = [
+            Section("result", "", [input_box(inputs.about), Callout(verdict), *presented.main]),
+            Section("details", "Details", presented.details),
+            Section("record", "Record", [others, provenance(inputs.digest)]),
+        ]
+        return Document(self.title, heading(inputs.about, ""), sections)
+
+    def overview(self, analysis: Analysis[Data, Result]) -> Overview:
+        about, shown = analysis.inputs.about, self._presented(analysis)
+        return Overview(
+            about.unit,
+            about.species,
+            analysis.selected or "",
+            analysis.result.verdict.label,
+            shown.year,
+            float(shown.estimate),
+            lower=float(shown.lower),
+            upper=float(shown.upper),
+            trend=float(shown.trend),
+            identity=identity(self.name, about.species, about.unit),
+        )

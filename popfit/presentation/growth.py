@@ -1,0 +1,135 @@
+"""What is shown of the growth models."""
+
+import math
+from dataclasses import asdict
+from typing import Any
+
+import numpy as np
+
+from popfit.growth import LOGISTIC, Counts, Growth
+from popfit.presentation.common import Presented, model_names, ranking_columns
+from popfit.presentation.document import (
+    Chart,
+    Column,
+    Fact,
+    Facts,
+    Paragraph,
+    Series,
+    Table,
+    with_data,
+)
+from popfit.presentation.formats import COUNT, HUNDREDTHS, RATE, TENTHS, YEAR, interval
+
+
+def present(data: Counts, result: Growth) -> Presented:
+    fit = result.reported
+    predicted = data.counts * np.nan if fit.predicted is None else np.append(np.nan, fit.predicted)
+    series = [
+        Series("Count", data.years, data.counts, "points", 1),
+        Series("Predicted from the count before", data.years, predicted),
+    ]
+    alt = f"The counts range from {interval(data.counts.min(), data.counts.max())}."
+    chart = Chart("counts", "Counts", alt, "Animals", series)
+    if result.selected is None:
+        return Presented([], [chart], _json(result))
+    has_capacity = not math.isnan(fit.capacity)
+    headline = [
+        Fact(
+            "Growth rate (λ)",
+            fit.growth_rate,
+            RATE,
+            f"{result.selected} model; 95%: {interval(*fit.growth_rate_limits, RATE)}",
+        ),
+        Fact("Carrying capacity (K)", fit.capacity if has_capacity else "Can't be estimated"),
+        Fact(
+            "Maximum sustained yield",
+            fit.sustained_yield,
+            TENTHS,
+            f"at {COUNT(fit.size_at_yield)} animals",
+        ),
+    ]
+    yearly = [
+        Column("Year", data.years, YEAR),
+        Column("Count", data.counts),
+        Column("Predicted", predicted, TENTHS),
+    ]
+    main = [_comparison(result), Facts("", headline, headline=True), _density_test(result)]
+    details = [
+        chart,
+        _per_animal(data, predicted),
+        Table("yearly", "Counts and predictions", yearly),
+    ]
+    return Presented(
+        main,
+        details,
+        _json(result),
+        int(data.years[-1]),
+        data.counts[-1],
+        trend=fit.growth_rate - 1 if not has_capacity else math.nan,
+    )
+
+
+def _comparison(result: Growth) -> Table:
+    names, fits = list(result.fits), result.fits.values()
+    columns = [
+        model_names(names, 2),
+        Column("k", [fit.k for fit in fits]),
+        *ranking_columns(result.ranking, "AICc"),
+        Column("λ", [fit.growth_rate for fit in fits], RATE),
+        *with_data(
+            Column("P", [fit.p_value for fit in fits], RATE),
+            Column("K", [fit.capacity for fit in fits]),
+            Column("Yield", [fit.sustained_yield for fit in fits], TENTHS),
+        ),
+    ]
+    note = (
+        "λ is yearly growth at low density. P tests the model against exponential growth. K and "
+        "the maximum sustained yield are shown only where the counts support them."
+    )
+    return Table("models", "Model comparison", columns, note, [names.index(result.selected or "")])
+
+
+def _density_test(result: Growth) -> Paragraph:
+    fit = result.fits[LOGISTIC]
+    if math.isnan(fit.p_value):
+        return Paragraph("There are too few counts to test for density dependence.")
+    finding = (
+        "Growth slows as the population rises"
+        if fit.p_value < 0.05
+        else "There is no evidence of density dependence"
+    )
+    return Paragraph(
+        f"{finding} (logistic against exponential: F = {fit.f_statistic:.2f}, P = {fit.p_value:.3f})."
+    )
+
+
+def _per_animal(data: Counts, predicted: Any) -> Chart:
+    before, gaps = data.counts[:-1], np.diff(data.years)
+    order = np.argsort(before, kind="stable")
+    observed, modelled = (
+        ((after[1:] / before) ** (1 / gaps))[order] for after in (data.counts, predicted)
+    )
+    series = [
+        Series("Counts", before[order], observed, "points", 1),
+        Series("Model", before[order], modelled),
+    ]
+    alt = f"Yearly growth ranges from {interval(observed.min(), observed.max(), HUNDREDTHS)}."
+    return Chart(
+        "density",
+        "Growth against population size",
+        alt,
+        "Yearly growth",
+        series,
+        HUNDREDTHS,
+        "Population",
+    )
+
+
+def _json(result: Growth) -> dict[str, Any]:
+    ranks, test = result.ranking.ranks, result.fits[LOGISTIC]
+    return {
+        "models": {
+            name: asdict(fit) | {"weight": ranks[name].weight} for name, fit in result.fits.items()
+        },
+        "density_dependence": {"f_statistic": test.f_statistic, "p_value": test.p_value},
+    }

@@ -1,0 +1,1 @@
+"""Statistical population reconstruction from age-at-harvest data (Broms 2007)."""

@@ -1,0 +1,117 @@
+"""Fits every reconstruction model, ranks them, and says whether to believe the result."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy.special import chdtrc
+
+from popfit.problems import Notice
+from popfit.reconstruction.data import MODELS, HarvestData
+from popfit.reconstruction.fitting import Fit, fit_model, moment_estimates
+from popfit.stats import Floats
+from popfit.stats.ranking import Ranking, choose, rank
+from popfit.verdict import Judged
+from popfit.wording import counted, listed, year_list
+
+_NEEDS_TAGS = "Add telemetry or band recoveries."
+
+
+@dataclass(frozen=True)
+class Reconstruction(Judged):
+    """`without_index` repeats the fits as a cross-check, where there is an index."""
+
+    fits: Mapping[str, Fit]
+    without_index: Mapping[str, Fit]
+    ranking: Ranking
+    moments: Floats
+
+    @property
+    def reported(self) -> Fit | None:
+        return self.fits.get(self.selected or "")
+
+
+def reconstruct(data: HarvestData) -> Reconstruction:
+    if obstacle := _obstacle(data):
+        return Reconstruction(None, obstacle, (), {}, {}, rank({}, {}), data.effort * np.nan)
+    models, unindexed = MODELS[data.classes], replace(data, index=data.index * np.nan)
+    fits, plain = {model.name: fit_model(unindexed, model) for model in models}, {}
+    if data.has_index:
+        plain, fits = (
+            fits,
+            {model.name: fit_model(data, model, fits[model.name]) for model in models},
+        )
+    ranking = rank({n: fit.aic for n, fit in fits.items()}, {n: fit.k for n, fit in fits.items()})
+    chosen, moments = (
+        fits[choose(ranking, data.reported_model) or models[0].name],
+        moment_estimates(data),
+    )
+    if not chosen.is_estimable:
+        message = f"In {chosen.name}, very different population sizes fit about equally well. " + (
+            "More tagged birds or more years would help." if data.has_telemetry else _NEEDS_TAGS
+        )
+        withheld = {name: fit.withheld() for name, fit in fits.items()}
+        return Reconstruction(
+            None, Notice("not-estimable", message), (), withheld, {}, ranking, moments * np.nan
+        )
+    doubts = tuple(_doubts(data, chosen, moments))
+    return Reconstruction(
+        chosen.name, None, doubts, _supported(fits), _supported(plain), ranking, moments
+    )
+
+
+def _supported(fits: Mapping[str, Fit]) -> dict[str, Fit]:
+    return {name: fit if fit.is_estimable else fit.withheld() for name, fit in fits.items()}
+
+
+def _obstacle(data: HarvestData) -> Notice | None:
+    hunted = data.effort[data.harvest > 0]
+    if len(hunted) < 2:
+        return Notice("too-few-years", "Reconstruction needs a harvest in at least two years.")
+    if unseen := [
+        name for name, aged in zip(data.classes, data.aged, strict=True) if not aged.any()
+    ]:
+        return Notice("class-not-aged", f"No {listed(unseen, 'or')} were aged in any year.")
+    if data.has_telemetry and not data.recovered.any():
+        message = "No tagged bird was recovered, so the harvest rate could be as small as any."
+        return Notice("no-recoveries", message)
+    if not data.has_telemetry and hunted.std() < 0.02 * hunted.mean():
+        message = (
+            "Effort is constant and there is no telemetry, so a large population hunted lightly "
+            f"can't be told from a small one hunted hard. {_NEEDS_TAGS}"
+        )
+        return Notice("constant-effort", message)
+    return None
+
+
+def _doubts(data: HarvestData, fit: Fit, moments: Floats) -> Iterator[Notice]:
+    if fit.on_bound:
+        verb = "is on its bound" if len(fit.on_bound) == 1 else "are on their bounds"
+        message = f"In {fit.name}, {listed(fit.on_bound)} {verb}. The SEs take that as known."
+        yield Notice("on-bound", message)
+    if len(data.years) < 5:
+        yield Notice(
+            "few-years", f"There are {counted(len(data.years), 'year')}; five is the least advised."
+        )
+    rate = float(fit.harvest_rate[data.effort > 0].mean())
+    if not data.has_telemetry and not 0.2 <= rate <= 0.5:
+        yield Notice(
+            "no-telemetry",
+            "Without telemetry the method is dependable only at a harvest mortality of 20% to "
+            f"50%; here it is {rate:.0%}. {_NEEDS_TAGS}",
+        )
+    if fit.typical_cv > 0.3:
+        yield Notice("imprecise", f"The SE is typically {fit.typical_cv:.0%} of the estimate.")
+    elif (vague := ~(fit.total_se < fit.total)).any():
+        yield Notice("imprecise", f"The data say little about {year_list(data.years[vague])}.")
+    if fit.degrees_of_freedom > 0 and chdtrc(fit.degrees_of_freedom, fit.chi_square) < 0.01:
+        yield Notice(
+            "poor-fit",
+            f"The data scatter more than {fit.name} allows (χ² {fit.chi_square:.1f} on "
+            f"{fit.degrees_of_freedom} degrees of freedom), so the SEs are too small.",
+        )
+    known = ~np.isnan(moments)
+    if known.any() and not 0.5 < (ratio := moments[known].sum() / fit.total[known].sum()) < 2:
+        yield Notice(
+            "moments-disagree", f"The method of moments gives {ratio:.1f} times the estimate."
+        )

@@ -1,0 +1,1 @@
+"""Simulation from rates that the user supplies, without a fit."""

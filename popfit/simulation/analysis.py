@@ -1,0 +1,43 @@
+"""Runs whichever simulations a workbook sets up."""
+
+from dataclasses import dataclass
+
+from popfit.problems import Notice
+from popfit.simulation.stages import CEILING, Projection, Stages, project_stages
+from popfit.simulation.three_classes import Scheme, Simulated, simulate
+from popfit.verdict import Verdict
+
+
+@dataclass(frozen=True)
+class SimulationInputs:
+    scheme: Scheme | None
+    stages: Stages | None
+
+
+@dataclass(frozen=True)
+class Simulation:
+    three_classes: Simulated | None
+    stages: Projection | None
+    warnings: tuple[Notice, ...]
+
+    @property
+    def selected(self) -> str:
+        return "simulation" if self.three_classes else "stages"
+
+    @property
+    def verdict(self) -> Verdict:
+        return Verdict(
+            "caution", "These futures follow from the rates typed in. No field data test them."
+        )
+
+
+def run_simulation(inputs: SimulationInputs) -> Simulation:
+    simulated = simulate(inputs.scheme) if inputs.scheme else None
+    projected = project_stages(inputs.stages) if inputs.stages else None
+    warnings = []
+    if (projected and projected.classes.max() >= CEILING) or (
+        simulated and simulated.outlook.total.max() >= CEILING
+    ):
+        message = "The population grows past any real size. Check the rates, or use fewer years."
+        warnings.append(Notice("runaway-growth", message))
+    return Simulation(simulated, projected, tuple(warnings))

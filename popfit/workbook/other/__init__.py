@@ -1,0 +1,1 @@
+"""The input tabs of the methods other than herds: each read, and drafted blank."""
