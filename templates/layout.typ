@@ -48,7 +48,7 @@
 #let one-page(body) = {
   context {
     let fits(size) = measure(block(width: 7.25in, text(size, body))).height < page-height
-    text((9pt, 8.5pt, 8pt, 7.5pt, 7pt).find(size => size == 7pt or fits(size)), body)
+    text((10pt, 9.5pt, 9pt, 8.5pt, 8pt, 7.5pt, 7pt).find(size => size == 7pt or fits(size)), body)
   }
   pagebreak(weak: true)
 }
@@ -103,7 +103,10 @@
     set par(leading: 0.45em)
     text(points / 9 * 1em, table(
       columns: shares.map(share => share * 1fr),
-      inset: (x: 0.35em, y: 0.45em),
+      inset: (x, _) => (
+        left: if x > 0 and is-text.at(x) and not is-text.at(x - 1) { 1em } else { 0.35em },
+        right: 0.35em, y: 0.45em,
+      ),
       stroke: (_, y) => if y >= above { (bottom: rule) },
       align: (x, y) => (if is-text.at(x) { left } else { right }) + if y < above { bottom } else { alignment.top },
       fill: (_, y) => if y < above { navy } else if y - above in marked { rgb("#fff6df") }

@@ -42,7 +42,7 @@ class Terminal:
             if every_one or seen[warning.code] <= _SHOWN_OF_A_KIND:
                 lines.append(str(warning))
         if others := len(warnings) - len(lines):
-            lines.append(f"{others} more like these are listed on Summary and in the report.")
+            lines.append(f"The report and the Summary tab list {others} more of these.")
         if lines:
             self.say("\nWarnings", "bold")
             self.points(lines)

@@ -10,6 +10,8 @@ from popfit.presentation.formats import COUNT, PERCENT, YEAR, interval
 from popfit.stats.outlook import EXCEEDANCE, OBJECTIVE_BAND, Outlook
 from popfit.wording import chance
 
+# How far a normal quartile lies towards the 95% limit. Used only to draw the fan's first point.
+_QUARTILE = 0.344
 _CHANCES = {
     "within_objective": "Within 20% of objective",
     "above_objective": "Above that",
@@ -39,7 +41,10 @@ def fan_chart(
     def fan(label: str, tone: int, low: Any, high: Any) -> Series:
         return Series(label, years, np.append(middle, outlook.total), "line", tone, low, high)
 
-    inner = (np.append(np.nan, outlook.exceeded(percent)) for percent in (75, 25))
+    inner = (
+        np.append(middle + _QUARTILE * (limit - middle), outlook.exceeded(percent))
+        for limit, percent in ((lower, 75), (upper, 25))
+    )
     wide = fan(
         "Median, 95% range", 0, np.append(lower, outlook.lower), np.append(upper, outlook.upper)
     )

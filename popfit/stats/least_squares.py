@@ -16,7 +16,7 @@ from scipy.optimize import minimize, nnls
 from popfit.stats import Flags, Floats
 
 # A point counts as feasible while no slack is further below zero than this.
-SLACK_TOLERANCE = 1e-3
+SLACK_TOLERANCE = 5e-5
 _COMPLEX_STEP = 1e-30
 _MAX_DAMPING = 1e12
 _ROUGH_ITERATIONS = 15

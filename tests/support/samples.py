@@ -168,8 +168,7 @@ def simulation_book():
     }
     return _credited(
         scheme_book(inputs, labels),
-        "Simulated rates, for illustration. The 18 past values are the example in Bartholow's "
-        "POP-III manual.",
+        "Simulated rates, for illustration. The 18 past values are a POP-III example (Bartholow).",
     )
 
 
@@ -188,7 +187,7 @@ def stages_book(labels=None, **columns):
     fill_labels(
         book["Stages"], {"Species:": "Deer", "Study area:": "Teaching example", **(labels or {})}
     )
-    return _credited(book, "The worked example in G. C. White's notes on age-structured models.")
+    return _credited(book, "A worked example by G. C. White.")
 
 
 SAMPLES = {

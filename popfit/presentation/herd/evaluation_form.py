@@ -82,10 +82,10 @@ def headline(view: HerdView) -> Facts:
             Fact("95% interval", interval(*limits), detail=f"Integrated model: {COUNT(total)}")
         )
     harvest, change = figures.rows["harvest"][2], figures.rates["change"][1]
-    source = (
-        "at recent rates" if result.herd.at_recent_rates[result.herd.jcr_index + 1] else "proposed"
-    )
-    detail = f"{CHANGE(change)} after a harvest of {COUNT(harvest)} ({source})"
+    taken = f"a proposed harvest of {COUNT(harvest)}"
+    if result.herd.at_recent_rates[result.herd.jcr_index + 1]:
+        taken = f"a harvest of {COUNT(harvest)}, at recent rates"
+    detail = f"{CHANGE(change)} after {taken}"
     facts.append(Fact(f"Posthunt {year + 1}", figures.rows["population"][2], detail=detail))
     return Facts("", facts, headline=True)
 

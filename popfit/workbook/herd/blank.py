@@ -80,16 +80,15 @@ def _data_input(tab: Tab, species: Species) -> None:
         Blank(f"{i.label} =", "0%", SHARE, value=i.default) for i in items_for(species).values()
     ]
     forms.write_box(tab, 2, 5, "MODEL ASSUMPTIONS", assumptions, (3, 1))
-    tab.colour_key(2, 10, 2)
+    tab.colour_key(2, 10)
     instructions = (
         f"One row a year, with no year skipped. Classification is {species.season}. Leave a cell "
         "blank where nothing was measured, and give every estimate its SE. Type next season's "
         "proposed harvest in a row of its own."
     )
-    tab.put(2, 13, instructions, palette.NOTE, span=7, rows=5)
+    tab.put(2, 12, instructions, palette.NOTE, span=4, rows=6)
     tab.sheet.freeze_panes(_TABLE_TOP + 1, 1)
-    tab.sheet.repeat_columns(0)
-    tab.sheet.fit_to_pages(2, 0)
+    tab.print_in_two_halves(15, 56)
 
 
 def _first_spellings(spellings: dict[str, str]) -> list[str]:

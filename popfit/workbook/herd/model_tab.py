@@ -50,8 +50,7 @@ def write_model_tab(
     tab.hidden_names |= _solver_set_up(tab.name, model)
     tab.sheet.freeze_panes(cells.FIRST_ROW - 1, 1)
     tab.sheet.repeat_rows(cells.FIRST_ROW - 3, cells.FIRST_ROW - 2)
-    tab.sheet.repeat_columns(0)
-    tab.sheet.fit_to_pages(2, 0)
+    tab.print_in_two_halves(17, 55)
     return {column.key: column.letter for column in columns if column.key}
 
 

@@ -91,10 +91,15 @@ class Tab:
             self._lines[row] = lines
             self.sheet.set_row(row - 1, min(lines * _LINE_HEIGHT + 2, _TALLEST_ROW))
 
-    def colour_key(self, row: int, column: int, span: int = 1) -> None:
-        self.put(row, column, "Colour key", palette.HEADING, span=span)
+    def print_in_two_halves(self, last_left_column: int, percent: int) -> None:
+        self.sheet.set_print_scale(percent)
+        self.sheet.set_v_pagebreaks([last_left_column])
+        self.sheet.repeat_columns(0)
+
+    def colour_key(self, row: int, column: int) -> None:
+        self.put(row, column, "Colour key", palette.HEADING | {"text_wrap": False})
         for offset, (meaning, style) in enumerate(palette.COLOUR_KEY.items(), 1):
-            self.put(row + offset, column, meaning, palette.BOX | style, span=span)
+            self.put(row + offset, column, meaning, palette.BOX | style)
 
 
 class Draft:
@@ -141,7 +146,15 @@ class Draft:
             root, {FORMAT_NAME: str(WORKBOOK_FORMAT), VERSION_NAME: f'"{__version__}"'}
         )
         package.write(book.part, serialise(root))
+        for part in package.parts:
+            if part.startswith("xl/charts/"):
+                package.write(part, _with_straight_lines(package.read(part)))
         return book
+
+
+def _with_straight_lines(chart: bytes) -> bytes:
+    """Excel draws them straight unless told otherwise, but LibreOffice curves them."""
+    return chart.replace(b"</c:yVal></c:ser>", b'</c:yVal><c:smooth val="0"/></c:ser>')
 
 
 def defined_names(workbook: Element) -> Element:

@@ -68,6 +68,8 @@ def _carry_over(old: Element, new: Element) -> None:
         new.find("{*}sheetData").addnext(copy.deepcopy(protection))
     for path, attribute in (("{*}sheetPr", "codeName"), ("{*}sheetViews/*", "tabSelected")):
         if (element := old.find(path)) is not None and element.get(attribute):
+            if new.find(path) is None:
+                new.insert(0, etree.Element(f"{{{MAIN}}}sheetPr"))
             new.find(path).set(attribute, element.get(attribute))
 
 

@@ -37,15 +37,17 @@ class ChartDrawer:
             {"type": "column", "subtype": "stacked"} if has_bars else {"type": "scatter"}
         )
         lines = add_chart({"type": "line"}) if has_bars else native
+        limits = []
         for series in chart.series:
-            for options in self._series(series, chart.form.excel):
+            for place, options in enumerate(self._series(series, chart.form.excel)):
+                limits += [len(native.series)] * bool(place)
                 target = native if series.style == "bars" else lines
                 target.add_series({"categories": x_values["values"], **options})
         if lines is not native and lines.series:
             native.combine(lines)
         self._column += 1
         native.set_title({"name": title, "name_font": {"size": 12, "color": palette.NAVY}})
-        plain = {"name_font": {"bold": False}}
+        plain = {"name_font": {"bold": False}, "minor_tick_mark": "none", "major_tick_mark": "outside"}
         native.set_x_axis(
             plain | {"name": chart.x_label or None} | ({} if has_bars else self._x_axis())
         )
@@ -54,9 +56,10 @@ class ChartDrawer:
             | {"name": chart.y_label, "min": 0, "num_format": chart.form.excel}
             | {"major_gridlines": _GRID}
         )
-        native.set_legend({"position": "bottom"})
+        native.show_blanks_as("span")
+        native.set_legend({"position": "bottom", "delete_series": limits or None})
         native.set_size({"width": WIDTH, "height": HEIGHT})
-        tab.sheet.insert_chart(row - 1, 0, native, {"x_offset": x_offset, "description": chart.alt})
+        tab.sheet.insert_chart(row - 1, 0, native, {"x_offset": x_offset, "y_offset": 6, "description": chart.alt})
 
     def _x_axis(self) -> dict[str, Any]:
         first, last = math.floor(self._x[0]), math.ceil(self._x[-1])
@@ -93,7 +96,7 @@ class ChartDrawer:
         dash = "long_dash" if series.style == "target" else tone.excel_dash
         line, no_marker = {"color": colour, "dash_type": dash}, {"marker": {"type": "none"}}
         drawn = [main | no_marker | {"line": line | {"width": 2}}]
-        if series.low is not None and series.style == "line":
+        if series.low is not None:
             for label, values in (("Lower limit", series.low), ("Upper limit", series.high)):
                 drawn.append(column(label, values) | no_marker | {"line": line | {"width": 0.5}})
         return drawn
