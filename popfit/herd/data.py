@@ -16,7 +16,7 @@ CLASS_NAMES = ("juveniles", "males", "females")
 
 def ratio_se(ratio: float, classified: float) -> float:
     """SE of a ratio per 100 females, from that class plus the females counted (Czaplewski)."""
-    return (ratio + 100) / 10 * float(np.sqrt(ratio / classified))
+    return (ratio + 100) / 10 * float(np.sqrt(ratio / classified)) if classified else np.nan
 
 
 @dataclass(frozen=True)

@@ -2,10 +2,13 @@
 
 import datetime
 import io
+import zipfile
 from functools import cache
 
 import openpyxl
+import pytest
 
+import popfit
 from popfit.jobs.creating import blank_workbook
 
 FIRST_ROW = 11
@@ -91,3 +94,47 @@ def saved(book, path):
     path.parent.mkdir(parents=True, exist_ok=True)
     book.save(path)
     return path
+
+
+def edited(path, cells, tab="DataInput"):
+    """Saving with openpyxl also drops every stored value."""
+    book = openpyxl.load_workbook(path)
+    for address, value in cells.items():
+        book[tab][address] = value
+    return saved(book, path)
+
+
+def plain_book(rows, tab="DataInput", **more_tabs):
+    book = openpyxl.Workbook()
+    book.remove(book.active)
+    for name, lines in {tab: rows, **more_tabs}.items():
+        sheet = book.create_sheet(name)
+        for line in lines:
+            sheet.append(line)
+    return book
+
+
+def parts_of(path):
+    with zipfile.ZipFile(path) as archive:
+        return {name: archive.read(name) for name in archive.namelist()}
+
+
+def repacked(path, changes):
+    """Replace or add parts; a function is given the old content."""
+    parts = parts_of(path)
+    parts |= {name: new(parts[name]) if callable(new) else new for name, new in changes.items()}
+    with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
+        for name, content in parts.items():
+            archive.writestr(name, content)
+    return path
+
+
+def quick(path, **choices):
+    return popfit.analyse(popfit.read(path, **choices), quick=True).to_dict()
+
+
+def problems(path):
+    """By cell, what popfit refuses the workbook for."""
+    with pytest.raises(popfit.PopfitError) as caught:
+        popfit.read(path)
+    return {problem.cell: problem for problem in caught.value.problems}

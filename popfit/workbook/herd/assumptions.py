@@ -14,6 +14,9 @@ from popfit.workbook.sheet import Cell, Sheet
 from popfit.workbook.table import Table
 from popfit.workbook.vocabulary import Vocabulary, Words
 
+_COLOUR_KEY = re.compile(
+    r"^example$|field data|^raw field|^derived|averaged|projected|optimi[sz]ed|colou?r key", re.I
+)
 _WORDS = Vocabulary(
     {
         "sex": "",
@@ -69,7 +72,7 @@ def _field_for(words: Words) -> str | None:
 
 
 def _is_other_box(cell: Cell) -> bool:
-    key = re.search("^example$|^raw field|^derived est|averaged|colou?r key", cell.text, re.I)
+    key = _COLOUR_KEY.search(cell.text)
     return bool(key or _field_for(_WORDS.words(cell.text)))
 
 
@@ -119,7 +122,9 @@ def _share(place: Labelled, item: Item, findings: Findings) -> Entry:
             replace(cell, value=None) if is_blank(cell.text) else cell, item.label
         )
     low, high = item.possible
-    if not entry.is_percent and entry.value >= 2:
+    # Pasted into a cell formatted as a percentage, 10 shows as 1000%.
+    pasted = isinstance(cell.value, float) and entry.value >= 5
+    if pasted or (not entry.is_percent and entry.value >= 2):
         entry = entry.scaled(0.01)
     # A bare 1 could be 1% or 100% of the harvest, or a multiplier that means no loss.
     unclear = low == 0 and entry.value >= 1

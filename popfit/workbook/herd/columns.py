@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 
 from popfit.problems import Findings
 from popfit.workbook.entries import Entry, EntryReader
+from popfit.workbook.sheet import Cell, ErrorValue
 from popfit.workbook.table import Table
 
 Columns = dict[str, list[Entry]]
@@ -43,7 +44,8 @@ def read_columns(table: Table, rows: Sequence[int | None], findings: Findings) -
     reader = EntryReader(findings)
 
     def cells(field: str) -> list[Entry]:
-        return [Entry(cell=table.cell(row, field) if row else None) for row in rows]
+        found = (table.cell(row, field) if row else None for row in rows)
+        return [Entry(cell=None if _is_failed_derivation(field, c) else c) for c in found]
 
     columns: Columns = {}
     for field, what in COUNTS.items():
@@ -64,6 +66,16 @@ def read_columns(table: Table, rows: Sequence[int | None], findings: Findings) -
     for field in ("objective", "trend_count"):
         columns[field] = [entry if entry.amount else entry.blanked() for entry in columns[field]]
     return columns
+
+
+def _is_failed_derivation(field: str, cell: Cell | None) -> bool:
+    """A total or ratio whose formula choked on its row, as it does on "n/a". popfit redoes it."""
+    if cell is None or not cell.formula or not isinstance(cell.value, ErrorValue):
+        return False
+    if field in ("males", "males_harvest"):
+        return cell.value.code == "#VALUE!" and "!" not in cell.formula
+    is_ratio = field.removesuffix("_se") in RATIOS and cell.value.code in ("#VALUE!", "#NUM!")
+    return is_ratio or field in ("total", "total_harvest")
 
 
 def _bare(entries: Sequence[Entry]) -> list[float]:

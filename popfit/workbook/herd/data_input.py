@@ -13,7 +13,14 @@ from popfit.problems import Findings
 from popfit.stats import Flags, Floats
 from popfit.workbook.entries import Entry, EntryReader
 from popfit.workbook.herd.columns import SURVIVALS, read_columns
-from popfit.workbook.herd.derived import Figure, Row, check_grand_total, male_total, ratio
+from popfit.workbook.herd.derived import (
+    Figure,
+    Row,
+    check_grand_total,
+    male_total,
+    ratio,
+    without_misled_formulas,
+)
 from popfit.workbook.table import Table
 from popfit.workbook.years import rows_by_year
 
@@ -150,6 +157,7 @@ def _is_closed_season(row: Row) -> bool:
 
 
 def _figures(row: Row, harvest_typed: bool, reader: EntryReader) -> dict[str, Figure]:
+    row = without_misled_formulas(row)
     figures = {field: Figure.of(row[field]) for field in _TAKEN_AS_IS}
     for suffix in ("", "_harvest"):
         classes = [

@@ -8,7 +8,7 @@ import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from popfit.herd.data import ratio_se
+from popfit.herd.data import CLASS_NAMES, ratio_se
 from popfit.workbook.entries import NOTHING, Entry, EntryReader
 from popfit.workbook.herd.columns import RATIOS, missing_error
 
@@ -41,6 +41,25 @@ class Figure:
 
 
 MISSING = Figure(math.nan, NOTHING)
+
+
+def without_misled_formulas(row: Row) -> Row:
+    """Excel's SUM passes over a number typed as text, so what follows from one is redone."""
+
+    def has_text(*fields: str) -> bool:
+        entries = (row[field] for field in fields)
+        return any(e.present and e.cell and isinstance(e.cell.value, str) for e in entries)
+
+    misled = set()
+    for suffix in ("", "_harvest"):
+        if has_text(f"yearling_males{suffix}", f"adult_males{suffix}"):
+            misled |= {f"males{suffix}", f"total{suffix}"}
+        if has_text(*(f"{name}{suffix}" for name in CLASS_NAMES)):
+            misled.add(f"total{suffix}")
+    if "total" in misled and row["females"].amount:
+        misled |= {f"{field}{suffix}" for field in RATIOS for suffix in ("", "_se")}
+    redone = (f for f in misled if not (row[f].is_typed or Figure.of(row[f]).is_average))
+    return {**row, **dict.fromkeys(redone, Entry())}
 
 
 def male_total(row: Row, suffix: str, reader: EntryReader) -> Figure:

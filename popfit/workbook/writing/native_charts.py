@@ -47,7 +47,11 @@ class ChartDrawer:
             native.combine(lines)
         self._column += 1
         native.set_title({"name": title, "name_font": {"size": 12, "color": palette.NAVY}})
-        plain = {"name_font": {"bold": False}, "minor_tick_mark": "none", "major_tick_mark": "outside"}
+        plain = {
+            "name_font": {"bold": False},
+            "minor_tick_mark": "none",
+            "major_tick_mark": "outside",
+        }
         native.set_x_axis(
             plain | {"name": chart.x_label or None} | ({} if has_bars else self._x_axis())
         )
@@ -59,7 +63,9 @@ class ChartDrawer:
         native.show_blanks_as("span")
         native.set_legend({"position": "bottom", "delete_series": limits or None})
         native.set_size({"width": WIDTH, "height": HEIGHT})
-        tab.sheet.insert_chart(row - 1, 0, native, {"x_offset": x_offset, "y_offset": 6, "description": chart.alt})
+        tab.sheet.insert_chart(
+            row - 1, 0, native, {"x_offset": x_offset, "y_offset": 6, "description": chart.alt}
+        )
 
     def _x_axis(self) -> dict[str, Any]:
         first, last = math.floor(self._x[0]), math.ceil(self._x[-1])

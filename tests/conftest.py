@@ -1,0 +1,64 @@
+import json
+import shutil
+import subprocess
+from dataclasses import dataclass
+
+import pytest
+from click.testing import CliRunner
+from hypothesis import settings
+
+from popfit.cli.commands import popfit
+from tests.support.samples import FOLDER
+
+settings.register_profile("quick", max_examples=60, derandomize=True, deadline=None, database=None)
+settings.load_profile("quick")
+
+
+@dataclass
+class Ran:
+    status: int
+    out: str
+    err: str
+
+    @property
+    def json(self):
+        return json.loads(self.out)
+
+
+@pytest.fixture
+def cli(monkeypatch):
+    """Runs a command in this process. A fault of popfit's own fails the test."""
+    monkeypatch.setenv("POPFIT_DEBUG", "1")
+
+    def run(*arguments):
+        result = CliRunner().invoke(popfit, list(map(str, arguments)), catch_exceptions=False)
+        return Ran(result.exit_code, result.stdout, result.stderr)
+
+    return run
+
+
+@pytest.fixture
+def sample(tmp_path):
+    def copy(name="piceance-mule-deer", to="herd.xlsx"):
+        (tmp_path / to).parent.mkdir(parents=True, exist_ok=True)
+        return shutil.copyfile(FOLDER / f"{name}.xlsx", tmp_path / to)
+
+    return copy
+
+
+@pytest.fixture(scope="session")
+def libreoffice(tmp_path_factory):
+    """Opens and saves workbooks in LibreOffice, and returns the saved copies."""
+    program = shutil.which("soffice") or shutil.which("libreoffice")
+    if not program:
+        pytest.skip("LibreOffice is not installed")
+    profile = tmp_path_factory.mktemp("profile").as_uri()
+
+    def resave(*paths):
+        folder = tmp_path_factory.mktemp("resaved")
+        options = ["--headless", "--convert-to", "xlsx:Calc MS Excel 2007 XML", "--outdir", folder]
+        command = [program, f"-env:UserInstallation={profile}", *options, *paths]
+        subprocess.run(command, check=True, capture_output=True, timeout=240)
+        return [folder / path.name for path in paths]
+
+    return resave
