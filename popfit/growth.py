@@ -57,7 +57,7 @@ class Counts:
 
 @dataclass(frozen=True)
 class Fit:
-    """`capacity` and the yield are NaN unless the counts pin them; `best_fitting_capacity` isn't."""
+    """`capacity` is `best_fitting_capacity` where the counts pin it down, and otherwise NaN."""
 
     k: int
     aicc: float = math.nan
@@ -172,7 +172,10 @@ def _obstacle(data: Counts) -> Notice | None:
         )
         return Notice("zero-count", message, data.zero_cell)
     if len(data.counts) < LEAST_COUNTS:
-        message = f"{counted(len(data.counts), 'count')} can't tell growth from chance. At least {LEAST_COUNTS} years are needed."
+        message = (
+            f"{counted(len(data.counts), 'count')} can't tell growth from chance. At least "
+            f"{LEAST_COUNTS} years are needed."
+        )
         return Notice("too-few-counts", message)
     return None
 

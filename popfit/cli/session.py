@@ -62,7 +62,10 @@ class Session:
         ):
             first = self._claimed.setdefault(os.path.normcase(folder.resolve() / path.stem), path)
             if first.resolve() != path.resolve():
-                message = f"Its results would replace those of {first.name}. Rename one, or use popfit batch."
+                message = (
+                    f"Its results would replace those of {first.name}. Rename one, or use popfit "
+                    "batch."
+                )
                 raise refusal("same-name", message)
 
     def show_checked(self, path: Path, inputs: Inputs[Any]) -> None:

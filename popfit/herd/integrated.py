@@ -31,6 +31,8 @@ _SURVIVAL_RANGE = (0.01, 0.995)
 _RATIO_RANGE = (0.1, 400.0)
 _RATIO_SCALE = 10.0
 # So vague that it only keeps the interval finite when nothing else fixes the herd size.
+# Simulated herds with collars and abundance stay under a third of this; those without exceed it.
+_TELLING_PRIOR_SHARE = 0.1
 _LOG_SIZE_SD = 3.0
 # Errors in the male harvest, and years that treat the sexes differently, blur the male ratio.
 _MALE_NOISE = 0.04
@@ -73,7 +75,7 @@ class Integrated(Estimate):
 
     @property
     def priors_set_the_size(self) -> bool:
-        return self.prior_share > 0.5 or not self.herd.has_scale
+        return self.prior_share > _TELLING_PRIOR_SHARE or not self.herd.has_scale
 
     def mean_survival(self, age: AgeClass) -> float:
         return float(self.state[3 + AGE_CLASSES.index(age)])

@@ -82,8 +82,8 @@ def about_uncertainty(integrated: Integrated, forecast: Forecast | None) -> Iter
     if integrated.priors_set_the_size:
         yield Notice(
             "priors-set-size",
-            "In the integrated model the assumed survival rates (the priors), more than this "
-            "herd's data, set the herd size.",
+            "In the integrated model the assumed survival rates (the priors) largely set the herd "
+            "size. If this herd's rates are unusual, the interval will miss.",
         )
     for scenario in forecast.scenarios if forecast else ():
         short = np.argwhere(scenario.shortfall.T >= _NOTABLE_SHORTFALL)

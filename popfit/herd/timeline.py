@@ -64,7 +64,7 @@ class Herd:
 
     @cached_property
     def harvest_typed(self) -> Flags:
-        return ~np.isnan(self.data.harvest).all(axis=0)
+        return np.asarray(~np.isnan(self.data.harvest).all(axis=0))
 
     @property
     def recent_rows(self) -> slice:

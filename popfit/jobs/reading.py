@@ -41,6 +41,8 @@ def _find_method(book: Book) -> tuple["Method[Any, Any]", dict[str, str]]:
             return method, tabs
     raise refusal(
         NO_INPUT_TAB,
-        f"There is no input tab; the workbook has {listed(map(repr, book.sheet_names[:8])) or 'none'}. "
-        f"Name the tab with a herd's data '{expected[0]}' (other methods: {listed(expected[1:], 'or')}).",
+        "There is no input tab; the workbook has "
+        f"{listed(map(repr, book.sheet_names[:8])) or 'none'}. "
+        f"Name the tab with a herd's data '{expected[0]}' (other methods: "
+        f"{listed(expected[1:], 'or')}).",
     )

@@ -173,6 +173,9 @@ class Callout:
 Block = Table | Chart | Paragraph | Bullets | Facts | Callout
 
 
+Blocks = list[Block | None]
+
+
 def shown(blocks: Sequence[Block | None]) -> list[Block]:
     """Without those that have nothing in them."""
 
@@ -190,6 +193,17 @@ def shown(blocks: Sequence[Block | None]) -> list[Block]:
                 return True
 
     return [block for block in blocks if block is not None and has_content(block)]
+
+
+def runs(blocks: Sequence[Block]) -> list[list[Block]]:
+    """Neighbouring charts together, to stand side by side; every other block alone."""
+    grouped: list[list[Block]] = []
+    for block in blocks:
+        if grouped and block.kind == grouped[-1][0].kind == "chart":
+            grouped[-1].append(block)
+        else:
+            grouped.append([block])
+    return grouped
 
 
 @dataclass(frozen=True)

@@ -9,6 +9,7 @@ import numpy as np
 from popfit.growth import LOGISTIC, Counts, Growth
 from popfit.presentation.common import Presented, model_names, ranking_columns
 from popfit.presentation.document import (
+    Blocks,
     Chart,
     Column,
     Fact,
@@ -53,8 +54,8 @@ def present(data: Counts, result: Growth) -> Presented:
         Column("Count", data.counts),
         Column("Predicted", predicted, TENTHS),
     ]
-    main = [_comparison(result), Facts("", headline, headline=True), _density_test(result)]
-    details = [
+    main: Blocks = [_comparison(result), Facts("", headline, headline=True), _density_test(result)]
+    details: Blocks = [
         chart,
         _per_animal(data, predicted),
         Table("yearly", "Counts and predictions", yearly),
@@ -99,7 +100,8 @@ def _density_test(result: Growth) -> Paragraph:
         else "There is no evidence of density dependence"
     )
     return Paragraph(
-        f"{finding} (logistic against exponential: F = {fit.f_statistic:.2f}, P = {fit.p_value:.3f})."
+        f"{finding} (logistic against exponential: F = {fit.f_statistic:.2f}, P = "
+        f"{fit.p_value:.3f})."
     )
 
 

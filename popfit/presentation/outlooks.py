@@ -41,16 +41,17 @@ def fan_chart(
     def fan(label: str, tone: int, low: Any, high: Any) -> Series:
         return Series(label, years, np.append(middle, outlook.total), "line", tone, low, high)
 
-    inner = (
+    low, high = (
         np.append(middle + _QUARTILE * (limit - middle), outlook.exceeded(percent))
         for limit, percent in ((lower, 75), (upper, 25))
     )
     wide = fan(
         "Median, 95% range", 0, np.append(lower, outlook.lower), np.append(upper, outlook.upper)
     )
-    half = Series("Middle half of runs", years, wide.y, "range", 0, *inner)
+    half = Series("Middle half of runs", years, wide.y, "range", 0, low, high)
     alt = (
-        f"{title}. In {outlook.years[-1]} the median is {COUNT(outlook.total[-1])}, and 95% of runs "
+        f"{title}. In {outlook.years[-1]} the median is {COUNT(outlook.total[-1])}, and 95% of "
+        "runs "
         f"are from {interval(outlook.lower[-1], outlook.upper[-1])}."
     )
     return Chart(key, title, alt, "Animals", [wide, half, *others], x_label=x_label)

@@ -7,6 +7,7 @@ import numpy as np
 
 from popfit.presentation.common import Presented, model_names, ranking_columns
 from popfit.presentation.document import (
+    Blocks,
     Chart,
     Column,
     Fact,
@@ -47,14 +48,14 @@ def present(data: HarvestData, result: Reconstruction) -> Presented:
         Fact("95% interval", interval(lower, upper)),
         Fact("Harvest mortality", fit.harvest_rate[-1], PERCENT_TENTHS),
     ]
-    details = [
+    details: Blocks = [
         _chart(data, result, fit),
         harvest,
         _yearly(data, result, fit),
         _classes(data, fit),
         _rates(data, fit),
     ]
-    main = [_comparison(data, result), Facts("", headline, headline=True)]
+    main: Blocks = [_comparison(data, result), Facts("", headline, headline=True)]
     return Presented(main, details, _json(data, result), year, fit.total[-1], lower, upper)
 
 
@@ -75,7 +76,8 @@ def _comparison(data: HarvestData, result: Reconstruction) -> Table:
     ]
     note = (
         "1c and 2c: one vulnerability, or one for each age. 1S, 2S and 4S: the number of survival "
-        f"rates; MsFs is by sex and JsAs by age. Fitted with {' and '.join(used) or 'harvest data alone'}."
+        "rates; MsFs is by sex and JsAs by age. Fitted with "
+        f"{' and '.join(used) or 'harvest data alone'}."
     )
     return Table(
         "models",

@@ -7,6 +7,7 @@ import numpy as np
 
 from popfit.presentation.common import Presented, model_names, ranking_columns
 from popfit.presentation.document import (
+    Blocks,
     Chart,
     Column,
     Fact,
@@ -35,11 +36,15 @@ def present(data: PointCounts, result: Removal) -> Presented:
             "Density",
             fit.abundance / data.area,
             HUNDREDTHS,
-            f"{interval(fit.lower / data.area, fit.upper / data.area, HUNDREDTHS)}, over an area of {data.area:g}{summed}",
+            f"{interval(fit.lower / data.area, fit.upper / data.area, HUNDREDTHS)}, over an area "
+            f"of {data.area:g}{summed}",
         ),
     ]
-    main = [_comparison(result), Facts("", headline if result.selected else [], headline=True)]
-    details = [_chart(data, result), _intervals(data, result), _groups(data, result)]
+    main: Blocks = [
+        _comparison(result),
+        Facts("", headline if result.selected else [], headline=True),
+    ]
+    details: Blocks = [_chart(data, result), _intervals(data, result), _groups(data, result)]
     return Presented(main, details, _json(data, result), None, fit.abundance, fit.lower, fit.upper)
 
 

@@ -147,7 +147,8 @@ def _described(drawn: Distribution) -> str:
     if past := drawn.past:
         text += (
             f". From {past.count} past values: mean {past.mean:.2f}, geometric mean "
-            f"{HUNDREDTHS(past.geometric_mean)}, SD {past.sd:.2f}, skewness {past.skewness:.2f}, kurtosis {past.kurtosis:.2f}"
+            f"{HUNDREDTHS(past.geometric_mean)}, SD {past.sd:.2f}, skewness {past.skewness:.2f}, "
+            f"kurtosis {past.kurtosis:.2f}"
         )
     return text
 
@@ -177,7 +178,10 @@ def _stages(stages: Stages, result: Projection) -> Presented:
         *(Column(name, sizes, HUNDREDTHS) for name, sizes in classes),
         Column("Total", total, HUNDREDTHS),
     ]
-    alt = f"At mean rates, {TENTHS(total[0])} females become {TENTHS(total[-1])} in {stages.years} years."
+    alt = (
+        f"At mean rates, {TENTHS(total[0])} females become {TENTHS(total[-1])} in {stages.years} "
+        "years."
+    )
     series = [
         Series("All females", time, total),
         Series("Newborn females", time, result.classes[0], tone=1),

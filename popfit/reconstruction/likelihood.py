@@ -96,7 +96,9 @@ class Likelihood:
             self.index[seen],
         )
         alpha = counted @ index / (counted @ counted)
-        return np.append(x, np.log([alpha, max(np.std(index - alpha * counted), 0.1)]))
+        return np.append(
+            x, np.log([float(alpha), max(float(np.std(index - alpha * counted)), 0.1)])
+        )
 
     def state(self, sets: Floats) -> State:
         sexes = self.sexes

@@ -57,7 +57,7 @@ def chart_svg(chart: Chart) -> str:
         bottom = 0.36 + 0.185 * math.ceil(len(labels) / columns) + 0.2 * bool(chart.x_label)
         figure.subplots_adjust(left / _WIDTH, bottom / _HEIGHT, 0.965, 0.94)
         buffer = io.StringIO()
-        FigureCanvasSVG(figure).print_svg(
+        FigureCanvasSVG(figure).print_svg(  # type: ignore[no-untyped-call]
             buffer, metadata=dict.fromkeys(("Date", "Creator", "Format", "Type"))
         )
     svg = buffer.getvalue()

@@ -2,11 +2,10 @@
 
 import re
 from collections.abc import Iterator, Sequence
-from itertools import groupby
 from pathlib import Path
 from typing import Any
 
-from popfit.presentation.document import Block, Chart, Document, Table
+from popfit.presentation.document import Chart, Document, Table, runs
 from popfit.problems import Notice
 from popfit.report.table_csv import table_csv
 from popfit.report.table_fit import fit_table
@@ -57,7 +56,7 @@ class Publication:
         from popfit.report.templating import render
 
         shared = {"title": self.title, "documents": self.documents, "overview": self.overview}
-        helpers = {"runs": _runs, "fit_table": fit_table, "version": __version__}
+        helpers = {"runs": runs, "fit_table": fit_table, "version": __version__}
         return render(name, self._templates, **shared, **helpers, **more)
 
     def _svg(self, chart: Chart) -> str:
@@ -70,11 +69,3 @@ class Publication:
     def _inline_svg(self, chart: Chart, prefix: str) -> str:
         """Ids have to be unique across the page."""
         return re.sub(r'( id="|href="#|url\(#)', rf"\g<1>{prefix}-", self._svg(chart))
-
-
-def _runs(blocks: Sequence[Block]) -> list[list[Block]]:
-    """Neighbouring charts together, to stand side by side; every other block alone."""
-    runs: list[list[Block]] = []
-    for is_chart, run in groupby(blocks, lambda block: isinstance(block, Chart)):
-        runs += [list(run)] if is_chart else [[block] for block in run]
-    return runs

@@ -22,9 +22,8 @@ def _fonts(with_system: bool) -> Any:
 
 
 def _compile(source: str, root: Path, with_system: bool, **options: Any) -> Any:
-    return typst.compile(
-        source.encode("utf-8"), root=root, font_paths=_fonts(with_system), **options
-    )
+    options |= {"root": str(root), "font_paths": _fonts(with_system)}
+    return typst.compile(source.encode("utf-8"), **options)
 
 
 def to_pdf(source: str, root: Path, notes: list[Notice]) -> bytes:

@@ -15,6 +15,8 @@ Shape = Literal["constant", "uniform", "normal", "cumulative"]
 
 @dataclass(frozen=True)
 class PastValues:
+    """As in POP-III, the moments divide by n, not n - 1."""
+
     count: int
     mean: float
     geometric_mean: float
@@ -31,7 +33,7 @@ class PastValues:
             len(sample),
             sample.mean(),
             geometric,
-            sample.std(ddof=1),
+            sample.std(),
             (scores**3).mean(),
             (scores**4).mean(),
         )
@@ -58,7 +60,11 @@ class Distribution:
         if self.shape != "normal":
             return np.interp(chances, self.below, self.values)
         low, high = ndtr((np.array(self.values) - self.mean) / self.sd)
-        return np.clip(self.mean + self.sd * ndtri(low + chances * (high - low)), *self.values)
+        return np.clip(
+            self.mean + self.sd * ndtri(low + chances * (high - low)),
+            self.values[0],
+            self.values[1],
+        )
 
 
 def constant(value: float) -> Distribution:

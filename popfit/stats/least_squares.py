@@ -8,6 +8,7 @@ large and Gauss-Newton alone would crawl.
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from scipy.linalg.lapack import dpotrf, dtrtri
@@ -68,13 +69,13 @@ class Problem:
         return self.lower < self.upper
 
     @cached_property
-    def nudges(self) -> Floats:
+    def nudges(self) -> Any:
         return np.diag(1j * _COMPLEX_STEP * self.scale)[:, self.free]
 
     def at(self, x: Floats) -> Point:
         """Derivatives are per unit of `scale`."""
         x = np.minimum(np.maximum(x, self.lower), self.upper)
-        sets = x[:, None] + self.nudges if self.nudges.size else x[:, None] + 0j
+        sets: Any = x[:, None] + self.nudges if self.nudges.size else x[:, None] + 0j
         with np.errstate(all="ignore"):
             residuals, slack = self.evaluate(sets)
         return Point(

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Collection
+from itertools import pairwise
 
 from popfit.problems import Findings, refusal
 from popfit.wording import year_list
@@ -25,7 +26,7 @@ def rows_by_year(
     ignoring: Collection[str] = (),
     gaps_allowed: bool = False,
 ) -> dict[int, int]:
-    """Each year's row, in order of year. Figures in the `ignoring` columns don't make a row used."""
+    """Each year's row, in order of year. The `ignoring` columns don't make a row used."""
     fields = [field for field in table.columns if field not in ("year", *ignoring)]
     column = table.columns["year"].cell.column
     used: dict[int, int] = {}
@@ -93,7 +94,7 @@ def _report_gaps(
     table: Table, rows: dict[int, int], first: int, last: int, failed: list[int], findings: Findings
 ) -> None:
     years = [year for year in rows if first <= year <= last]
-    for earlier, later in zip(years, years[1:], strict=False):
+    for earlier, later in pairwise(years):
         low, high = sorted((rows[earlier], rows[later]))
         explained = sum(low < row < high for row in failed) >= later - earlier - 1
         if not explained:

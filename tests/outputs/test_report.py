@@ -192,7 +192,10 @@ def test_combine(sample, cli, tmp_path):
 def test_an_offices_templates(sample, cli, tmp_path):
     (own := tmp_path / "own").mkdir()
     for kind in ("html", "typ"):
-        template = f'{{% extends "popfit/report.{kind}.j2" %}}{{% block masthead %}}Région 4{{% endblock %}}'
+        template = (
+            f'{{% extends "popfit/report.{kind}.j2" %}}{{% block masthead %}}Région '
+            f"4{{% endblock %}}"
+        )
         (own / f"report.{kind}.j2").write_text(template, encoding="utf-8")
     path = sample("point-counts")
     assert cli("report", path, "--templates", own).status == 0
@@ -231,7 +234,10 @@ def browser(tmp_path):
 
     options = webdriver.ChromeOptions()
     options.binary_location = program
-    flags = "headless disable-gpu disable-quic no-first-run disable-background-networking disable-component-update disable-sync disable-dev-shm-usage"
+    flags = (
+        "headless disable-gpu disable-quic no-first-run disable-background-networking "
+        "disable-component-update disable-sync disable-dev-shm-usage"
+    )
     is_root = hasattr(os, "geteuid") and os.geteuid() == 0
     for flag in (*flags.split(), f"user-data-dir={tmp_path}", *["no-sandbox"] * is_root):
         options.add_argument(f"--{flag}")
@@ -249,7 +255,8 @@ def test_in_a_browser_charts_are_drawn_with_no_error_or_request(full, browser):
         )
         browser.get(page)
         charts = browser.execute_script(
-            "return [...document.querySelectorAll('figure svg')].map(s => [s.getBoundingClientRect().width, s.querySelectorAll('path').length])"
+            "return [...document.querySelectorAll('figure svg')].map(s => "
+            "[s.getBoundingClientRect().width, s.querySelectorAll('path').length])"
         )
         assert len(charts) == 11 and all(size > 300 and paths > 8 for size, paths in charts)
         assert browser.execute_script("return document.documentElement.scrollWidth") <= width

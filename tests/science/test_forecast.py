@@ -51,7 +51,7 @@ def test_piceance_fawn_survival_varies_as_published():
 @pytest.mark.parametrize("species", SPECIES)
 def test_the_harvest_to_objective_reaches_it_when_typed_back(species):
     source = simulate(6, species, rich=True)
-    source["rows"][-1]["objective"] = objective = round(0.85 * source["truth"][-1])
+    source["rows"][-1]["objective"] = objective = round(0.8 * integrated(source).total[-1])
     settings = ForecastSettings(years=3, target_male_ratio=35)
     aim = forecast(integrated(source, forecast=settings)).to_objective
     harvest = dict(

@@ -65,7 +65,9 @@ def pronghorn_book():
     details = {
         "Hunt areas": "1-3 (simulated)",
         "Management strategy": "Recreational",
-        "Narrative": "Every figure for this herd is simulated.\nYour own text goes here, from the JCR tab.",
+        "Narrative": (
+            "Every figure for this herd is simulated.\nYour own text goes here, from the JCR tab."
+        ),
     }
     fill_labels(book["JCR"], details)
     options = [
@@ -108,7 +110,8 @@ def grouse_book(use_index="no"):
             {"Use index:": use_index},
         ),
         "Oregon Department of Fish and Wildlife, from Broms (2007), Tables 4.1 and 4.2. Effort is "
-        "hunters and the index is males per lek. The index is switched off, as in the published fit.",
+        "hunters and the index is males per lek. The index is switched off, as in the published "
+        "fit.",
     )
 
 

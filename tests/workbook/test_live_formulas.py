@@ -1,5 +1,7 @@
 """LibreOffice is the independent judge of the model tabs."""
 
+import re
+
 import openpyxl
 import pytest
 
@@ -111,7 +113,8 @@ def test_recalculated_tabs_agree_with_python(runs, name, model):
 def test_no_formula_is_saved_without_a_value(runs):
     for _, path, _ in runs.values():
         sheets = [xml for part, xml in parts_of(path).items() if "worksheets/sheet" in part]
-        assert not any(b"</f></c>" in xml or b"</f><v/>" in xml for xml in sheets)
+        without_text = [re.sub(rb't="str"><f>[^<]*</f><v', b"", xml) for xml in sheets]
+        assert not any(re.search(rb"</f>(?!<v>[^<])", xml) for xml in without_text)
 
 
 def test_tabs_follow_a_harvest_typed_in_datainput(sample, libreoffice):

@@ -232,7 +232,10 @@ def test_a_file_changed_during_the_run(sample, cli, monkeypatch):
 def test_a_process_killed_mid_save(sample, cli):
     path = sample()
     before = path.read_bytes()
-    script = "import os, sys, popfit; os.fsync = lambda _: os._exit(9); popfit.run(sys.argv[1], quick=True)"
+    script = (
+        "import os, sys, popfit; os.fsync = lambda _: os._exit(9); popfit.run(sys.argv[1], "
+        "quick=True)"
+    )
     assert subprocess.run([sys.executable, "-c", script, path], timeout=120).returncode == 9
     assert (path.read_bytes() == before, len(list(path.parent.iterdir()))) == (True, 2)
     assert cli("run", path, *QUICK).status == 0

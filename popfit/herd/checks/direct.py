@@ -237,7 +237,7 @@ def _log_size_sd(herd: Herd, fit: Fit) -> float:
     jacobian = point.jacobian[:, movable]
     slope = criterion.problem.derivatives(criterion.log_latest_size, fit.x)[movable]
     curvature = jacobian.T @ jacobian + 1e-4 * np.eye(len(slope))
-    return float(np.sqrt(max(slope @ np.linalg.solve(curvature, slope), 0)))
+    return float(np.sqrt(max(float(slope @ np.linalg.solve(curvature, slope)), 0)))
 
 
 def integrated_disagrees(subject: Subject) -> Check | None:

@@ -11,7 +11,8 @@ from popfit.workbook.package import is_as_popfit_wrote_it
 
 _STALE = ".STALE"
 _BANNER = (
-    b'<p id="stale" role="alert" style="padding:1em;background:#b03a2e;color:#fff;font-weight:bold">'
+    b'<p id="stale" role="alert" '
+    b'style="padding:1em;background:#b03a2e;color:#fff;font-weight:bold">'
     b"STALE: the latest run of this workbook failed, so this report is out of date. "
     b"The roll-up gives the cause.</p>"
 )

@@ -77,9 +77,9 @@ def headline(view: HerdView) -> Facts:
         standing = f"The herd is {above_or_below(figures.from_objective)} objective"
         facts.append(Fact("Objective", figures.objective, detail=standing))
     if result.interval:
-        total, *limits = result.interval
+        total, lower, upper = result.interval
         facts.append(
-            Fact("95% interval", interval(*limits), detail=f"Integrated model: {COUNT(total)}")
+            Fact("95% interval", interval(lower, upper), detail=f"Integrated model: {COUNT(total)}")
         )
     harvest, change = figures.rows["harvest"][2], figures.rates["change"][1]
     taken = f"a proposed harvest of {COUNT(harvest)}"
@@ -111,7 +111,10 @@ def _objective(view: HerdView) -> Facts:
     ]
     if not math.isnan(figures.objective):
         side = "above" if figures.from_objective > 0 else "below"
-        band = f"{COUNT(figures.objective)} ({interval(0.8 * figures.objective, 1.2 * figures.objective)})"
+        band = (
+            f"{COUNT(figures.objective)} "
+            f"({interval(0.8 * figures.objective, 1.2 * figures.objective)})"
+        )
         facts[:0] = [
             Fact("Population Objective (± 20%)", band),
             Fact("Percent above (+) or below (-) objective", figures.from_objective, CHANGE_TENTHS),

@@ -3,7 +3,15 @@
 import math
 
 from popfit.presentation.common import heading, identity
-from popfit.presentation.document import Block, Callout, Document, Overview, Section, with_data
+from popfit.presentation.document import (
+    Block,
+    Blocks,
+    Callout,
+    Document,
+    Overview,
+    Section,
+    with_data,
+)
 from popfit.presentation.herd import charts, evaluation_form, forecasts, model_tables, record, trust
 from popfit.presentation.herd.view import HerdView
 
@@ -19,7 +27,7 @@ def report(view: HerdView) -> Document:
         charts.harvest_rates,
     )
     flaws = model_tables.flaw_column(result)
-    models = [
+    models: Blocks = [
         model_tables.comparison(result, *with_data(flaws), note=model_tables.legend(result)),
         model_tables.why_this_model(result),
         model_tables.parameters(result),
@@ -27,7 +35,7 @@ def report(view: HerdView) -> Document:
         model_tables.yearly(result, wide=False),
         model_tables.yearly_rates(result),
     ]
-    checks = [
+    checks: Blocks = [
         Callout(result.verdict),
         trust.checks(result),
         trust.integrated(result),
@@ -60,6 +68,7 @@ def brief(view: HerdView) -> list[Block]:
 
 def overview(view: HerdView) -> Overview:
     result, figures = view.result, view.evaluation
+    total, lower, upper = map(float, result.interval or (math.nan,) * 3)
     return Overview(
         view.about.unit,
         view.about.species,
@@ -67,7 +76,9 @@ def overview(view: HerdView) -> Overview:
         result.verdict.label,
         result.herd.jcr_year,
         result.size,
-        *map(float, result.interval or (math.nan,) * 3),
+        total,
+        lower,
+        upper,
         figures.from_objective,
         figures.trend,
         identity("herd", result.herd.data.species.name, view.about.unit),

@@ -20,14 +20,19 @@ def _sentences(view: HerdView) -> list[str]:
     year, rows = result.herd.jcr_year, figures.rows
     standing = ""
     if not math.isnan(figures.objective):
-        standing = f", {above_or_below(figures.from_objective)} the objective of {COUNT(figures.objective)}"
+        standing = (
+            f", {above_or_below(figures.from_objective)} the objective of "
+            f"{COUNT(figures.objective)}"
+        )
     said = [
-        f"The {result.reported.name} model puts the {year} posthunt population at {COUNT(result.size)}{standing}."
+        f"The {result.reported.name} model puts the {year} posthunt population at "
+        f"{COUNT(result.size)}{standing}."
     ]
     if result.interval:
-        total, *limits = result.interval
+        total, lower, upper = result.interval
         said.append(
-            f"The integrated estimate is {COUNT(total)}, with a 95% interval of {interval(*limits)}."
+            f"The integrated estimate is {COUNT(total)}, with a 95% interval of "
+            f"{interval(lower, upper)}."
         )
     said.append(result.verdict.message)
     if not math.isnan(figures.trend):
@@ -36,7 +41,8 @@ def _sentences(view: HerdView) -> list[str]:
         )
         since = figures.earlier_years[0]
         said.append(
-            f"Since {since} the modelled herd has {change if abs(figures.trend) >= 0.01 else 'been stable'}."
+            f"Since {since} the modelled herd has "
+            f"{change if abs(figures.trend) >= 0.01 else 'been stable'}."
         )
     ratios = [
         f"{COUNT(rows[key][1])} {name}"
@@ -46,14 +52,16 @@ def _sentences(view: HerdView) -> list[str]:
     if ratios:
         said.append(f"The {year} classification found {' and '.join(ratios)} per 100 females.")
     said.append(
-        f"Hunters took {COUNT(rows['harvest'][1])} animals. A harvest of {COUNT(rows['harvest'][2])} in "
+        f"Hunters took {COUNT(rows['harvest'][1])} animals. A harvest of "
+        f"{COUNT(rows['harvest'][2])} in "
         f"{year + 1} would leave {COUNT(rows['population'][2])}."
     )
     if result.forecast and not math.isnan(
         (ahead := result.forecast.proposed.outlook).within_objective[0]
     ):
         said.append(
-            f"In the integrated forecast, the chance that the {ahead.years[0]} herd is within 20% of "
+            f"In the integrated forecast, the chance that the {ahead.years[0]} herd is within 20% "
+            "of "
             f"objective is {chance(ahead.within_objective[0])}."
         )
     return said

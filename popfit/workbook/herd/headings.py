@@ -12,7 +12,8 @@ VOCABULARY = Vocabulary(
         "ratio": "ratios derived",
         "per": "to",
     },
-    "est estimate estimates estimated value rate rates field data raw count counts counted observed "
+    "est estimate estimates estimated value rate rates field data raw count counts counted "
+    "observed "
     "winter overwinter over annual post pre hunt season posthunt prehunt line size herd 100 bio "
     "biological survey animals sample model",
 )

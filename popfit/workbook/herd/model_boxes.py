@@ -12,7 +12,7 @@ from popfit.herd.species import AGE_CLASSES
 from popfit.herd.timeline import HERD_PER_MALE_HARVESTED, RECENT_YEARS
 from popfit.presentation.formats import Value
 from popfit.workbook.herd import model_cells as cells
-from popfit.workbook.herd.model_columns import POSTHUNT, PREHUNT, ModelColumns
+from popfit.workbook.herd.model_columns import ModelColumns
 from popfit.workbook.writing import palette
 from popfit.workbook.writing.draft import Tab
 
@@ -34,9 +34,15 @@ class ModelBoxes:
         self.tab.put(row, column - span + 1, text, palette.HEADING, span=span)
 
     def _entry(
-        self, cell: str, label: str, value: Value, code: str, formula: str | None, span: int = 2,
+        self,
+        cell: str,
+        label: str,
+        value: Value,
+        code: str,
+        formula: str | None,
+        span: int = 2,
         fill: palette.Style = palette.DERIVED,
-    ) -> None:  # fmt: skip
+    ) -> None:
         row, column = coordinate_to_tuple(cell)
         self.tab.put(row, column - span, label, palette.BOX | palette.RIGHT, span=span)
         self.tab.put(row, column, value, palette.number(code) | fill, formula)
@@ -167,7 +173,7 @@ class ModelBoxes:
         self._title("AF2", "Five-year harvest rates", 3)
         for index, cell in enumerate(cells.RECENT_RATE_CELLS):
             if index < MALES:
-                before, after = PREHUNT[index], POSTHUNT[index]
+                before, after = cells.PREHUNT[index], cells.POSTHUNT[index]
                 terms = ",".join(f"IF({before}{r}>0,1-{after}{r}/{before}{r},0)" for r in rows)
             else:
                 terms = cells.cell_list(

@@ -14,6 +14,8 @@ CONSTANT_CELLS: dict[AgeClass, str] = {"juvenile": "Q3", "adult": "Q4"}
 SIZE_CELLS = {"males": "Q5", "females": "Q6"}
 COEFFICIENT_CELL = "Q7"
 RATE_COLUMNS: dict[AgeClass, str] = {"juvenile": "I", "adult": "M"}
+# Juveniles, males and females.
+PREHUNT, POSTHUNT, HARVEST = ("X", "Y", "Z"), ("AD", "AE", "AF"), ("R", "S", "T")
 ASSUMPTION_CELLS = {
     "male_share": "AC3",
     "juvenile_loss": "AC4",

@@ -1,8 +1,4 @@
-"""The columns of a model tab (the user guide's section 13), each declared once.
-
-A formula is written with this row's cells as {Y}, the previous row's as {Y_} and the next row's
-as {Y__}.
-"""
+"""The columns of a model tab (the user guide's section 13), each declared once."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
@@ -11,7 +7,7 @@ from functools import cached_property, partial
 import numpy as np
 
 from popfit.herd.criterion import Criterion
-from popfit.herd.data import CLASS_NAMES, FEMALES, JUVENILES, MALES, Estimates
+from popfit.herd.data import CLASS_NAMES, FEMALES, MALES, Estimates
 from popfit.herd.fitting import Fit
 from popfit.herd.jcr import expected_harvest
 from popfit.herd.parameters import CONSTANT
@@ -20,21 +16,19 @@ from popfit.herd.timeline import Herd
 from popfit.stats import Floats
 from popfit.workbook.herd.data_input import Links
 from popfit.workbook.herd.model_cells import (
-    COEFFICIENT_CELL,
     CONSTANT_CELLS,
+    HARVEST,
+    POSTHUNT,
+    PREHUNT,
     RATE_COLUMNS,
-    SIZE_CELLS,
-    SIZE_UNIT,
     absolute,
     assumption,
     cell_list,
-    recent_rate,
-    wounding,
 )
+from popfit.workbook.herd.model_formulas import ProjectionFormulas
 from popfit.workbook.writing import palette
 from popfit.workbook.writing.palette import Style
 
-PREHUNT, POSTHUNT, HARVEST = ("X", "Y", "Z"), ("AD", "AE", "AF"), ("R", "S", "T")
 _COUNT, _RATIO, _RATE, _MISFIT = "#,##0", "0.00", "0.000", "0.00"
 
 
@@ -69,17 +63,9 @@ class ModelColumns:
             *self._population(),
         ]
 
-    @property
-    def _prehunt_ratios(self) -> bool:
-        return self.herd.data.species.classified_prehunt
-
-    def _link(self, field: str, row: int) -> str | None:
-        year = int(self.herd.years[row])
-        return (
-            self.links.get((field, year))
-            if year <= (self.herd.settings.last_year or year)
-            else None
-        )
+    @cached_property
+    def _formulas(self) -> ProjectionFormulas:
+        return ProjectionFormulas(self.herd, self.fit.model, self.links)
 
     def _modelled(self, row: int) -> Style:
         return palette.PROJECTED if row > self.herd.jcr_index else palette.DERIVED
@@ -112,7 +98,11 @@ class ModelColumns:
         def link(name: str) -> Callable[[int], str | None]:
             def formula(row: int) -> str | None:
                 left_out = averaged[row] and not estimates.present[row]
-                return None if left_out or row >= self.herd.fit_years else self._link(name, row)
+                return (
+                    None
+                    if left_out or row >= self.herd.fit_years
+                    else self._formulas.link(name, row)
+                )
 
             return formula
 
@@ -139,15 +129,20 @@ class ModelColumns:
         estimate, error = (f"{{{each}}}" for each in field)
         formula = f'IF(COUNT({estimate},{error})=2,IF({error}>0,(({gap})/{error})^2,""),"")'
         return TabColumn(
-            letter, group, heading, _MISFIT, self.fit.residuals[term] ** 2,
-            lambda row: formula if row < self.herd.fit_years else None, self._modelled,
-        )  # fmt: skip
+            letter,
+            group,
+            heading,
+            _MISFIT,
+            self.fit.residuals[term] ** 2,
+            lambda row: formula if row < self.herd.fit_years else None,
+            self._modelled,
+        )
 
     def _classification(self) -> list[TabColumn]:
         herd, data = self.herd, self.herd.data
         season, males = data.species.season.capitalize(), "Males per 100 females"
         _, counted_males, counted_females = (
-            f"{{{c}}}" for c in (PREHUNT if self._prehunt_ratios else POSTHUNT)
+            f"{{{c}}}" for c in (PREHUNT if self._formulas.prehunt_ratios else POSTHUNT)
         )
         field = "{E}/" + assumption("bull") if data.species.bull_adjustment else "{E}"
 
@@ -159,31 +154,50 @@ class ModelColumns:
 
         def ratio_se(row: int) -> str | None:
             return (
-                self._link("juvenile_ratio_se", row) if data.juvenile_ratio.present[row] else None
+                self._formulas.link("juvenile_ratio_se", row)
+                if data.juvenile_ratio.present[row]
+                else None
             )
 
         def classified(row: int) -> str | None:
             counted = not np.isnan(data.classified[FEMALES, row])
             return (
-                "+".join(self._link(name, row) or "0" for name in CLASS_NAMES) if counted else None
+                "+".join(self._formulas.link(name, row) or "0" for name in CLASS_NAMES)
+                if counted
+                else None
             )
 
         total = np.nansum(data.classified, axis=0) + 0 * data.classified[FEMALES]
         juveniles = "Juveniles per 100 females"
         return [
-            TabColumn("B", juveniles, f"{season} ratio", _RATIO, herd.juvenile_ratio, self._juvenile_ratio, ratio_fill),
-            TabColumn("C", juveniles, "Field SE", _RATIO, data.juvenile_ratio.se, ratio_se, ratio_fill),
+            TabColumn(
+                "B",
+                juveniles,
+                f"{season} ratio",
+                _RATIO,
+                herd.juvenile_ratio,
+                self._juvenile_ratio,
+                ratio_fill,
+            ),
+            TabColumn(
+                "C", juveniles, "Field SE", _RATIO, data.juvenile_ratio.se, ratio_se, ratio_fill
+            ),
             self._derived(
-                "D", males, "Model", _RATIO, self.fit.trajectory.male_ratio,
-                f'IF({counted_females}>0,100*{counted_males}/{counted_females},"")', "male_ratio",
+                "D",
+                males,
+                "Model",
+                _RATIO,
+                self.fit.trajectory.male_ratio,
+                f'IF({counted_females}>0,100*{counted_males}/{counted_females},"")',
+                "male_ratio",
             ),
             *self._field("EF", males, "male_ratio", _RATIO, data.male_ratio),
             self._misfit("G", males, "Deviance", "male ratio", "EF", field + "-N({D})"),
             TabColumn("H", "", "Total classified", _COUNT, total, classified, self._modelled),
-        ]  # fmt: skip
+        ]
 
     def _juvenile_ratio(self, row: int) -> str | None:
-        link = self._link("juvenile_ratio", row)
+        link = self._formulas.link("juvenile_ratio", row)
         if row not in self.herd.ratio_donors:
             return link
         mean = f"AVERAGE({cell_list('B', self.herd.ratio_donors[row])})"
@@ -216,7 +230,7 @@ class ModelColumns:
 
     def _survival(self, age: AgeClass, letters: str) -> list[TabColumn]:
         group, layout = f"{age.capitalize()} survival", self.fit.layout
-        model, estimate, _, penalty = letters
+        model, estimate, _, penalty = tuple(letters)
 
         def formula(row: int) -> str | None:
             slot = int(layout.slots[age][row])
@@ -269,7 +283,7 @@ class ModelColumns:
                 name.capitalize(),
                 _COUNT,
                 taken[index],
-                partial(self._taken, index),
+                partial(self._formulas.taken, index),
                 fill,
                 f"harvest_{name}",
             )
@@ -279,53 +293,6 @@ class ModelColumns:
             *columns,
             self._derived("U", "Harvest", "Total", _COUNT, taken.sum(axis=0), "SUM({R}:{T})"),
         ]
-
-    def _taken(self, animal_class: int, row: int) -> str:
-        typed = self._link(f"{CLASS_NAMES[animal_class]}_harvest", row)
-        if row < self.herd.fit_years:
-            return typed or "0"
-        rate = recent_rate(animal_class)
-        kill = f"{{{PREHUNT[animal_class]}}}*{rate}"
-        if animal_class == JUVENILES and not self._prehunt_ratios:
-            kill = f"{{AD}}*(1/MAX(1-{rate},0.01)-1)"
-        at_rate = f"{kill}/{wounding(animal_class)}"
-        return f"IF({self._link('harvest_typed', row)},{typed},{at_rate})" if typed else at_rate
-
-    def _recruited(self, sex: int) -> str:
-        """The adults of that sex who start the year."""
-        share = assumption("male_share") if sex == MALES else f"(1-{assumption('male_share')})"
-        weaker = (
-            f"*{absolute(COEFFICIENT_CELL)}"
-            if sex == MALES and self.fit.model.has_male_coefficient
-            else ""
-        )
-        return f"{{{POSTHUNT[sex]}_}}*{{M_}}{weaker}+{{AD_}}*{{I_}}*{share}"
-
-    def _first_size(self, sex: int) -> str:
-        return f"{absolute(SIZE_CELLS[CLASS_NAMES[sex]])}*{SIZE_UNIT}"
-
-    def _before_hunt(self, animal_class: int, row: int) -> str:
-        if self._prehunt_ratios:
-            if animal_class == JUVENILES:
-                return "{Z}*{B}/100"
-            return f"{{{'AI' if animal_class == MALES else 'AJ'}}}*{assumption('summer')}"
-        if animal_class == JUVENILES or row == 0:
-            return (
-                f"{{{POSTHUNT[animal_class]}}}+{{{HARVEST[animal_class]}}}*{wounding(animal_class)}"
-            )
-        return self._recruited(animal_class)
-
-    def _after_hunt(self, animal_class: int, row: int) -> str:
-        if not self._prehunt_ratios and animal_class == JUVENILES:
-            return "{AF}*{B}/100"
-        if not self._prehunt_ratios and row == 0:
-            return self._first_size(animal_class)
-        left = f"{{{PREHUNT[animal_class]}}}-{{{HARVEST[animal_class]}}}*{wounding(animal_class)}"
-        # In fit years a shortfall has to show, or Solver could hide one.
-        return left if row < self.herd.fit_years else f"MAX(0,{left})"
-
-    def _at_start(self, sex: int, row: int) -> str:
-        return self._recruited(sex) if row else f"{self._first_size(sex)}/{assumption('summer')}"
 
     def _classes(
         self,
@@ -359,17 +326,21 @@ class ModelColumns:
         ]
 
     def _population(self) -> list[TabColumn]:
-        trajectory, pronghorn = self.fit.trajectory, self._prehunt_ratios
+        trajectory, pronghorn = self.fit.trajectory, self._formulas.prehunt_ratios
         modelled = "{AG}"
         if pronghorn:
             modelled = "{AK__}" if self.herd.settings.transect_ends_year else "{AK}"
         rates = [
             self._derived(
-                letter, "Segment harvest rate", CLASS_NAMES[sex].capitalize(), "0.0%", trajectory.harvest_rate[sex],
+                letter,
+                "Segment harvest rate",
+                CLASS_NAMES[sex].capitalize(),
+                "0.0%",
+                trajectory.harvest_rate[sex],
                 f"IF({{{PREHUNT[sex]}}}>0,1-{{{POSTHUNT[sex]}}}/{{{PREHUNT[sex]}}},0)",
             )
             for letter, sex in (("AB", MALES), ("AC", FEMALES))
-        ]  # fmt: skip
+        ]
         field = "Line transect" if pronghorn else "Posthunt population"
         columns = [
             *self._field("VW", field, "abundance", _COUNT, self.herd.data.abundance),
@@ -378,7 +349,7 @@ class ModelColumns:
                 "Predicted prehunt",
                 "prehunt",
                 trajectory.prehunt,
-                self._before_hunt,
+                self._formulas.before_hunt,
             ),
             *rates,
             *self._classes(
@@ -386,13 +357,13 @@ class ModelColumns:
                 "Predicted posthunt",
                 "posthunt",
                 trajectory.posthunt,
-                self._after_hunt,
+                self._formulas.after_hunt,
             ),
             self._misfit("AH", "", "Population deviance", "abundance", "VW", "{V}-" + modelled),
         ]
         if pronghorn:
             adults = trajectory.start_adults
             columns += self._classes(
-                ("AI", "AJ", "AK"), "Start-of-year adults", "start", adults, self._at_start
+                ("AI", "AJ", "AK"), "Start-of-year adults", "start", adults, self._formulas.at_start
             )
         return columns

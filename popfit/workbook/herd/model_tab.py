@@ -79,7 +79,7 @@ def _column(tab: Tab, column: TabColumn, past_rows: int) -> None:
     for row, years in enumerate(_AVERAGES.values(), cells.FIRST_ROW + len(column.values) + 1):
         rows = range(max(past_rows - (years or past_rows), 0), past_rows)
         values, area = column.values[rows], cells.cell_list(column.letter, rows)
-        mean = np.nan if np.isnan(values).all() else np.nanmean(values)
+        mean = np.nan if np.isnan(values).all() else float(np.nanmean(values))
         tab.put(row, index, mean, style | palette.BOLD, f'IF(COUNT({area})>0,AVERAGE({area}),"")')
 
 

@@ -66,7 +66,8 @@ def _summary(view: HerdView) -> list[Block | None]:
     notes = text_column("Notes", [""] * len(MODELS), 3, NOTES)
     legend = (
         f"{model_tables.why_this_model(result).text} {model_tables.legend(result)} What you type "
-        "under Notes is kept. The two tables follow the model tabs; the rest changes on the next run."
+        "under Notes is kept. The two tables follow the model tabs; the rest changes on the next "
+        "run."
     )
     drawn = (charts.population, charts.male_ratio, charts.survival, charts.harvest)
     return [

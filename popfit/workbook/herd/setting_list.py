@@ -149,7 +149,8 @@ def _size_limit(key: str) -> Setting:
         LIMITS,
         typed.number_within(0, 1e9),
         lambda _, limits: getattr(limits, key),
-        f"The {'fewest' if extreme == 'least' else 'most'} {sex} a model may start with, in animals.",
+        f"The {'fewest' if extreme == 'least' else 'most'} {sex} a model may start with, in "
+        "animals.",
     )
 
 

@@ -2,6 +2,7 @@
 
 import difflib
 import re
+from itertools import pairwise
 
 from popfit.herd.species import SPECIES, Species
 from popfit.wording import squeezed
@@ -21,7 +22,7 @@ def species_named(text: str) -> Species | None:
     if squeezed(text) in _BY_NAME:
         return SPECIES[_BY_NAME[squeezed(text)]]
     words = re.findall(r"[a-z]+", text.lower())
-    pairs = map("".join, zip(words, words[1:], strict=False))
+    pairs = map("".join, pairwise(words))
     named = {_BY_NAME[word] for word in (*words, *pairs) if word in _BY_NAME and len(word) > 2}
     return SPECIES[named.pop()] if len(named) == 1 and not _OTHERS & set(words) else None
 

@@ -142,7 +142,10 @@ def _tags(tab: InputTab, rows: Sequence[int], effort: Floats) -> Floats:
             if back.amount > out.amount * bool(hours) and not tab.findings.has_error_at(
                 out.address
             ):
-                message = f"{back.amount:g} were recovered, from {out.amount:g} tagged and an effort of {hours:g}. Correct one."
+                message = (
+                    f"{back.amount:g} were recovered, from {out.amount:g} tagged and an effort of "
+                    f"{hours:g}. Correct one."
+                )
                 tab.reader.reject(back, "more-recovered-than-tagged", message)
         tags[:, index] = amounts(tagged), amounts(recovered)
     # Beside tags by age, the plain columns are their totals.

@@ -16,7 +16,8 @@ LAYOUT = Layout(
     TabName("PointCounts", "", "removal points"),
     "Point-count removal",
     "One row an interval, in order. Minutes is the interval's own length, and Count the birds "
-    "first detected in it. To compare observers or times of day, repeat the intervals under each Group.",
+    "first detected in it. To compare observers or times of day, repeat the intervals under each "
+    "Group.",
     Vocabulary(
         {
             "interval": "period",
@@ -55,7 +56,10 @@ def read_point_counts(tab: InputTab, reported_model: str | None) -> PointCounts:
     tab.findings.stop_on_errors()
     for name, group in groups.items():
         if not np.array_equal(group.minutes, first.minutes):
-            message = f"The intervals of '{name}' differ from the first group's. To be pooled, they must match."
+            message = (
+                f"The intervals of '{name}' differ from the first group's. To be pooled, they "
+                "must match."
+            )
             tab.findings.error(
                 "intervals-differ", message, tab.cell(rows_of[name][0], "minutes").address
             )
@@ -81,7 +85,10 @@ def _one_count(tab: InputTab, rows: Sequence[int]) -> PointCounts:
                 entry, "bad-interval", "Type the interval's length in minutes, above 0."
             )
     if len(rows) > 2 and (np.diff(amounts(minutes)) > 0).all():
-        message = "Minutes rise in every row. They are read as each interval's length, not as time elapsed."
+        message = (
+            "Minutes rise in every row. They are read as each interval's length, not as time "
+            "elapsed."
+        )
         tab.findings.warn("rising-minutes", message, minutes[0].address)
     areas = [entry for entry in tab.entries("area", rows, "number") if entry.amount]
     for entry in areas[1:]:
@@ -107,6 +114,9 @@ def _in_order(tab: InputTab, rows: Sequence[int]) -> list[int]:
             )
             tab.findings.error("repeated-interval", message, cell.address)
         elif numbered and cells[0].text == "1" and int(cell.text) > int(cells[place - 1].text) + 1:
-            message = f"Interval {cell.text} follows {cells[place - 1].text}. Add the missing row, with 0 if need be."
+            message = (
+                f"Interval {cell.text} follows {cells[place - 1].text}. Add the missing row, with "
+                "0 if need be."
+            )
             tab.findings.error("skipped-interval", message, cell.address)
     return [cell.row for cell in cells]

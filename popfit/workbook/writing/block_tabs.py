@@ -1,7 +1,7 @@
 """Lays tables, text and charts out down a result tab."""
 
 from collections.abc import Mapping, Sequence
-from itertools import accumulate, groupby
+from itertools import accumulate
 
 from popfit.presentation.document import (
     Block,
@@ -12,6 +12,7 @@ from popfit.presentation.document import (
     Facts,
     Paragraph,
     Table,
+    runs,
     shown,
 )
 from popfit.workbook.sheet import Cell
@@ -37,12 +38,11 @@ def write_blocks(
     page = _Page(tab, width, live, notes or {})
     tab.put(1, 1, title, palette.TITLE)
     tab.put(2, 1, f"Written by {STAMP}. Each run replaces this tab.", palette.NOTE, span=width)
-    for is_chart, run in groupby(present, lambda block: isinstance(block, Chart)):
-        if is_chart:
-            page.charts([chart for chart in run if isinstance(chart, Chart)])
+    for run in runs(present):
+        if charts := [block for block in run if isinstance(block, Chart)]:
+            page.charts(charts)
         else:
-            for block in run:
-                page.block(block)
+            page.block(run[0])
     tab.sheet.print_area(0, 0, page.row - 2, width - 1)
     tab.sheet.set_h_pagebreaks(page.breaks)
     tab.sheet.freeze_panes(2, 0)

@@ -1,0 +1,90 @@
+"""The projection as Excel formulas. It mirrors herd/projection.py, and a test holds it to that.
+
+A formula is written with this row's cells as {Y}, the previous row's as {Y_} and the next row's
+as {Y__}. Each method takes a class and a row.
+"""
+
+from dataclasses import dataclass
+
+from popfit.herd.data import CLASS_NAMES, JUVENILES, MALES
+from popfit.herd.models import Model
+from popfit.herd.timeline import Herd
+from popfit.workbook.herd.data_input import Links
+from popfit.workbook.herd.model_cells import (
+    COEFFICIENT_CELL,
+    HARVEST,
+    POSTHUNT,
+    PREHUNT,
+    SIZE_CELLS,
+    SIZE_UNIT,
+    absolute,
+    assumption,
+    recent_rate,
+    wounding,
+)
+
+
+@dataclass(frozen=True)
+class ProjectionFormulas:
+    herd: Herd
+    model: Model
+    links: Links
+
+    @property
+    def prehunt_ratios(self) -> bool:
+        return self.herd.data.species.classified_prehunt
+
+    def link(self, field: str, row: int) -> str | None:
+        year = int(self.herd.years[row])
+        return (
+            self.links.get((field, year))
+            if year <= (self.herd.settings.last_year or year)
+            else None
+        )
+
+    def taken(self, animal_class: int, row: int) -> str:
+        typed = self.link(f"{CLASS_NAMES[animal_class]}_harvest", row)
+        if row < self.herd.fit_years:
+            return typed or "0"
+        rate = recent_rate(animal_class)
+        kill = f"{{{PREHUNT[animal_class]}}}*{rate}"
+        if animal_class == JUVENILES and not self.prehunt_ratios:
+            kill = f"{{AD}}*(1/MAX(1-{rate},0.01)-1)"
+        at_rate = f"{kill}/{wounding(animal_class)}"
+        return f"IF({self.link('harvest_typed', row)},{typed},{at_rate})" if typed else at_rate
+
+    def _recruited(self, sex: int) -> str:
+        """The adults of that sex who start the year."""
+        share = assumption("male_share") if sex == MALES else f"(1-{assumption('male_share')})"
+        weaker = (
+            f"*{absolute(COEFFICIENT_CELL)}"
+            if sex == MALES and self.model.has_male_coefficient
+            else ""
+        )
+        return f"{{{POSTHUNT[sex]}_}}*{{M_}}{weaker}+{{AD_}}*{{I_}}*{share}"
+
+    def _first_size(self, sex: int) -> str:
+        return f"{absolute(SIZE_CELLS[CLASS_NAMES[sex]])}*{SIZE_UNIT}"
+
+    def before_hunt(self, animal_class: int, row: int) -> str:
+        if self.prehunt_ratios:
+            if animal_class == JUVENILES:
+                return "{Z}*{B}/100"
+            return f"{{{'AI' if animal_class == MALES else 'AJ'}}}*{assumption('summer')}"
+        if animal_class == JUVENILES or row == 0:
+            return (
+                f"{{{POSTHUNT[animal_class]}}}+{{{HARVEST[animal_class]}}}*{wounding(animal_class)}"
+            )
+        return self._recruited(animal_class)
+
+    def after_hunt(self, animal_class: int, row: int) -> str:
+        if not self.prehunt_ratios and animal_class == JUVENILES:
+            return "{AF}*{B}/100"
+        if not self.prehunt_ratios and row == 0:
+            return self._first_size(animal_class)
+        left = f"{{{PREHUNT[animal_class]}}}-{{{HARVEST[animal_class]}}}*{wounding(animal_class)}"
+        # In fit years a shortfall has to show, or Solver could hide one.
+        return left if row < self.herd.fit_years else f"MAX(0,{left})"
+
+    def at_start(self, sex: int, row: int) -> str:
+        return self._recruited(sex) if row else f"{self._first_size(sex)}/{assumption('summer')}"

@@ -1,0 +1,187 @@
+"""Speed, mostly as multiples of the time that importing the libraries takes.
+
+python -m tests.benchmarks.speed [fits] [commands] [growth] [batch]
+"""
+
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+from dataclasses import replace
+from functools import cache, partial
+from pathlib import Path
+
+import numpy as np
+from scipy.optimize import minimize
+
+import popfit
+from popfit.herd.comparison import compare_models
+from popfit.herd.forecast import run_scenario
+from popfit.herd.futures import draw_futures
+from popfit.herd.integrated import fit_integrated
+from popfit.herd.scenarios import Scenario
+from popfit.herd.settings import Settings
+from popfit.herd.timeline import prepare
+from popfit.jobs.reading import read_inputs
+from popfit.options import Choices
+from popfit.workbook.book import Book
+from popfit.workbook.writing.updating import update
+from tests.support.herds import WIDE_BOUNDS, herd_data, piceance
+from tests.support.reference import MODELS, Reference
+from tests.support.samples import FOLDER, grouse_book
+from tests.support.simulator import simulate
+from tests.support.workbooks import herd_book, plain_book, saved
+
+# Runs a command and prints the peak memory, in MB, of the largest process it started.
+PEAK_MEMORY = (
+    "import resource, subprocess, sys; subprocess.run(sys.argv[1:], check=True, "
+    "capture_output=True); "
+    "print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss // 1024)"
+)
+
+
+def seconds(action, repeats=5):
+    times = []
+    for _ in range(repeats):
+        began = time.perf_counter()
+        action()
+        times.append(time.perf_counter() - began)
+    return statistics.median(times)
+
+
+def python(*arguments):
+    return subprocess.run(
+        [sys.executable, *map(str, arguments)], check=True, capture_output=True
+    ).stdout
+
+
+@cache
+def floor():
+    return seconds(
+        partial(python, "-c", "import numpy, scipy.optimize, openpyxl, click, jinja2"), 7
+    )
+
+
+def plain_fit(reference, model):
+    """SLSQP with numeric gradients, from the guide's generic start, run three times."""
+    bounds, index = reference.layout(model)
+    first = reference.rows[:5]
+    males, young = (
+        np.mean([row[key] for row in first]) for key in ("male_ratio", "juvenile_ratio")
+    )
+    x = np.full(len(bounds), 0.65)
+    x[[1, *index[1]]], x[2] = 0.8, 1
+    x = np.append(x, reference.generic * np.array([males, 100]) / (males + young + 100) / 1e4)
+
+    def lack_of_fit(x):
+        return reference.run(1e4 * x[-2], 1e4 * x[-1], x[index[0]], x[index[1]], x[2])[0]
+
+    for _ in range(3):
+        x = minimize(lack_of_fit, x, method="SLSQP", bounds=[*bounds, (0, None), (0, None)]).x
+
+
+def fits(folder):
+    for label, settings, bounds in (
+        ("default", Settings(), None),
+        ("wide", WIDE_BOUNDS, [(0.02, 0.95), (0.6, 0.98)]),
+    ):
+        reference, herd = Reference(piceance(), bounds), prepare(herd_data(piceance()), settings)
+        plain = sum(seconds(partial(plain_fit, reference, model), 3) for model in MODELS)
+        ours = seconds(partial(compare_models, herd))
+        print(f"Four Piceance fits, {label} bounds: {ours:.3f} s, {plain / ours:.1f}x the baseline")
+    times = [
+        seconds(
+            partial(
+                fit_integrated, prepare(herd_data(simulate(seed, species, years, rich)), Settings())
+            ),
+            1,
+        )
+        for seed, species in enumerate(("deer", "elk", "pronghorn"))
+        for years in (10, 20, 30, 45)
+        for rich in (False, True)
+    ]
+    print(
+        f"Integrated fit, 10-45 years: median {np.median(times):.3f} s, longest {max(times):.3f} s"
+    )
+    fit = fit_integrated(replace(herd, settings=WIDE_BOUNDS))
+    years = herd.last_fit_year + np.arange(11)
+    taken = seconds(lambda: run_scenario(draw_futures(fit, 11), Scenario(""), years))
+    print(f"Forecast, 10,000 runs of ten years: {taken:.3f} s a scenario")
+    grouse = popfit.read(saved(grouse_book("yes"), folder / "grouse.xlsx"))
+    print(f"Eight grouse fits: {seconds(partial(popfit.analyse, grouse)):.2f} s")
+
+
+def commands(folder):
+    run = ("run", FOLDER / "piceance-mule-deer.xlsx", "--output-dir", folder)
+    print(f"Floor: {floor():.2f} s")
+    for label, arguments in (
+        ("--help", ("--help",)),
+        ("run --quick --report none", (*run, "--quick", "--report", "none")),
+        ("run", run),
+    ):
+        print(
+            f"{label}: {seconds(partial(python, '-m', 'popfit', *arguments), 7) / floor():.2f}x "
+            "the floor"
+        )
+
+
+def growth(folder):
+    """Reading and writing, without the fit between them."""
+    times = {}
+    for years in (25, 250):
+        rows = [
+            ["Species", "Deer"],
+            ["Year", "Fawns", "Bucks", "Does", "Buck harvest", "Doe harvest"],
+        ]
+        rows += [[1750 + t, 300, 150 + t % 7, 500, 400 + t % 5, 100] for t in range(years)]
+        path = saved(plain_book(rows), folder / "long.xlsx")
+        analysis = popfit.analyse(popfit.read(path), quick=True)
+
+        def read_and_write(path=path, analysis=analysis):
+            read_inputs(book := Book.open(path), Choices())
+            method = analysis.method
+            update(
+                book,
+                method.result_tabs(book, analysis),
+                partial(method.draft_results, book, analysis),
+            )
+
+        times[years] = seconds(read_and_write, 3)
+    print(f"Reading and writing 250 years: {times[250] / times[25]:.1f}x as long as 25")
+
+
+def batch(folder):
+    # Ten copies of the same twenty, so that the two folders differ only in size.
+    for seed in range(20):
+        herd = simulate(seed, ("deer", "elk", "pronghorn")[seed % 3], rich=seed % 2 == 1)
+        content = saved(
+            herd_book(herd, f"Simulated {seed}"), folder / "20" / f"{seed}.xlsx"
+        ).read_bytes()
+        (folder / "200").mkdir(exist_ok=True)
+        for copy in range(10):
+            (folder / "200" / f"{copy}-{seed}.xlsx").write_bytes(content)
+
+    def run(count, jobs, *options):
+        command = ("-m", "popfit", "batch", folder / str(count), "--jobs", jobs, *options)
+        began = time.perf_counter()
+        peak = (
+            int(python("-c", PEAK_MEMORY, sys.executable, *command))
+            if sys.platform == "linux"
+            else len(python(*command)) * np.nan
+        )
+        return time.perf_counter() - began, peak
+
+    (one, _), (two, few), (many, peak) = run(20, 1), run(20, 2, "--force"), run(200, 2)
+    print(f"Batch of 20: {two:.1f} s on two cores, {one / two:.2f}x as fast as on one")
+    print(f"Batch of 200: {many / two:.1f}x as long as 20")
+    print(f"Largest worker: {few} MB for 20 herds, {peak} MB for 200")
+    again = seconds(partial(python, "-m", "popfit", "batch", folder / "200"), 3)
+    print(f"Unchanged rerun of 200: {again / floor():.2f}x the floor")
+
+
+if __name__ == "__main__":
+    for part in (fits, commands, growth, batch):
+        if part.__name__ in sys.argv or len(sys.argv) == 1:
+            with tempfile.TemporaryDirectory() as temporary:
+                part(Path(temporary))
