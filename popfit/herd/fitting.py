@@ -18,6 +18,7 @@ from popfit.stats.least_squares import lowest_minimum
 from popfit.stats.ranking import aicc
 
 NO_CHOSEN_YEARS: ChosenYears = {"juvenile": (), "adult": ()}
+_STARTS_WHEN_WELL_MEASURED = 2
 
 
 @dataclass(frozen=True)
@@ -53,6 +54,11 @@ class Fit(Estimate):
         return np.exp(self.x[SIZES])
 
 
+def _is_well_measured(herd: Herd) -> bool:
+    """Rival optima come from trading herd size against survival, which these data rule out."""
+    return bool(herd.data.abundance.present.sum() >= 2 and herd.data.adult_survival.present.any())
+
+
 def fit_model(
     herd: Herd,
     model: Model,
@@ -70,6 +76,8 @@ def fit_model(
     starts = [x for x in adopted if problem.at(x).feasible]
     if screen or not starts:
         starts += screened_starts(criterion)
+    if _is_well_measured(herd):
+        starts = starts[:_STARTS_WHEN_WELL_MEASURED]
     if not starts:
         raise refusal(
             "no-feasible-herd",

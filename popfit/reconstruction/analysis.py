@@ -100,6 +100,13 @@ def _doubts(data: HarvestData, fit: Fit, moments: Floats) -> Iterator[Notice]:
             "Without telemetry the method is dependable only at a harvest mortality of 20% to "
             f"50%; here it is {rate:.0%}. {_NEEDS_TAGS}",
         )
+    elif not data.has_telemetry:
+        # In simulations a true rate of 5% is often estimated as 30%, so that range is no comfort.
+        yield Notice(
+            "rate-from-effort",
+            f"The harvest rate ({rate:.0%}) is inferred from changes in effort alone, which tends "
+            "to overstate it. If you know it to be lower, the population is that much larger.",
+        )
     if fit.typical_cv > 0.3:
         yield Notice("imprecise", f"The SE is typically {fit.typical_cv:.0%} of the estimate.")
     elif (vague := ~(fit.total_se < fit.total)).any():

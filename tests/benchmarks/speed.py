@@ -63,6 +63,7 @@ def floor():
     )
 
 
+@np.errstate(all="ignore")
 def plain_fit(reference, model):
     """SLSQP with numeric gradients, from the guide's generic start, run three times."""
     bounds, index = reference.layout(model)

@@ -4,8 +4,10 @@ from scipy import stats
 from scipy.special import gammaln
 
 import popfit
+from popfit.reconstruction.analysis import reconstruct
 from popfit.reconstruction.data import MODELS
 from popfit.reconstruction.likelihood import Likelihood
+from tests.benchmarks.reconstruction import simulate
 from tests.support.herds import published
 from tests.support.samples import FOLDER, grouse_book, headed, table_book
 from tests.support.workbooks import problems, quick, saved
@@ -111,6 +113,16 @@ def test_constant_effort_without_telemetry_gives_no_number(dove):
         {},
         "constant-effort",
     )
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_an_estimate_without_tags_is_never_called_sound(seed):
+    assert reconstruct(simulate(seed, 0.05, 0, None)[0]).verdict.level != "sound"
+
+
+def test_a_simulated_population_is_recovered():
+    data, truth = simulate(1, 0.3, 200, 0.1)
+    assert reconstruct(data).reported.total == pytest.approx(truth, rel=0.1)
 
 
 def test_bad_cells_are_named(dove):
