@@ -7,7 +7,7 @@
 
 #let frame(title, version, body) = {
   set document(title: title, keywords: ("popfit " + version,), date: none)
-  set text(font: "DejaVu Sans", size: 9pt, lang: "en", ligatures: false, hyphenate: false)
+  set text(..type-face, size: 9pt, lang: "en")
   set par(spacing: 0.9em)
   set page(paper: "us-letter", margin: (x: 0.625in, top: 0.65in, bottom: 0.85in), footer: context {
     set text(size: 7.5pt, fill: muted)
@@ -18,7 +18,7 @@
   })
   show heading: set text(fill: navy)
   // A very long word may break anywhere, so that it stays inside its box.
-  show regex("\S{19,}"): word => word.text.clusters().join(box())
+  show regex("[^\s-]{19,}"): word => word.text.clusters().join(box())
   body
 }
 
@@ -52,6 +52,11 @@
   }
   pagebreak(weak: true)
 }
+
+// A short section isn't split, which also keeps a stray line off the last page.
+#let together(body) = context block(
+  breakable: measure(block(width: 7.25in, body)).height > 0.6 * page-height, above: 1.8em, body,
+)
 
 #let facts(title, rows) = {
   caption(title)

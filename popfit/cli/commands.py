@@ -56,9 +56,9 @@ def check(workbooks: tuple[Path, ...], as_json: bool) -> None:
     from popfit.cli.session import Session
     from popfit.jobs.api import read
 
-    session = Session(as_json, len(workbooks))
+    session = Session(as_json, len(workbooks), is_check=True)
     for path in workbooks:
-        with session.working_on(path, show_warnings=True):
+        with session.working_on(path):
             session.show_checked(path, read(path))
     sys.exit(session.finish())
 
@@ -161,8 +161,6 @@ def batch(
     from popfit.jobs.batch.plan import Plan
 
     plan = Plan.of(folder, choices, outputs, in_place)
-    if plan.folder.is_relative_to(plan.results):
-        raise click.UsageError(
-            "--output-dir can't be FOLDER or contain it. For that, use --in-place."
-        )
+    if plan.would_write_among_inputs:
+        raise click.UsageError("--output-dir would put results over the inputs. Use --in-place.")
     sys.exit(run_and_log(plan, jobs, force, timeout, as_json))

@@ -22,18 +22,17 @@ _FILES_NAMED = 4
 
 
 class Session:
-    def __init__(self, as_json: bool, workbooks: int = 1) -> None:
-        # With --json, standard output belongs to the JSON.
-        self.terminal, self._errors = Terminal(to_stderr=as_json), Terminal(to_stderr=True)
+    def __init__(self, as_json: bool, workbooks: int = 1, is_check: bool = False) -> None:
+        # With --json, standard output belongs to the JSON. For check, the problems are the output.
+        self.terminal, self._is_check = Terminal(to_stderr=as_json), is_check
+        self._errors = self.terminal if is_check else Terminal(to_stderr=True)
         self._as_json, self._is_list = as_json, workbooks > 1
         self._results: list[dict[str, Any]] = []
         self._claimed: dict[str, Path] = {}
         self._failed = False
 
     @contextmanager
-    def working_on(
-        self, path: Path, show_warnings: bool = False, is_workbook: bool = True
-    ) -> Iterator[None]:
+    def working_on(self, path: Path, is_workbook: bool = True) -> Iterator[None]:
         try:
             yield
         except BrokenPipeError:
@@ -44,7 +43,7 @@ class Session:
             self._fail(
                 f"{path}: {counted(len(problems), 'problem')}. Nothing was written.", problems
             )
-            if show_warnings:
+            if self._is_check:
                 self._errors.warnings(warnings, every_one=True)
             if is_workbook:
                 self._results.append(findings_json(problems, warnings))

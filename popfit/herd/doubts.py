@@ -55,7 +55,7 @@ def _missing_harvest(herd: Herd) -> Iterator[Notice]:
     for animal_class in (MALES, FEMALES):
         name, harvest = CLASS_NAMES[animal_class], data.harvest[animal_class]
         blank = herd.years[np.isnan(harvest) & herd.kill.any(axis=0)]
-        if len(blank) and (harvest > 0).mean() > 0.5:
+        if len(blank) and ((harvest > 0).mean() > 0.5 or np.isnan(harvest).all()):
             yield Notice(
                 "blank-harvest",
                 f"The harvest of {name} is blank in {year_list(blank)} and is taken as 0. Type "

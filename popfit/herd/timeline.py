@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from popfit.herd.data import MALES, HerdData
+from popfit.herd.data import JUVENILES, MALES, HerdData
 from popfit.herd.projection import Hunt, Rates, Trajectory, project
 from popfit.herd.settings import Settings
 from popfit.problems import refusal
@@ -152,4 +152,18 @@ def prepare(data: HerdData, settings: Settings) -> Herd:
     real = data.years[data.has_field_figure]
     jcr_year = settings.jcr_year or int(real[-1] if len(real) else first + fit_years - 1)
     horizon = max(last, max(first + fit_years - 1, jcr_year) + YEARS_AHEAD)
-    return Herd(data.between(first, horizon), settings, fit_years, jcr_year)
+    herd = Herd(data.between(first, horizon), settings, fit_years, jcr_year)
+    _refuse_harvest_of_no_juveniles(herd)
+    return herd
+
+
+def _refuse_harvest_of_no_juveniles(herd: Herd) -> None:
+    impossible = ((herd.juvenile_ratio == 0) & (herd.kill[JUVENILES] > 0))[: herd.fit_years]
+    if herd.data.species.classified_prehunt and impossible.any():
+        year = herd.years[impossible.argmax()]
+        raise refusal(
+            "harvest-of-no-juveniles",
+            f"Juveniles were harvested in {year}, but none were classified before the hunt. "
+            "Correct one of the two, or type a small juvenile ratio.",
+            herd.data.cell("juveniles_harvest", year),
+        )

@@ -79,10 +79,8 @@ class HerdMethod(Method[HerdInputs, HerdResult]):
     def result_tabs(self, book: Book, analysis: HerdAnalysis) -> list[str]:
         return result_tab_names(book, analysis.result)
 
-    def draft_results(
-        self, book: Book, analysis: HerdAnalysis, draft: Draft, renames: Mapping[str, str]
-    ) -> None:
-        draft_result_tabs(book, analysis.inputs.data, _view(analysis), draft, renames)
+    def draft_results(self, book: Book, analysis: HerdAnalysis, draft: Draft) -> None:
+        draft_result_tabs(book, analysis.inputs.data, _view(analysis), draft)
 
 
 METHOD = HerdMethod()

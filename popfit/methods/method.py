@@ -134,9 +134,7 @@ class Method(ABC, Generic[Data, Result]):
     def result_tabs(self, book: Book, analysis: Analysis[Data, Result]) -> list[str]:
         return [SUMMARY]
 
-    def draft_results(
-        self, book: Book, analysis: Analysis[Data, Result], draft: Draft, renames: Mapping[str, str]
-    ) -> None:
+    def draft_results(self, book: Book, analysis: Analysis[Data, Result], draft: Draft) -> None:
         """Unless a method has tabs of its own, Summary repeats the report."""
         report = self.report(analysis)
         write_blocks(draft.result_tab(SUMMARY), report.title, list(report.blocks))

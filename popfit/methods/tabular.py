@@ -2,7 +2,6 @@
 
 from abc import abstractmethod
 from collections.abc import Mapping, Sequence
-from dataclasses import asdict
 from typing import Any
 
 from popfit.about import About
@@ -71,7 +70,7 @@ class TabularMethod(Method[Data, Result]):
         return self.present(analysis.inputs.data, analysis.result)
 
     def as_json(self, analysis: Analysis[Data, Result]) -> dict[str, Any]:
-        return {"herd": asdict(analysis.inputs.about), **self._presented(analysis).json}
+        return {"herd": analysis.inputs.about.as_json(), **self._presented(analysis).json}
 
     def brief(self, analysis: Analysis[Data, Result]) -> list[Block | None]:
         return [*self._presented(analysis).main, Callout(analysis.result.verdict)]

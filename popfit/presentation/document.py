@@ -164,7 +164,9 @@ class Callout:
     @property
     def points(self) -> list[str]:
         verdict = self.verdict
-        points = list(verdict.reasons[: self.most_reasons])
+        points = list(verdict.reasons)
+        if len(points) > self.most_reasons + 1:
+            del points[self.most_reasons :]
         if others := len(verdict.reasons) - len(points):
             points.append(f"The list of checks has {others} more.")
         return [*points, verdict.data_that_would_help] if verdict.data_that_would_help else points

@@ -23,7 +23,7 @@ from popfit.removal import Fit, PointCounts, Removal
 
 def present(data: PointCounts, result: Removal) -> Presented:
     fit = result.reported
-    summed = ", all groups added" if data.groups else ""
+    summed = " for all groups together" if data.groups else ""
     headline = [
         Fact(
             "Abundance",

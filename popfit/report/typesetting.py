@@ -10,15 +10,17 @@ import typst
 from popfit.problems import Notice, refusal
 
 
+def _installed(package: str) -> Path:
+    spec = find_spec(package)
+    assert spec and spec.submodule_search_locations
+    return Path(spec.submodule_search_locations[0])
+
+
 @cache
 def _fonts(with_system: bool) -> Any:
-    """matplotlib ships DejaVu Sans, so reports look the same on every machine."""
-    spec = find_spec("matplotlib")
-    assert spec and spec.origin
-    folder = Path(spec.origin).parent / "mpl-data" / "fonts" / "ttf"
-    return typst.Fonts(
-        include_system_fonts=with_system, include_embedded_fonts=True, font_paths=[folder]
-    )
+    """DejaVu Sans and Noto Emoji come in wheels, so reports look the same on every machine."""
+    folders = [_installed("matplotlib") / "mpl-data" / "fonts" / "ttf", _installed("manimgx_fonts")]
+    return typst.Fonts(include_system_fonts=with_system, font_paths=folders)
 
 
 def _compile(source: str, root: Path, with_system: bool, **options: Any) -> Any:

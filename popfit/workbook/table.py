@@ -75,7 +75,8 @@ def locate_table(sheet: Sheet, spec: TableSpec) -> Table | None:
     for row in list(sheet.rows)[:_ROWS_SEARCHED]:
         if sum(isinstance(cell.value, str) for cell in sheet.rows[row]) < len(sheet.rows[row]) / 2:
             continue
-        for top in (row, row - 1):
+        # The group headings are usually just above, but a note may have been put between.
+        for top in (near for near in range(row, row - 5, -1) if near in sheet.rows):
             headings = _headings(sheet, spec, top, row)
             columns = {h.field: h for h in reversed(headings) if h.field}
             if spec.key in columns and len(columns) > (len(best.columns) if best else 1):

@@ -26,7 +26,8 @@ from popfit.herd.timeline import prepare
 from popfit.jobs.reading import read_inputs
 from popfit.options import Choices
 from popfit.workbook.book import Book
-from popfit.workbook.writing.updating import update
+from popfit.workbook.writing.draft import Draft
+from popfit.workbook.writing.updating import updated
 from tests.support.herds import WIDE_BOUNDS, herd_data, piceance
 from tests.support.reference import MODELS, Reference
 from tests.support.samples import FOLDER, grouse_book
@@ -141,12 +142,8 @@ def growth(folder):
 
         def read_and_write(path=path, analysis=analysis):
             read_inputs(book := Book.open(path), Choices())
-            method = analysis.method
-            update(
-                book,
-                method.result_tabs(book, analysis),
-                partial(method.draft_results, book, analysis),
-            )
+            analysis.method.draft_results(book, analysis, draft := Draft())
+            updated(book, draft)
 
         times[years] = seconds(read_and_write, 3)
     print(f"Reading and writing 250 years: {times[250] / times[25]:.1f}x as long as 25")

@@ -40,7 +40,7 @@ def test_json_has_the_promised_keys_and_equals_the_python_result(sample, cli, tm
     assert result["herd"] == {
         "species": "deer",
         "unit": "Piceance Basin",
-        "biologist": "",
+        "biologist": None,
         "date": "2026-02-15",
     }
     years = result["models"]["CJ,CA"]["years"]
@@ -106,7 +106,7 @@ def test_wrong_usage(sample, cli, options):
 def test_new_never_overwrites_and_check_says_what_a_blank_lacks(tmp_path, cli, method):
     path, options = tmp_path / "new.xlsx", ("--method", method, "--species", "elk")
     assert cli("new", path, *options).status == 0
-    assert "no data yet" in cli("check", path).err
+    assert "no data yet" in cli("check", path).out
     path.write_bytes(b"mine")
     assert (cli("new", path, *options).status, path.read_bytes()) == (1, b"mine")
 

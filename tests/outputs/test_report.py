@@ -19,7 +19,7 @@ from tests.support.herds import piceance, published
 from tests.support.samples import pronghorn_book
 from tests.support.workbooks import fill_labels, fill_table, herd_book, saved
 
-AWKWARD = '=<b>Unit #3</b> // "north" $5 *x* _y_ \\n @a ] Crête 😀'
+AWKWARD = '=<b>Unit #3</b> // "north" $5 *x* _y_ \\n @a ] Crête 🦌'
 PARTS = (
     "JCR Evaluation Form",
     "Charts",
@@ -104,6 +104,11 @@ def test_the_pdf_is_letter_tagged_and_numbered(full):
     assert reader.trailer["/Root"]["/MarkInfo"]["/Marked"]
     assert f"Page 2 of {len(reader.pages)}" in reader.pages[1].extract_text()
     assert b"/Alt" in full[0].with_suffix(".pdf").read_bytes()
+
+
+def test_the_pdf_draws_emoji_with_a_real_font(full):
+    fonts = PdfReader(full[0].with_suffix(".pdf")).pages[0]["/Resources"]["/Font"].values()
+    assert any("Emoji" in font.get_object()["/BaseFont"] for font in fonts)
 
 
 def test_charts_and_tables_for_word(full):

@@ -87,6 +87,7 @@ ORDINARY = {
     ),
     "formulas": lambda: plain_book([*BOX, GROUPS, HEADINGS, *body(lambda v: f"={v}-1+1", '=""')]),
     "zeros for no survey": lambda: plain_book([*BOX, GROUPS, HEADINGS, *body(missing=0)]),
+    "gap between headings": lambda: plain_book([*BOX, GROUPS, [], HEADINGS, *body()]),
     "newest first": lambda: plain_book([*BOX, GROUPS, HEADINGS, *body()[::-1]]),
     "notes rows": lambda: plain_book(
         [
@@ -189,7 +190,7 @@ def test_all_problems_are_listed_at_once_and_nothing_is_written(sample, cli):
     for command in ("check", "run"):
         ran = cli(command, path)
         assert ran.status == 1
-        assert all(f"DataInput!{cell}: " in ran.err for cell in BAD_CELLS)
+        assert all(f"DataInput!{cell}: " in ran.out + ran.err for cell in BAD_CELLS)
     assert (path.read_bytes(), list(path.parent.iterdir())) == (before, [path])
 
 

@@ -118,6 +118,18 @@ def test_notes_and_a_press_of_solve_do_not_stop_a_rerun_in_place(sample, cli):
     assert not path.with_name("herd.popfit.xlsx").exists()
 
 
+def test_notes_typed_in_an_output_copy_survive_too(sample, cli, tmp_path):
+    command, copy = (
+        ("run", sample(), *QUICK, "--output-dir", tmp_path / "out"),
+        tmp_path / "out/herd.xlsx",
+    )
+    cli(*command)
+    edited(copy, {notes_cell(copy).coordinate: "Kept"}, "Summary")
+    for _ in range(2):
+        cli(*command)
+        assert notes_cell(copy).value == "Kept"
+
+
 def add_comment(path):
     book = openpyxl.load_workbook(path)
     book["TSJ, CA"]["I12"].comment = Comment("Hard winter", "")

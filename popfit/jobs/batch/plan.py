@@ -41,6 +41,11 @@ class Plan:
         results = outputs.output_dir or folder / RESULTS_FOLDER
         return cls(folder.resolve(), results.resolve(), choices, outputs, in_place)
 
+    @property
+    def would_write_among_inputs(self) -> bool:
+        inside = self.folder.is_relative_to(self.results)
+        return inside and (self.folder / self.folder.relative_to(self.results)).exists()
+
     @cached_property
     def recipe(self) -> str:
         """A hash of everything but the workbook that shapes its results."""

@@ -28,6 +28,8 @@ _THREAD_LIMITS = (
     "RAYON_NUM_THREADS",
 )
 _GRACE_SECONDS = 2
+# Windows can wait on no more handles than this.
+_MOST_WORKERS = 60
 
 
 def usable_cores() -> int:
@@ -57,7 +59,12 @@ class _Worker:
         context = multiprocessing.get_context("spawn")
         self.connection, theirs = context.Pipe()
         self.process = context.Process(target=_serve, args=(theirs, work), daemon=True)
-        self.process.start()
+        # The worker inherits this, so Ctrl-C can't reach it while it is still starting up.
+        handler = signal.signal(signal.SIGINT, signal.SIG_IGN)
+        try:
+            self.process.start()
+        finally:
+            signal.signal(signal.SIGINT, handler)
         theirs.close()
         self.task: Any = None
         self.deadline = 0.0
@@ -84,7 +91,7 @@ def run_tasks(
     waiting, workers = deque(tasks), list[_Worker]()
     try:
         while waiting or workers:
-            while waiting and len(workers) < jobs:
+            while waiting and len(workers) < min(jobs, _MOST_WORKERS):
                 workers.append(_Worker(work))
                 workers[-1].begin(waiting.popleft(), seconds)
             soonest = min(worker.deadline for worker in workers) - time.monotonic()

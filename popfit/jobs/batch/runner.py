@@ -101,6 +101,8 @@ class Batch:
             )
         if entry.status == "done":
             remove_stale(older)
+            if entry.content_hash != last.content_hash:
+                mark_stale(older)  # Such as a PDF, now that only HTML is asked for.
         else:
             files += (stale := mark_stale(older))
             entry = replace(entry, is_stale=bool(stale))

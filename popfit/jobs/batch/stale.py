@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
 
-from popfit.files import write_atomically
+from popfit.files import SIDE_COPY, write_atomically
 from popfit.problems import PopfitError
 from popfit.workbook.package import is_as_popfit_wrote_it
 
@@ -13,8 +13,7 @@ _STALE = ".STALE"
 _BANNER = (
     b'<p id="stale" role="alert" '
     b'style="padding:1em;background:#b03a2e;color:#fff;font-weight:bold">'
-    b"STALE: the latest run of this workbook failed, so this report is out of date. "
-    b"The roll-up gives the cause.</p>"
+    b"STALE: this report is out of date. The roll-up tells of the latest run.</p>"
 )
 
 
@@ -25,7 +24,7 @@ def mark_stale(files: Iterable[Path]) -> list[Path]:
         with suppress(OSError, PopfitError):  # It may be open; the roll-up still says stale.
             if file.suffix == ".html":
                 _add_banner(file)
-            elif not file.stem.endswith(_STALE):
+            elif not file.stem.endswith((_STALE, SIDE_COPY)):
                 file = file.replace(_free_name(file))
         marked.append(file)
     return marked

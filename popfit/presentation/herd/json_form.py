@@ -17,7 +17,7 @@ def as_json(view: HerdView) -> Json:
     result, figures = view.result, view.evaluation
     species = result.herd.data.species.name
     return {
-        "herd": asdict(view.about) | {"species": species},
+        "herd": view.about.as_json() | {"species": species},
         "models": _models(result),
         "checks": [asdict(check) | {"passed": bool(check.passed)} for check in result.checks],
         "integrated": _integrated(result),

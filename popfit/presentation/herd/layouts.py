@@ -1,6 +1,7 @@
 """Which pieces go into the report, the terminal and the table of many herds."""
 
 import math
+from dataclasses import replace
 
 from popfit.presentation.common import heading, identity
 from popfit.presentation.document import (
@@ -36,7 +37,7 @@ def report(view: HerdView) -> Document:
         model_tables.yearly_rates(result),
     ]
     checks: Blocks = [
-        Callout(result.verdict),
+        Callout(replace(result.verdict, reasons=())),
         trust.checks(result),
         trust.integrated(result),
         trust.sensitivity(result),

@@ -113,4 +113,4 @@ def _filled_in(view: HerdView) -> Table:
 
 def record(view: HerdView) -> list[Block]:
     warnings = warning_list(view.warnings)
-    return [assumptions(view), settings(view), _filled_in(view), warnings, provenance(view.digest)]
+    return [provenance(view.digest), assumptions(view), settings(view), _filled_in(view), warnings]

@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 from popfit.herd.data import Assumptions
 from popfit.herd.species import Species
 from popfit.problems import Findings
+from popfit.wording import listed
 from popfit.workbook.entries import Entry, EntryReader
 from popfit.workbook.labels import Labelled, find_labelled
 from popfit.workbook.parsing import is_blank
@@ -101,9 +102,10 @@ def read_assumptions(
             usual = " to ".join(dict.fromkeys(f"{limit:.0%}" for limit in item.usual))
             message = f"{item.label} is {values[key]:.0%}; the user guide has {usual}. Check it."
             findings.warn("unusual-assumption", message, entry.address)
-    for item, address in defaulted:
-        message = f"No value was found for '{item.label}', so {item.default:.0%} is used."
-        findings.warn("default-assumption", message, address)
+    if defaulted:
+        usual = listed(f"{item.label} {item.default:.0%}" for item, _ in defaulted)
+        message = f"Not every assumption was found, so these defaults are used: {usual}."
+        findings.warn("default-assumption", message, defaulted[0][1])
     for key in {"bull", "summer"} & (found.keys() - items.keys()):
         message = f"'{found[key].label.text}' doesn't apply to {species.name}. Check the species."
         findings.warn("unused-assumption", message, found[key].label.address)

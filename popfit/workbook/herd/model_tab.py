@@ -1,5 +1,6 @@
 """Writes one model's tab: live formulas, their values, and a Solver set-up."""
 
+import re
 from collections.abc import Mapping, Sequence
 from itertools import groupby
 
@@ -15,17 +16,13 @@ from popfit.workbook.writing import palette
 from popfit.workbook.writing.draft import STAMP, Tab
 
 _WIDTH = 10.5
+_PLACEHOLDER = re.compile(r"\{([A-Z]{1,2})(_{0,2})\}")
 _AVERAGES = {"Average": None, "5-year average": 5, "3-year average": 3}
 
 
-class _Row(dict[str, str]):
+def _in_row(formula: str, row: int) -> str:
     """Fills in {Y}, {Y_} and {Y__}."""
-
-    def __init__(self, row: int) -> None:
-        self.row = row
-
-    def __missing__(self, name: str) -> str:
-        return f"{name.rstrip('_')}{self.row + (0, -1, 1)[name.count('_')]}"
+    return _PLACEHOLDER.sub(lambda match: f"{match[1]}{row + (0, -1, 1)[len(match[2])]}", formula)
 
 
 def write_model_tab(
@@ -70,8 +67,8 @@ def _column(tab: Tab, column: TabColumn, past_rows: int) -> None:
         formula = column.formula(row)
         if formula == '""':
             formula = None
-        elif formula and "{" in formula:
-            formula = formula.format_map(_Row(cells.FIRST_ROW + row))
+        elif formula:
+            formula = _in_row(formula, cells.FIRST_ROW + row)
         fill = column.fill(row) if callable(column.fill) else column.fill
         tab.put(cells.FIRST_ROW + row, index, value, style | fill, formula)
     if column.heading == "Year":

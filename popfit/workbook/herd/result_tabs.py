@@ -17,7 +17,7 @@ from popfit.workbook.herd.model_tab import write_model_tab
 from popfit.workbook.herd.reader import HerdInputs
 from popfit.workbook.herd.settings_reader import SETTINGS_TAB
 from popfit.workbook.herd.settings_tab import refresh_values_in_use, write_settings_tab
-from popfit.workbook.ownership import is_marked, users_notes
+from popfit.workbook.ownership import is_marked
 from popfit.workbook.sheet import quoted
 from popfit.workbook.writing.block_tabs import NOTES, SUMMARY, write_blocks
 from popfit.workbook.writing.draft import Draft
@@ -32,17 +32,17 @@ def result_tab_names(book: Book, result: HerdResult) -> list[str]:
     return [SUMMARY, CHECKS, *[FORECAST] * bool(has_forecast), *(m.tab for m in MODELS.values())]
 
 
-def draft_result_tabs(
-    book: Book, inputs: HerdInputs, view: HerdView, draft: Draft, renames: Mapping[str, str]
-) -> None:
+def draft_result_tabs(book: Book, inputs: HerdInputs, view: HerdView, draft: Draft) -> None:
     result, title = view.result, heading(view.about, "Herd")
     tabs = {name: draft.result_tab(name) for name in result_tab_names(book, result)}
-    assumptions = {key: renamed(link, renames) for key, link in inputs.assumption_links.items()}
+    assumptions = {
+        key: renamed(link, draft.renames) for key, link in inputs.assumption_links.items()
+    }
     for fit in result.comparison.fits.values():
         columns = ModelColumns(result.herd, fit, inputs.links)
         letters = write_model_tab(tabs[fit.model.tab], columns, title, assumptions)
     live = _SummaryLinks(view, letters)
-    write_blocks(tabs[SUMMARY], title, _summary(view), live, users_notes(book, SUMMARY))
+    write_blocks(tabs[SUMMARY], title, _summary(view), live)
     checks = [
         Callout(result.verdict),
         trust.checks(result),

@@ -66,11 +66,14 @@ def read_point_counts(tab: InputTab, reported_model: str | None) -> PointCounts:
     tab.findings.stop_on_errors()
     if len(groups) == 1:
         return replace(first, reported_model=reported_model)
-    areas = [group.area for group in groups.values()]
-    area = sum(areas)
-    if math.isnan(area) and not np.isnan(areas).all():
-        message = "Only some groups have an area, so there is no pooled density. Give each its own."
+    areas = [group.area for group in groups.values() if not math.isnan(group.area)]
+    area = sum(areas) if len(areas) in (1, len(groups)) else math.nan
+    if 0 < len(areas) < len(groups):
+        outcome = "it is taken as the total" if len(areas) == 1 else "there is no pooled density"
+        message = f"Not every group has an area, so {outcome}. Give each group its own."
         tab.findings.warn("missing-area", message, tab.table.columns["area"].cell.address)
+    if len(areas) == 1:
+        groups = {name: replace(group, area=math.nan) for name, group in groups.items()}
     counts = np.sum([group.counts for group in groups.values()], axis=0)
     return PointCounts(first.minutes, counts, area, groups, reported_model)
 

@@ -1,6 +1,6 @@
 """Lays tables, text and charts out down a result tab."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from itertools import accumulate
 
 from popfit.presentation.document import (
@@ -15,7 +15,6 @@ from popfit.presentation.document import (
     runs,
     shown,
 )
-from popfit.workbook.sheet import Cell
 from popfit.workbook.writing import native_charts, palette
 from popfit.workbook.writing.draft import STAMP, Tab
 from popfit.workbook.writing.native_charts import ChartDrawer, Live
@@ -29,13 +28,12 @@ def write_blocks(
     title: str,
     blocks: Sequence[Block | None],
     live: Live = lambda key, label: None,
-    notes: Mapping[str, Cell] | None = None,
 ) -> None:
-    """`notes` fill the column whose key is NOTES, by the label that begins each row."""
+    """The draft's notes fill the column whose key is NOTES, by the label that begins each row."""
     present = shown(blocks)
     tables = [block for block in present if isinstance(block, Table)]
     width = max([_LEAST_COLUMNS, *(sum(c.width for c in table.columns) for table in tables)])
-    page = _Page(tab, width, live, notes or {})
+    page = _Page(tab, width, live)
     tab.put(1, 1, title, palette.TITLE)
     tab.put(2, 1, f"Written by {STAMP}. Each run replaces this tab.", palette.NOTE, span=width)
     for run in runs(present):
@@ -70,8 +68,8 @@ def _cell_style(column: Column, row: int) -> palette.Style:
 
 
 class _Page:
-    def __init__(self, tab: Tab, width: int, live: Live, notes: Mapping[str, Cell]) -> None:
-        self.tab, self.width, self.live, self.notes = tab, width, live, notes
+    def __init__(self, tab: Tab, width: int, live: Live) -> None:
+        self.tab, self.width, self.live = tab, width, live
         self.row = 4
         self.breaks: list[int] = []
         self._drawer = ChartDrawer(tab, width + 3, live)
@@ -140,7 +138,7 @@ class _Page:
             for column, start in zip(table.columns, starts, strict=False):
                 style = _cell_style(column, index)
                 value, formula = column.values[index], column.key and self.live(column.key, label)
-                if column.key == NOTES and (note := self.notes.get(label)):
+                if column.key == NOTES and (note := tab.draft.notes.get(label)):
                     value = note.value if isinstance(note.value, float | str) else note.text
                     formula = note.formula
                 cell = tab.put(

@@ -65,7 +65,10 @@ class Tab:
         if isinstance(value, datetime.date):
             # As text, so that it means the same in a workbook whose dates count from 1904.
             value = value.isoformat()
-        if not isinstance(value, str):
+        if isinstance(value, str):
+            # A file's name can hold bytes that are no text.
+            value = value.encode("utf-8", "replace").decode("utf-8")
+        else:
             value = float(value) if value is not None and math.isfinite(value) else ""
         corner, look = (row - 1, column - 1), self.draft.format(style)
         if span * rows > 1:
@@ -103,7 +106,12 @@ class Tab:
 
 
 class Draft:
-    def __init__(self) -> None:
+    """`renames` are of the user's tabs that make way; `notes` are those to carry over."""
+
+    def __init__(
+        self, renames: Mapping[str, str] | None = None, notes: Mapping[str, Cell] | None = None
+    ) -> None:
+        self.renames, self.notes = renames or {}, notes or {}
         self._buffer = io.BytesIO()
         self.workbook = xlsxwriter.Workbook(self._buffer, {"in_memory": True})
         self.tabs: list[Tab] = []

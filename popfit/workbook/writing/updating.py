@@ -1,6 +1,6 @@
 """Turns the user's workbook into one that also holds the results."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from popfit.wording import squeezed
@@ -12,34 +12,31 @@ from popfit.workbook.writing.draft import Draft
 from popfit.workbook.writing.graft import graft
 from popfit.workbook.writing.renaming import names_beside, rename_tabs
 
-# Drafts the result tabs, given the new names of any tabs that had to make way.
-DraftTabs = Callable[[Draft, Mapping[str, str]], None]
-
 
 @dataclass(frozen=True)
-class Update:
-    """`objections` say what the original would lose if this were saved over it."""
+class Clashes:
+    """`objections` say what the workbook would lose; `renames` move those tabs aside in a copy."""
 
-    content: bytes
     objections: tuple[str, ...]
     renames: Mapping[str, str]
 
 
-def update(book: Book, result_tabs: Sequence[str], draft_tabs: DraftTabs) -> Update:
+def find_clashes(book: Book, result_tabs: Sequence[str]) -> Clashes:
     wanted = set(map(squeezed, result_tabs))
     shares = {t.name: users_share(book, t.name) for t in book.tabs if squeezed(t.name) in wanted}
     in_the_way = {tab: share for tab, share in shares.items() if share}
     objections = list(in_the_way.values())
     if any(part.startswith("_xmlsignatures/") for part in book.package.parts):
         objections.append("any change would void its digital signature")
-    renames = names_beside(book, list(in_the_way))
+    return Clashes(tuple(objections), names_beside(book, list(in_the_way)))
+
+
+def updated(book: Book, draft: Draft) -> bytes:
     store_missing_values(book)
-    draft = Draft()
-    draft_tabs(draft, renames)
-    if renames:
-        rename_tabs(book, renames)
+    if draft.renames:
+        rename_tabs(book, draft.renames)
     graft(Book(book.package), draft.finish())
-    return Update(book.package.to_bytes(), tuple(objections), renames)
+    return book.package.to_bytes()
 
 
 def store_missing_values(book: Book) -> None:
