@@ -47,6 +47,12 @@ def to_pdf(source: str, root: Path, notes: list[Notice]) -> bytes:
     return content
 
 
+def forget_documents() -> None:
+    """Typst keeps its last ten documents in memory, 30 MB for each report. Blanks push them out."""
+    for _ in range(11):
+        _compile("", _installed("matplotlib"), False)
+
+
 def to_png(source: str, root: Path) -> bytes:
     try:
         return _compile(source, root, not source.isascii(), format="png", ppi=250)

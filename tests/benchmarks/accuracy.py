@@ -72,7 +72,7 @@ def table_row(results, rich, flaw):
     )
 
 
-def main(count=200, flaws=1):
+def main(count=400, flaws=1):
     print(f"| {' | '.join(HEADINGS)} |\n{'|---' * len(HEADINGS)}|")
     as_assumed = []
     with ProcessPoolExecutor() as pool:

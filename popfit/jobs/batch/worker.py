@@ -29,5 +29,9 @@ def run_task(task: Task) -> Entry:
         status: Status = "no input tab" if problems[0].code == NO_INPUT_TAB else "failed"
         return Entry(task.name, status, problems=problems)
     finally:
+        if "pdf" in task.outputs.report:
+            from popfit.report.typesetting import forget_documents
+
+            forget_documents()
         # Charts hold cycles of large objects.
         gc.collect()

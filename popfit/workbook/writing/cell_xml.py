@@ -50,15 +50,15 @@ def set_values(package: Package, part: str, cells: Mapping[tuple[int, int], Cell
         by_row.setdefault(str(cell.row), []).append(cell)
     for row in root.iterfind("{*}sheetData/{*}row"):
         if row.get("r") in by_row and all(element.get("r") for element in row):
+            elements = {element.get("r"): element for element in row}
             for cell in by_row[row.get("r")]:
-                set_cell(_element_for(row, cell), cell.value)
+                element = elements.get(cell.coordinate)
+                set_cell(_inserted(row, cell) if element is None else element, cell.value)
     package.write(part, serialise(root))
 
 
-def _element_for(row: Element, cell: Cell) -> Element:
-    earlier = [e for e in row if coordinate_to_tuple(e.get("r"))[1] <= cell.column]
-    if earlier and earlier[-1].get("r") == cell.coordinate:
-        return earlier[-1]
+def _inserted(row: Element, cell: Cell) -> Element:
+    earlier = [e for e in row if coordinate_to_tuple(e.get("r"))[1] < cell.column]
     row.insert(len(earlier), element := etree.Element(f"{{{MAIN}}}c", r=cell.coordinate))
     row.attrib.pop("spans", None)
     return element
