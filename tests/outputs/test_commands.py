@@ -150,3 +150,16 @@ def test_help_loads_no_heavy_library():
         "import sys, popfit.cli.commands; print({'numpy', 'rich', 'openpyxl'} & set(sys.modules))"
     )
     assert subprocess.check_output([sys.executable, "-c", script], text=True).strip() == "set()"
+
+
+def test_a_fifth_model_needs_only_its_entry(sample):
+    script = """
+import sys, popfit, popfit.herd.models as m
+fifth = m.Model("TSJ,TSA", "Time-specific", juvenile="yearly", adult="yearly", contains="TSJ,CA")
+m.MODELS[fifth.name] = fifth
+models = popfit.run(sys.argv[1], report="html").to_dict()["models"]
+print(models["TSJ,TSA"]["k"], models["TSJ,TSA"]["fit"] < models["TSJ,CA"]["fit"])
+"""
+    path = sample()
+    assert subprocess.check_output([sys.executable, "-c", script, path]).split() == [b"32", b"True"]
+    assert "TSJ, TSA" in openpyxl.load_workbook(path).sheetnames

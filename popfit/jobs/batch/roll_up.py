@@ -11,7 +11,16 @@ from popfit.files import write_atomically
 from popfit.jobs.batch.ledger import Entry
 from popfit.jobs.batch.plan import ROLL_UP
 from popfit.jobs.written import Written
-from popfit.presentation.document import Column, Document, Overview, Section, Table, text_column
+from popfit.presentation.document import (
+    Blocks,
+    Bullets,
+    Column,
+    Document,
+    Overview,
+    Section,
+    Table,
+    text_column,
+)
 from popfit.presentation.formats import CHANGE_TENTHS
 from popfit.presentation.overviews import LEGEND, overview_columns
 from popfit.report.publication import Publication
@@ -81,7 +90,14 @@ def roll_up_table(entries: Sequence[Entry]) -> Table:
 def write_roll_up(entries: Sequence[Entry], results: Path) -> Written:
     table, written = roll_up_table(entries), Written()
     summary = f"Run {datetime.datetime.now():%Y-%m-%d %H:%M}. {tally(entries)}"
-    page = Document("Roll-up", summary, [Section("roll-up", "", [table])])
+    # On a page, the notes read better as a list than as a last column.
+    names, *_, notes = (column.values for column in table.columns)
+    remarks = [f"{name}: {note}" for name, note in zip(names, notes, strict=True) if note]
+    blocks: Blocks = [
+        Bullets("Needs attention", remarks),
+        replace(table, columns=table.columns[:-1]),
+    ]
+    page = Document("Roll-up", summary, [Section("roll-up", "", blocks)])
     draft = Draft()
     write_list(draft.result_tab("Roll-up"), table)
     for ending, content, save in (
