@@ -80,6 +80,7 @@ def analyse_herd(
     future = refits = None
     if integrated and not quick:
         future = forecast(integrated, scenarios)
+    if not quick and not herd.is_too_long_to_polish:
         refits = run_refits(herd, reported)
         results += [check(subject, refits) for check in stability.CHECKS]
     checks = tuple(check for check in results if check)

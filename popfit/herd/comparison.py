@@ -29,7 +29,7 @@ def compare_models(herd: Herd) -> Comparison:
     fits: dict[str, Fit] = {}
     for model in MODELS.values():
         fit = _fit(herd, model, fits)
-        tied = size_is_tied(Criterion(herd, fit.layout), fit.x)
+        tied = not herd.is_too_long_to_polish and size_is_tied(Criterion(herd, fit.layout), fit.x)
         fits[model.name] = replace(fit, size_is_tied=tied)
     scores = {name: fit.aicc for name, fit in fits.items()}
     return Comparison(fits, rank(scores, {name: fit.k for name, fit in fits.items()}))
@@ -60,6 +60,6 @@ def _fit(herd: Herd, model: Model, earlier: dict[str, Fit]) -> Fit:
         ]
         seeds = sorted([simpler, *partial], key=lambda seed: seed.lack_of_fit)
         fit = fit_model(herd, model, chosen, seeds)
-    if has_chosen_years and varying.searched_ages(herd):
+    if has_chosen_years and varying.searched_ages(herd) and not herd.is_too_long_to_polish:
         fit = varying.search_years(herd, fit)
     return fit

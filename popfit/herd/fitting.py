@@ -18,7 +18,7 @@ from popfit.stats.least_squares import lowest_minimum
 from popfit.stats.ranking import aicc
 
 NO_CHOSEN_YEARS: ChosenYears = {"juvenile": (), "adult": ()}
-_STARTS_WHEN_WELL_MEASURED = 2
+_FEW_STARTS = 2
 
 
 @dataclass(frozen=True)
@@ -76,8 +76,8 @@ def fit_model(
     starts = [x for x in adopted if problem.at(x).feasible]
     if screen or not starts:
         starts += screened_starts(criterion)
-    if _is_well_measured(herd):
-        starts = starts[:_STARTS_WHEN_WELL_MEASURED]
+    if _is_well_measured(herd) or herd.is_too_long_to_polish:
+        starts = starts[:_FEW_STARTS]
     if not starts:
         raise refusal(
             "no-feasible-herd",
@@ -85,8 +85,8 @@ def fit_model(
             "a mistyped harvest or juvenile ratio, then at the bounds and first-year limits.",
             herd.data.cell("year", herd.data.first_year),
         )
-    best = lowest_minimum(problem, starts)
-    if ties.is_flat(criterion, best):
+    best = lowest_minimum(problem, starts, polish=not herd.is_too_long_to_polish)
+    if not herd.is_too_long_to_polish and ties.is_flat(criterion, best):
         nearest = ties.nearest_starting_rates(criterion, best, starts[0])
         first = problem.at(starts[0])
         if nearest.cost <= first.cost + 1e-7:

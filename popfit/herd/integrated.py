@@ -101,6 +101,9 @@ class _Posterior:
         self.ratio_rows = np.flatnonzero(ratios.present[:rows])
         self.ratios = Estimates(ratios.value[self.ratio_rows], ratios.se[self.ratio_rows])
         self.mean_ratio = float(np.nanmean(ratios.value))
+        classified = np.nansum(herd.data.classified, axis=0) * ~herd.data.juvenile_ratio_averaged
+        handled = np.maximum(classified, herd.kill[MALES]).clip(1)
+        self.log_floor = np.log(handled[: herd.fit_years, None])
         limits = herd.settings.limits
         bounds = [*size_bounds(herd, limits), _SURVIVAL_RANGE, _SURVIVAL_RANGE]
         for rate in map(limits.rate, AGE_CLASSES):
@@ -124,11 +127,15 @@ class _Posterior:
         trajectory, rates = self.project(sets)
         means, ratio = sets[_MEANS], rates.juvenile_ratio
         swings = (self.yearly(sets)[:2] - means[:, None]) * self.ordinary / self.yearly_sd
+        # Any ratio fits a herd of almost no animals, so one below its own survey is held up gently.
+        sizes = trajectory.at_classification.sum(axis=0)[: len(self.log_floor)]
+        short = self.log_floor - np.log(sizes)
         residuals = [
             self.misfit.residuals(trajectory, rates),
             (ratio[self.ratio_rows] - self.ratios.value[:, None]) / self.ratios.se[:, None],
             (ratio - self.mean_ratio) / self.ratio_sd,
             *swings,
+            short * (short.real > 0),
             (means - self.prior_mean) / self.prior_sd,
             (sets[LOG_FEMALES, None] - math.log(self.herd.rough_size / 2)) / _LOG_SIZE_SD,
         ]
@@ -166,11 +173,12 @@ def fit_integrated(herd: Herd) -> Integrated:
     if not starts:
         message = "In the integrated model no herd within the limits survives the harvest."
         raise refusal("no-feasible-herd", message, herd.data.cell("year", herd.data.first_year))
-    points = [descend(posterior.problem, start, tolerance=1e-3) for start in starts]
+    steps = 4 if herd.is_too_long_to_polish else 100
+    points = [descend(posterior.problem, start, 1e-3, steps) for start in starts]
     rough = min(points, key=lambda point: point.cost).x
     rates = _rates_through_projection(posterior, rough)
     posterior = _Posterior(herd, herd.project_ahead(np.exp(rough[SIZES, None]), rates).posthunt)
-    return _described(posterior, descend(posterior.problem, rough, tolerance=1e-7))
+    return _described(posterior, descend(posterior.problem, rough, 1e-7, steps))
 
 
 def _with_male_noise(herd: Herd, males: Floats) -> Herd:
@@ -198,14 +206,15 @@ def _described(posterior: _Posterior, point: Point) -> Integrated:
     """Laplace intervals: the inverse curvature at the mode, carried over by the delta method."""
     herd, problem, sets = posterior.herd, posterior.problem, point.x[:, None]
     jacobian = point.jacobian
-    covariance = np.linalg.inv(jacobian.T @ jacobian + 1e-2 * np.eye(jacobian.shape[1]))
+    # The covariance is root @ root.T. Kept in that form, rounding can't make a variance negative.
+    root = np.linalg.inv(np.linalg.qr(np.vstack([jacobian, 0.1 * np.eye(jacobian.shape[1])]), "r"))
     freedom = int(jacobian.any(axis=1).sum()) - jacobian.shape[1]
     overdispersed = freedom > 0 and chdtrc(freedom, point.cost) < 0.05
     dispersion = point.cost / freedom if overdispersed else 1.0
-    slopes = problem.derivatives(posterior.log_totals, point.x)
-    variance = np.einsum("ij,ij->i", slopes @ covariance, slopes)
-    from_priors = jacobian[-3:] @ covariance @ slopes[herd.jcr_index]
-    state_slopes = problem.derivatives(posterior.state, point.x)
+    spread = problem.derivatives(posterior.log_totals, point.x) @ root
+    variance = (spread**2).sum(axis=1)
+    from_priors = jacobian[-3:] @ root @ spread[herd.jcr_index]
+    state_spread = problem.derivatives(posterior.state, point.x) @ root
     rates = _rates_through_projection(posterior, point.x)
     return Integrated(
         trajectory=herd.project_ahead(np.exp(sets[SIZES]), rates),
@@ -218,7 +227,7 @@ def _described(posterior: _Posterior, point: Point) -> Integrated:
         prior_share=float(from_priors @ from_priors / max(variance[herd.jcr_index], 1e-12)),
         dispersion=dispersion,
         state=posterior.state(sets)[:, 0],
-        state_covariance=dispersion * state_slopes @ covariance @ state_slopes.T,
+        state_covariance=dispersion * state_spread @ state_spread.T,
     )
 
 

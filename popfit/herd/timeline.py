@@ -14,6 +14,9 @@ from popfit.stats import Flags, Floats, Ints
 YEARS_AHEAD = 2
 RECENT_YEARS = 5
 HERD_PER_MALE_HARVESTED = 12
+# A change in the first year compounds through all the rest. Past the first of these lengths the
+# optimum gets hard to find, and past the second a search for it would run for many minutes.
+LONG_SERIES, TOO_LONG_TO_POLISH = 60, 100
 _UNKNOWN_HERD_SIZE = 1000.0
 
 
@@ -65,6 +68,10 @@ class Herd:
     @cached_property
     def harvest_typed(self) -> Flags:
         return np.asarray(~np.isnan(self.data.harvest).all(axis=0))
+
+    @property
+    def is_too_long_to_polish(self) -> bool:
+        return self.fit_years > TOO_LONG_TO_POLISH
 
     @property
     def recent_rows(self) -> slice:

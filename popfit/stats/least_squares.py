@@ -101,13 +101,13 @@ class Problem:
         return (x - self.lower)[self.free] / scale, (self.upper - x)[self.free] / scale
 
 
-def lowest_minimum(problem: Problem, starts: Sequence[Floats]) -> Point:
-    """The best of the minima reached from these feasible starts."""
+def lowest_minimum(problem: Problem, starts: Sequence[Floats], polish: bool = True) -> Point:
+    """The best of the minima reached from these feasible starts. Without `polish`, only near it."""
     minima: list[Point] = []
     for start in starts:
         point = descend(problem, start, 1e-4, _ROUGH_ITERATIONS, known=minima)
         if not _has_joined(problem, point, minima):
-            minima.append(_settle(problem, point))
+            minima.append(_settle(problem, point) if polish else point)
             if minima[-1].cost < 1e-4:
                 break
     return min(minima, key=lambda point: point.cost)

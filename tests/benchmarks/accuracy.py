@@ -28,10 +28,9 @@ HEADINGS = (
 )
 
 
-def measure(case):
-    seed, rich, flaw = case
+def study_herd(seed, rich, flaw):
     rng = np.random.default_rng(seed)
-    source = simulate(
+    return simulate(
         10_000 + seed,
         species=("deer", "elk", "pronghorn")[seed % 3],
         years=int(rng.integers(12, 31)),
@@ -39,6 +38,10 @@ def measure(case):
         size=int(np.exp(rng.uniform(np.log(1000), np.log(40_000)))),
         flaw=flaw,
     )
+
+
+def measure(case):
+    source = study_herd(*case)
     result = analyse_herd(prepare(herd_data(source), Settings()))
     latest, ahead = source["truth"][-2:]
     total, lower, upper = result.interval

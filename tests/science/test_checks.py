@@ -98,6 +98,11 @@ def test_each_check_fires(name):
     assert outcomes(FAULTY[name]())[name] is False
 
 
+def test_a_series_too_long_to_fit_well_is_not_trusted():
+    result = analysed(simulate(3, years=110))
+    assert (result.verdict.level, "110 years" in result.verdict.reasons[0]) == ("unreliable", True)
+
+
 def test_the_guides_example_is_told_that_it_cannot_be_trusted_and_why():
     verdict = example().verdict
     assert (verdict.level, round(example().size)) == ("unreliable", 401)

@@ -11,6 +11,7 @@ from popfit.herd.integrated import fit_integrated
 from popfit.herd.scenarios import Scenario, Take
 from popfit.herd.settings import ForecastSettings, Prior, Settings
 from popfit.herd.timeline import prepare
+from tests.benchmarks.accuracy import study_herd
 from tests.support.herds import herd_data, piceance
 from tests.support.samples import pronghorn_book
 from tests.support.simulator import simulate
@@ -37,6 +38,11 @@ def test_collars_and_abundance_take_over_from_the_priors():
     poor, rich = (integrated(simulate(1, rich=flag)) for flag in (False, True))
     assert (poor.priors_set_the_size, rich.priors_set_the_size) == (True, False)
     assert rich.log_sd[-1] < poor.log_sd[-1]
+
+
+def test_the_herd_does_not_vanish_to_fit_an_odd_last_ratio():
+    fit = fit_integrated(prepare(herd_data(study_herd(238, True, "immigration")), Settings()))
+    assert fit.total[-1] > 20
 
 
 def test_a_prior_reaches_the_fit():

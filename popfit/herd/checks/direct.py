@@ -16,7 +16,7 @@ from popfit.herd.estimate import Estimate
 from popfit.herd.fitting import Fit
 from popfit.herd.flaws import constants_on_bounds, size_on_limit
 from popfit.herd.integrated import Integrated
-from popfit.herd.timeline import RECENT_YEARS, Herd
+from popfit.herd.timeline import LONG_SERIES, RECENT_YEARS, Herd
 from popfit.stats import Z95
 from popfit.wording import counted, listed, year_list
 
@@ -279,7 +279,24 @@ def data_conflict(subject: Subject) -> Check | None:
     )
 
 
+def long_series(subject: Subject) -> Check | None:
+    herd = subject.herd
+    if herd.fit_years <= LONG_SERIES:
+        return None
+    return Check(
+        "long-series",
+        "Few enough years to find the best fit",
+        False,
+        herd.fit_years,
+        f"at most {LONG_SERIES} years",
+        f"With {herd.fit_years} years, the fits shown may not be the best ones.",
+        f"Set 'First year used' so that at most {LONG_SERIES} years are fitted.",
+        serious=herd.is_too_long_to_polish,
+    )
+
+
 CHECKS = (
+    long_series,
     below_count,
     rate_on_bound,
     over_parameterised,
