@@ -48,7 +48,7 @@
 #let one-page(body) = {
   context {
     let fits(size) = measure(block(width: 7.25in, text(size, body))).height < page-height
-    text((10pt, 9.5pt, 9pt, 8.5pt, 8pt, 7.5pt, 7pt).find(size => size == 7pt or fits(size)), body)
+    text((9.5pt, 9pt, 8.5pt, 8pt, 7.5pt, 7pt).find(size => size == 7pt or fits(size)), body)
   }
   pagebreak(weak: true)
 }

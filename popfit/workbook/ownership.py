@@ -1,9 +1,10 @@
 """Tells the tabs that popfit wrote, and may replace, from anything of the user's.
 
 Each result tab has a hidden name holding a fingerprint of its layout. Numbers are left out of
-it, so pressing Solve changes nothing, while a note or a number typed over a formula does.
+it, so pressing Solve changes nothing, while a note or a changed formula does.
 """
 
+import re
 import zlib
 from collections.abc import Collection, Iterable
 
@@ -35,7 +36,8 @@ def _fingerprint(cells: Iterable[Cell], free_cells: Collection[str]) -> str:
 
 def _kind(cell: Cell) -> str:
     if cell.formula:
-        return "="
+        # Excel rewrites references as rows move, and respells numbers, but keeps the operations.
+        return "=" + re.sub(r"""'[^']*'|"[^"]*"|[^*/+^(]""", "", cell.formula)
     return squeezed(cell.value) if isinstance(cell.value, str) else "#"
 
 

@@ -141,6 +141,7 @@ def add_comment(path):
     [
         (lambda path: edited(path, {"AM3": "my own sum"}, "TSJ, CA"), "typed on the 'TSJ, CA' tab"),
         (lambda path: edited(path, {"M12": 0.7}, "CJ, CA"), "typed on the 'CJ, CA' tab"),
+        (lambda path: edited(path, {"M12": "=Q4*0.8"}, "CJ, CA"), "typed on the 'CJ, CA' tab"),
         (add_comment, "comment, picture or chart"),
         (lambda path: repacked(path, {"_xmlsignatures/sig1.xml": b"<Signature/>"}), "signature"),
     ],

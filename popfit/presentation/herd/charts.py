@@ -21,9 +21,17 @@ def _chart(
     return Chart(key, title, f"{title}, {span}. {alt}", unit, series, form, "", projected)
 
 
-def _field(label: str, years: Any, field: Estimates, tone: int, divisor: float = 1.0) -> Series:
+def _field(
+    label: str,
+    years: Any,
+    field: Estimates,
+    tone: int,
+    divisor: float = 1.0,
+    highest: float = np.inf,
+) -> Series:
     value = field.value / divisor
-    return Series(label, years, value, "points", tone, value - field.se, value + field.se)
+    low, high = np.clip([value - field.se, value + field.se], 0, highest)
+    return Series(label, years, value, "points", tone, low, high)
 
 
 def population(result: HerdResult) -> Chart:
@@ -89,7 +97,9 @@ def survival(result: HerdResult) -> Chart:
     for tone, age in enumerate(reversed(AGE_CLASSES)):
         rates, name = result.reported.survival(age), age.capitalize()
         series.append(Series(f"{name}, model", herd.years, rates, tone=tone, key=f"{age}_survival"))
-        series.append(_field(f"{name}, field ± SE", herd.years, herd.data.survival(age), tone))
+        series.append(
+            _field(f"{name}, field ± SE", herd.years, herd.data.survival(age), tone, highest=1)
+        )
     series.append(
         _field("Yearling, field (not fitted)", herd.years, herd.data.yearling_survival, 2)
     )

@@ -23,6 +23,7 @@ from popfit.presentation.formats import (
     interval,
 )
 from popfit.presentation.herd.view import HerdView
+from popfit.stats.outlook import OBJECTIVE_BAND
 from popfit.wording import above_or_below
 
 _ROWS = {
@@ -111,10 +112,8 @@ def _objective(view: HerdView) -> Facts:
     ]
     if not math.isnan(figures.objective):
         side = "above" if figures.from_objective > 0 else "below"
-        band = (
-            f"{COUNT(figures.objective)} "
-            f"({interval(0.8 * figures.objective, 1.2 * figures.objective)})"
-        )
+        low, high = (COUNT(figures.objective * (1 + sign * OBJECTIVE_BAND)) for sign in (-1, 1))
+        band = f"{COUNT(figures.objective)} ({low}–{high})"
         facts[:0] = [
             Fact("Population Objective (± 20%)", band),
             Fact("Percent above (+) or below (-) objective", figures.from_objective, CHANGE_TENTHS),

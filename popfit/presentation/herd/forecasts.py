@@ -23,7 +23,7 @@ def in_brief(result: HerdResult) -> list[Block]:
         Column("95% range", [interval(f.lower[-1], f.upper[-1]) for f in futures], TEXT, width=2),
     ]
     columns += [
-        Column("Near objective", column.values, column.form)
+        Column("At objective ± 20%", column.values, column.form)
         for column in outlooks.chance_columns(futures, [-1])
         if "objective" in column.heading
     ]
