@@ -1,6 +1,8 @@
 """The command line: arguments, terminal output and exit status."""
 
+import atexit
 import codecs
+import gc
 import io
 import os
 import sys
@@ -17,6 +19,9 @@ def main() -> None:
     # The matrices are tiny, so threads only slow them down. This must precede NumPy's import.
     for variable in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"):
         os.environ.setdefault(variable, "1")
+    # A run makes many objects and little garbage, and at exit none of it needs sorting through.
+    gc.set_threshold(200_000)
+    atexit.register(gc.freeze)
     # A Windows log file can't hold every character.
     codecs.register_error("spell_out", _spell_out)
     for stream in (sys.stdout, sys.stderr):

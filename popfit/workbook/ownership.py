@@ -16,6 +16,7 @@ from popfit.workbook.sheet import Cell
 
 MARK = "popfit_tab"
 Place = tuple[int, int]
+_OPERATIONS = re.compile(r"""'[^']*'|"[^"]*"|([*/+^(])""")
 _HARMLESS_PARTS = {"drawing", "printerSettings"}
 
 
@@ -37,7 +38,7 @@ def _fingerprint(cells: Iterable[Cell], free_cells: Collection[str]) -> str:
 def _kind(cell: Cell) -> str:
     if cell.formula:
         # Excel rewrites references as rows move, and respells numbers, but keeps the operations.
-        return "=" + re.sub(r"""'[^']*'|"[^"]*"|[^*/+^(]""", "", cell.formula)
+        return "=" + "".join(_OPERATIONS.findall(cell.formula))
     return squeezed(cell.value) if isinstance(cell.value, str) else "#"
 
 

@@ -9,6 +9,7 @@ from popfit.workbook.sheet import Cell, Sheet
 from popfit.workbook.vocabulary import PERCENT, Vocabulary, Words
 
 _ROWS_SEARCHED = 120
+_LONGEST_KEY = 30
 
 
 @dataclass(frozen=True)
@@ -72,16 +73,25 @@ class Table:
 def locate_table(sheet: Sheet, spec: TableSpec) -> Table | None:
     """The one or two heading rows that name the most columns."""
     best: Table | None = None
-    for row in list(sheet.rows)[:_ROWS_SEARCHED]:
+    searched = list(sheet.rows)[:_ROWS_SEARCHED]
+    with_key = {row for row in searched if any(_is_key(spec, cell) for cell in sheet.rows[row])}
+    for row in searched:
         if sum(isinstance(cell.value, str) for cell in sheet.rows[row]) < len(sheet.rows[row]) / 2:
             continue
         # The group headings are usually just above, but a note may have been put between.
         for top in (near for near in range(row, row - 5, -1) if near in sheet.rows):
+            if not with_key & {top, row}:
+                continue
             headings = _headings(sheet, spec, top, row)
             columns = {h.field: h for h in reversed(headings) if h.field}
             if spec.key in columns and len(columns) > (len(best.columns) if best else 1):
                 best = Table(sheet, top, row, headings, columns)
     return best
+
+
+def _is_key(spec: TableSpec, cell: Cell) -> bool:
+    is_short_text = isinstance(cell.value, str) and len(cell.text) <= _LONGEST_KEY
+    return is_short_text and spec.field_for(spec.vocabulary.words(cell.text)) == spec.key
 
 
 def find_table(sheet: Sheet, spec: TableSpec, findings: Findings) -> Table:

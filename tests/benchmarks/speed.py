@@ -9,7 +9,7 @@ import sys
 import tempfile
 import time
 from dataclasses import replace
-from functools import cache, partial
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -57,11 +57,16 @@ def python(*arguments):
     ).stdout
 
 
-@cache
 def floor():
     return seconds(
-        partial(python, "-c", "import numpy, scipy.optimize, openpyxl, click, jinja2"), 7
+        partial(python, "-c", "import numpy, scipy.optimize, openpyxl, click, jinja2"), 1
     )
+
+
+def in_floors(*arguments):
+    """Timed in turns with the floor, so that a busy moment of the machine slows both alike."""
+    command = partial(python, "-m", "popfit", *arguments)
+    return statistics.median(seconds(command, 1) / floor() for _ in range(9))
 
 
 @np.errstate(all="ignore")
@@ -89,8 +94,15 @@ def fits(folder):
         ("wide", WIDE_BOUNDS, [(0.02, 0.95), (0.6, 0.98)]),
     ):
         reference, herd = Reference(piceance(), bounds), prepare(herd_data(piceance()), settings)
-        plain = sum(seconds(partial(plain_fit, reference, model), 3) for model in MODELS)
-        ours = seconds(partial(compare_models, herd))
+        # In turns, so that a busy moment of the machine slows both alike.
+        pairs = [
+            (
+                sum(seconds(partial(plain_fit, reference, model), 1) for model in MODELS),
+                seconds(partial(compare_models, herd), 3),
+            )
+            for _ in range(7)
+        ]
+        plain, ours = np.median(pairs, axis=0)
         print(f"Four Piceance fits, {label} bounds: {ours:.3f} s, {plain / ours:.1f}x the baseline")
     times = [
         seconds(
@@ -116,16 +128,13 @@ def fits(folder):
 
 def commands(folder):
     run = ("run", FOLDER / "piceance-mule-deer.xlsx", "--output-dir", folder)
-    print(f"Floor: {floor():.2f} s")
+    print(f"Floor: {statistics.median(floor() for _ in range(9)):.2f} s")
     for label, arguments in (
         ("--help", ("--help",)),
         ("run --quick --report none", (*run, "--quick", "--report", "none")),
         ("run", run),
     ):
-        print(
-            f"{label}: {seconds(partial(python, '-m', 'popfit', *arguments), 7) / floor():.2f}x "
-            "the floor"
-        )
+        print(f"{label}: {in_floors(*arguments):.2f}x the floor")
 
 
 def growth(folder):
@@ -170,12 +179,13 @@ def batch(folder):
         )
         return time.perf_counter() - began, peak
 
-    (one, _), (two, few), (many, peak) = run(20, 1), run(20, 2, "--force"), run(200, 2)
+    turns = [[run(20, jobs, "--force") for jobs in (1, 2)] for _ in range(3)]
+    (one, _), (two, few) = np.median(turns, axis=0)
+    many, peak = run(200, 2)
     print(f"Batch of 20: {two:.1f} s on two cores, {one / two:.2f}x as fast as on one")
     print(f"Batch of 200: {many / two:.1f}x as long as 20")
-    print(f"Largest worker: {few} MB for 20 herds, {peak} MB for 200")
-    again = seconds(partial(python, "-m", "popfit", "batch", folder / "200"), 3)
-    print(f"Unchanged rerun of 200: {again / floor():.2f}x the floor")
+    print(f"Largest worker: {few:.0f} MB for 20 herds, {peak} MB for 200")
+    print(f"Unchanged rerun of 200: {in_floors('batch', folder / '200'):.2f}x the floor")
 
 
 if __name__ == "__main__":

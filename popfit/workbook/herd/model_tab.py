@@ -67,7 +67,7 @@ def _column(tab: Tab, column: TabColumn, past_rows: int) -> None:
         formula = column.formula(row)
         if formula == '""':
             formula = None
-        elif formula:
+        elif formula and "{" in formula:
             formula = _in_row(formula, cells.FIRST_ROW + row)
         fill = column.fill(row) if callable(column.fill) else column.fill
         tab.put(cells.FIRST_ROW + row, index, value, style | fill, formula)

@@ -3,7 +3,6 @@
 import html
 import re
 from collections.abc import Mapping
-from xml.sax.saxutils import escape
 
 from popfit.workbook.book import Book
 from popfit.workbook.package import serialise
@@ -42,9 +41,7 @@ def rename_tabs(book: Book, renames: Mapping[str, str]) -> None:
         opening, text = (match[1], match[2]) if match[1] else (match[3], match[4])
         formula = html.unescape(text.decode("utf-8"))
         changed = renamed(formula, renames)
-        return (
-            match[0] if changed == formula else opening + escape(changed, {'"': "&quot;"}).encode()
-        )
+        return match[0] if changed == formula else opening + html.escape(changed).encode()
 
     package = book.package
     for part in package.parts:
