@@ -31,7 +31,7 @@ def popfit() -> None:
 )
 def new(workbook: Path, species: str | None, method: str) -> None:
     """Write a blank workbook to fill in. Never overwrites."""
-    from popfit.cli.session import Session
+    from popfit.cli.invocation import Invocation
     from popfit.jobs.creating import create_workbook
     from popfit.workbook.herd.species_names import species_named
 
@@ -41,11 +41,13 @@ def new(workbook: Path, species: str | None, method: str) -> None:
         workbook = workbook.with_suffix(".xlsx")
     if workbook.suffix.lower() != ".xlsx":
         raise click.UsageError("The workbook's name must end in .xlsx.")
-    session = Session(as_json=False)
-    with session.working_on(workbook):
+    invocation = Invocation(as_json=False)
+    with invocation.working_on(workbook):
         create_workbook(workbook, method, species or "")
-        session.terminal.say(f"Wrote {workbook}. Fill in the red cells, then use popfit run on it.")
-    sys.exit(session.finish())
+        invocation.terminal.say(
+            f"Wrote {workbook}. Fill in the red cells, then use popfit run on it."
+        )
+    sys.exit(invocation.finish())
 
 
 @popfit.command()
@@ -53,14 +55,14 @@ def new(workbook: Path, species: str | None, method: str) -> None:
 @arguments.as_json
 def check(workbooks: tuple[Path, ...], as_json: bool) -> None:
     """List every problem in the inputs. Writes nothing."""
-    from popfit.cli.session import Session
+    from popfit.cli.invocation import Invocation
     from popfit.jobs.api import read
 
-    session = Session(as_json, len(workbooks), is_check=True)
+    invocation = Invocation(as_json, len(workbooks), is_check=True)
     for path in workbooks:
-        with session.working_on(path):
-            session.show_checked(path, read(path))
-    sys.exit(session.finish())
+        with invocation.working_on(path):
+            invocation.show_checked(path, read(path))
+    sys.exit(invocation.finish())
 
 
 @popfit.command()
@@ -68,16 +70,16 @@ def check(workbooks: tuple[Path, ...], as_json: bool) -> None:
 @arguments.run_options
 def run(workbooks: tuple[Path, ...], choices: Choices, outputs: Outputs, as_json: bool) -> None:
     """Fit the models, and write the result tabs and the reports."""
-    from popfit.cli.session import Session
+    from popfit.cli.invocation import Invocation
     from popfit.jobs.running import run_workbook
 
-    session = Session(as_json, len(workbooks))
+    invocation = Invocation(as_json, len(workbooks))
     for path in workbooks:
-        with session.working_on(path):
-            session.claim_name(path, outputs)
+        with invocation.working_on(path):
+            invocation.claim_name(path, outputs)
             outcome = run_workbook(path, choices, outputs)
-            session.show(path, outcome.analysis, outcome.written)
-    sys.exit(session.finish())
+            invocation.show(path, outcome.analysis, outcome.written)
+    sys.exit(invocation.finish())
 
 
 @popfit.command()
@@ -99,7 +101,7 @@ def report(
     """Write the reports alone. The workbook is not touched."""
     from dataclasses import replace
 
-    from popfit.cli.session import Session
+    from popfit.cli.invocation import Invocation
     from popfit.jobs.reading import read_inputs
     from popfit.jobs.reporting import write_combined, write_report
     from popfit.jobs.running import analyse_inputs
@@ -108,20 +110,20 @@ def report(
 
     if combine is not None and combine.name in ("", ".."):
         raise click.UsageError("--combine needs a name for the document.")
-    session, analyses = Session(as_json, len(workbooks)), {}
+    invocation, analyses = Invocation(as_json, len(workbooks)), {}
     each = replace(outputs, report=()) if combine else outputs
     for path in workbooks:
-        with session.working_on(path):
-            session.claim_name(path, each)
+        with invocation.working_on(path):
+            invocation.claim_name(path, each)
             analysis = analyse_inputs(read_inputs(Book.open(path), choices), choices.quick)
             write_report(path, analysis, each, written := Written())
-            session.show(path, analysis, written)
+            invocation.show(path, analysis, written)
             analyses[path] = analysis
     if combine and analyses:
-        with session.working_on(combine, is_workbook=False):
+        with invocation.working_on(combine, is_workbook=False):
             left_out = [path for path in workbooks if path not in analyses]
-            session.show_written(combine, write_combined(combine, analyses, left_out, outputs))
-    sys.exit(session.finish())
+            invocation.show_written(combine, write_combined(combine, analyses, left_out, outputs))
+    sys.exit(invocation.finish())
 
 
 @popfit.command()

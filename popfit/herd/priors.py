@@ -21,7 +21,6 @@ class SurvivalPrior:
     mean: float
     sd: float
     yearly_sd: float
-    yearly_sd_from_collars: bool
 
 
 def process_sd(estimates: Estimates, default: float) -> float | None:
@@ -40,7 +39,6 @@ def survival_prior(data: HerdData, settings: Settings, age: AgeClass) -> Surviva
         own.mean or usual.prior_mean,
         own.sd or usual.prior_sd,
         own.yearly_sd or from_collars or usual.yearly_sd,
-        from_collars is not None,
     )
 
 

@@ -24,7 +24,6 @@ class Species:
     classified_prehunt: bool = False
     over_summer_survival: float | None = None
     bull_adjustment: float | None = None
-    male_noun: str = "buck"
 
     @property
     def season(self) -> str:
@@ -46,7 +45,6 @@ ELK = Species(
         "adult": Survival((0.80, 0.98), 0.96, 0.915, 0.035, 0.02),
     },
     bull_adjustment=0.75,
-    male_noun="bull",
 )
 SPECIES = {species.name: species for species in (DEER, ELK, PRONGHORN)}
 
@@ -58,4 +56,4 @@ def other_species(name: str, bounds: dict[AgeClass, Bounds]) -> Species:
         middle = (low + high) / 2
         spread = max((high - low) / 4, 0.005)
         survival[age] = Survival((low, high), middle, middle, spread, DEER.survival[age].yearly_sd)
-    return Species(name, survival, male_noun="male")
+    return Species(name, survival)

@@ -15,7 +15,6 @@ from popfit.workbook.book import Book
 from popfit.workbook.sheet import Cell
 
 MARK = "popfit_tab"
-Place = tuple[int, int]
 _OPERATIONS = re.compile(r"""'[^']*'|"[^"]*"|([*/+^(])""")
 _HARMLESS_PARTS = {"drawing", "printerSettings"}
 

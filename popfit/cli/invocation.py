@@ -21,7 +21,7 @@ from popfit.wording import counted, listed
 _FILES_NAMED = 4
 
 
-class Session:
+class Invocation:
     def __init__(self, as_json: bool, workbooks: int = 1, is_check: bool = False) -> None:
         # With --json, standard output belongs to the JSON. For check, the problems are the output.
         self.terminal, self._is_check = Terminal(to_stderr=as_json), is_check
