@@ -114,7 +114,7 @@ def fit_model(data: HarvestData, model: Model, without_index: Fit | None = None)
         errors(lambda s: s.vulnerability) / data.effort.mean(),
         tuple(on_bound),
         bool(best.on_bound[likelihood.c].any() or (best.x >= bounds[1] - 1e-6)[sizes].any()),
-        *_chi_squares(data, birds, taken, likelihood.scale.start),
+        *_chi_squares(data, birds, taken, int(likelihood.scale.start)),
     )
 
 
