@@ -17,7 +17,7 @@ from popfit.wording import counted
 EXPONENTIAL, LOGISTIC = "exponential", "logistic"
 # AICc needs two more steps than the exponential model's rate and variance.
 LEAST_COUNTS = 5
-_SIGNIFICANT, _FARTHEST_CAPACITY = 0.05, 3.0
+SIGNIFICANT, _FARTHEST_CAPACITY = 0.05, 3.0
 
 
 @dataclass(frozen=True)
@@ -136,7 +136,7 @@ def _with_capacity(fit: Fit, simplest: Fit, x: Floats, model: Model, data: Count
     per_animal, shape = x[1] / data.counts.max(), math.exp(x[2]) if len(x) > 2 else 1.0
     capacity = model.at_capacity(fit.growth_rate, shape) / per_animal
     fit = replace(fit, best_fitting_capacity=capacity)
-    if fit.p_value >= _SIGNIFICANT or capacity > _FARTHEST_CAPACITY * data.counts.max():
+    if fit.p_value >= SIGNIFICANT or capacity > _FARTHEST_CAPACITY * data.counts.max():
         return fit
     sizes = np.linspace(0, capacity, 20_001)
     surplus = sizes * (fit.growth_rate * model.slowing(per_animal * sizes, shape) - 1)

@@ -82,8 +82,7 @@ class Invocation:
                 f"{path.name}: {heading(analysis.inputs.about, analysis.method.name)}", "bold"
             )
             self.terminal.blocks(analysis.method.brief(analysis))
-            reasons = analysis.result.verdict.reasons
-            self.terminal.warnings([w for w in analysis.warnings if str(w) not in reasons])
+            self.terminal.warnings(analysis.warnings_beyond_verdict)
         self.show_written(path, written)
 
     def show_written(self, path: Path, written: Written) -> None:

@@ -41,6 +41,11 @@ class Assumptions:
     over_summer_survival: float = 1.0
     bull_adjustment: float = 1.0
 
+    @property
+    def kill_per_harvest(self) -> Floats:
+        """By class: the animals that die for each one reported, the wounded included."""
+        return 1 + np.array(self.wounding_loss)
+
 
 @dataclass(frozen=True)
 class HerdData:
@@ -74,6 +79,11 @@ class HerdData:
 
     def cell(self, name: str, year: int) -> str | None:
         return self.cells.get((name, int(year)))
+
+    @property
+    def total_classified(self) -> Floats:
+        """0 in a year whose counts are averages of other years."""
+        return np.asarray(np.nansum(self.classified, axis=0) * ~self.juvenile_ratio_averaged)
 
     @property
     def has_collars_or_abundance(self) -> Flags:

@@ -69,8 +69,7 @@ def forecast(fit: Integrated, scenarios: Sequence[Scenario] = ()) -> Forecast:
 def run_scenario(futures: Futures, scenario: Scenario, years: Ints) -> ScenarioForecast:
     """`years` begins with the last estimated year, which the result leaves out."""
     herd = futures.fit.herd
-    wounding = 1 + np.array(herd.data.assumptions.wounding_loss)[:, None]
-    hunt = _hunt(futures.fit, scenario, years, wounding)
+    hunt = _hunt(futures.fit, scenario, years)
     future = futures.under(hunt, np.isin(years, scenario.severe_winters))
     rows = np.minimum(years[1:] - herd.data.first_year, len(herd.years) - 1)
     outlook = summarise(
@@ -88,15 +87,16 @@ def run_scenario(futures: Futures, scenario: Scenario, years: Ints) -> ScenarioF
     return ScenarioForecast(
         scenario,
         outlook,
-        (hunt.kill[:, 1:] + by_rate) / wounding,
+        (hunt.kill[:, 1:] + by_rate) / herd.data.assumptions.kill_per_harvest[:, None],
         (hunt.kill[:, 1:, None] > available).mean(axis=2),
     )
 
 
-def _hunt(fit: Integrated, scenario: Scenario, years: Ints, wounding: Floats) -> Hunt:
+def _hunt(fit: Integrated, scenario: Scenario, years: Ints) -> Hunt:
     herd = fit.herd
+    wounding = herd.data.assumptions.kill_per_harvest
     kill, rate = np.zeros((2, 3, len(years)))
-    recent = fit.trajectory.harvest_rate[:, herd.recent_rows].mean(axis=1)
+    recent = herd.recent_harvest_rates(fit.trajectory)
     for column, row in enumerate(years - herd.data.first_year):
         if row < len(herd.years) and herd.harvest_typed[row]:
             kill[:, column] = herd.kill[:, row]

@@ -30,9 +30,9 @@ _MEANS = slice(2, 4)
 _SURVIVAL_RANGE = (0.01, 0.995)
 _RATIO_RANGE = (0.1, 400.0)
 _RATIO_SCALE = 10.0
-# So vague that it only keeps the interval finite when nothing else fixes the herd size.
 # Simulated herds with collars and abundance stay under a third of this; those without exceed it.
 _TELLING_PRIOR_SHARE = 0.1
+# So vague that it only keeps the interval finite when nothing else fixes the herd size.
 _LOG_SIZE_SD = 3.0
 # Errors in the male harvest, and years that treat the sexes differently, blur the male ratio.
 _MALE_NOISE = 0.04
@@ -101,8 +101,7 @@ class _Posterior:
         self.ratio_rows = np.flatnonzero(ratios.present[:rows])
         self.ratios = Estimates(ratios.value[self.ratio_rows], ratios.se[self.ratio_rows])
         self.mean_ratio = float(np.nanmean(ratios.value))
-        classified = np.nansum(herd.data.classified, axis=0) * ~herd.data.juvenile_ratio_averaged
-        handled = np.maximum(classified, herd.kill[MALES]).clip(1)
+        handled = np.maximum(herd.data.total_classified, herd.kill[MALES]).clip(1)
         self.log_floor = np.log(handled[: herd.fit_years, None])
         limits = herd.settings.limits
         bounds = [*size_bounds(herd, limits), _SURVIVAL_RANGE, _SURVIVAL_RANGE]

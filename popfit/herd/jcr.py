@@ -9,9 +9,9 @@ import numpy as np
 from popfit.herd.analysis import HerdResult
 from popfit.herd.data import FEMALES, JUVENILES, MALES
 from popfit.herd.estimate import Estimate
-from popfit.herd.projection import share
 from popfit.herd.timeline import RECENT_YEARS, Herd
 from popfit.stats import Flags, Floats, Ints
+from popfit.stats.missing import mean_of_present, share
 
 CLASSIFICATION_YEARS = 6
 _Z90 = 1.645
@@ -51,14 +51,9 @@ class Classification:
     figures: Mapping[str, Floats]
 
 
-def _mean(values: Floats) -> float:
-    return math.nan if np.isnan(values).all() else float(np.nanmean(values))
-
-
 def expected_harvest(herd: Herd, estimate: Estimate) -> Floats:
     """Class x year: as typed, or at recent harvest rates where the projection has none."""
-    wounding = 1 + np.array(herd.data.assumptions.wounding_loss)[:, None]
-    at_rates = estimate.trajectory.kill / wounding
+    at_rates = estimate.trajectory.kill / herd.data.assumptions.kill_per_harvest[:, None]
     return np.where(herd.at_recent_rates, at_rates, np.nan_to_num(herd.data.harvest))
 
 
@@ -68,7 +63,7 @@ def evaluate(result: HerdResult, entries: JcrEntries) -> Evaluation:
     earlier = slice(max(now - RECENT_YEARS, 0), now)
 
     def three(values: Floats) -> Floats:
-        return np.array([_mean(values[earlier]), values[now], values[now + 1]])
+        return np.array([mean_of_present(values[earlier]), values[now], values[now + 1]])
 
     def per(part: Floats, whole: Floats) -> Floats:
         """Of means, over the years that have both."""

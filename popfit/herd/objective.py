@@ -34,7 +34,7 @@ class _Aim:
         herd = futures.fit.herd
         recent = np.nan_to_num(herd.data.harvest[:, herd.recent_rows]).sum(axis=1)
         self.juveniles_per_female = min(recent[JUVENILES] / max(recent[FEMALES], 1), 1.0)
-        self.wounding = 1 + np.array(herd.data.assumptions.wounding_loss)
+        self.wounding = herd.data.assumptions.kill_per_harvest
         # A prehunt ratio shows the last hunt's effect only in the following year.
         self.ratio_row = years + herd.data.species.classified_prehunt
 

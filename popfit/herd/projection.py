@@ -11,6 +11,7 @@ import numpy as np
 
 from popfit.herd.data import FEMALES, JUVENILES, MALES, Assumptions
 from popfit.stats import Floats
+from popfit.stats.missing import share
 
 # Given the year and (males, females) with their survival, then the juveniles with their chance
 # of becoming a male or a female, returns how many adults start the next year.
@@ -81,11 +82,6 @@ class Trajectory:
             self.classified_prehunt,
             self.over_summer_survival,
         )
-
-
-def share(part: Floats, whole: Floats) -> Floats:
-    """part / whole, and NaN where there is no whole."""
-    return np.divide(part, whole, out=np.full(np.shape(part), np.nan), where=whole > 0)
 
 
 def project(

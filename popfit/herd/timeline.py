@@ -62,8 +62,7 @@ class Herd:
 
     @cached_property
     def kill(self) -> Floats:
-        wounding = np.array(self.data.assumptions.wounding_loss)[:, None]
-        return np.nan_to_num(self.data.harvest) * (1 + wounding)
+        return np.nan_to_num(self.data.harvest) * self.data.assumptions.kill_per_harvest[:, None]
 
     @cached_property
     def harvest_typed(self) -> Flags:
@@ -76,6 +75,9 @@ class Herd:
     @property
     def recent_rows(self) -> slice:
         return slice(max(self.fit_years - RECENT_YEARS, 0), self.fit_years)
+
+    def recent_harvest_rates(self, trajectory: Trajectory) -> Floats:
+        return np.asarray(trajectory.harvest_rate[:, self.recent_rows].mean(axis=1))
 
     @property
     def n(self) -> int:
@@ -118,7 +120,7 @@ class Herd:
         """One parameter set through every year, at recent harvest rates where none is typed."""
         typed_only = Hunt(self.kill, None, self.fit_years)
         past = self.project(first_adults, rates, typed_only).only()
-        recent = past.harvest_rate[:, self.recent_rows].mean(axis=1, keepdims=True)
+        recent = self.recent_harvest_rates(past)[:, None]
         hunt = replace(typed_only, rate=recent * self.at_recent_rates)
         return self.project(first_adults, rates, hunt).only()
 

@@ -70,6 +70,10 @@ class Analysis(Generic[Data, Result]):
     def warnings(self) -> tuple[Notice, ...]:
         return (*self.inputs.warnings, *self.result.warnings)
 
+    @property
+    def warnings_beyond_verdict(self) -> list[Notice]:
+        return [w for w in self.warnings if str(w) not in self.result.verdict.reasons]
+
     def to_dict(self) -> dict[str, Any]:
         """What `--json` prints."""
         envelope = {"format": JSON_FORMAT, "method": self.method.name, "selected": self.selected}

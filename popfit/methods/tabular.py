@@ -81,7 +81,7 @@ class TabularMethod(Method[Data, Result]):
             analysis.result.verdict,
             self._presented(analysis),
         )
-        others = warning_list(w for w in analysis.warnings if str(w) not in verdict.reasons)
+        others = warning_list(analysis.warnings_beyond_verdict)
         sections = [
             Section("result", "", [input_box(inputs.about), Callout(verdict), *presented.main]),
             Section("details", "Details", presented.details),

@@ -115,6 +115,10 @@ class Chart:
     def series(self) -> list[Series]:
         return [series for series in self.all_series if not series.is_empty]
 
+    @property
+    def has_bars(self) -> bool:
+        return any(series.style == "bars" for series in self.series)
+
 
 @dataclass(frozen=True)
 class Paragraph:

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from popfit.growth import LOGISTIC, Counts, Growth
+from popfit.growth import LOGISTIC, SIGNIFICANT, Counts, Growth
 from popfit.presentation.common import Presented, model_names, ranking_columns
 from popfit.presentation.document import (
     Blocks,
@@ -96,7 +96,7 @@ def _density_test(result: Growth) -> Paragraph:
         return Paragraph("There are too few counts to test for density dependence.")
     finding = (
         "Growth slows as the population rises"
-        if fit.p_value < 0.05
+        if fit.p_value < SIGNIFICANT
         else "There is no evidence of density dependence"
     )
     return Paragraph(

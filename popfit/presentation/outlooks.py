@@ -37,22 +37,17 @@ def fan_chart(
     """`start` is the size the fan opens from, with its lower and upper limits."""
     years = np.append(outlook.years[0] - 1, outlook.years)
     middle, lower, upper = start
-
-    def fan(label: str, tone: int, low: Any, high: Any) -> Series:
-        return Series(label, years, np.append(middle, outlook.total), "line", tone, low, high)
-
     low, high = (
         np.append(middle + _QUARTILE * (limit - middle), outlook.exceeded(percent))
         for limit, percent in ((lower, 75), (upper, 25))
     )
-    wide = fan(
-        "Median, 95% range", 0, np.append(lower, outlook.lower), np.append(upper, outlook.upper)
-    )
-    half = Series("Middle half of runs", years, wide.y, "range", 0, low, high)
+    median = np.append(middle, outlook.total)
+    limits = np.append(lower, outlook.lower), np.append(upper, outlook.upper)
+    wide = Series("Median, 95% range", years, median, "line", 0, *limits)
+    half = Series("Middle half of runs", years, median, "range", 0, low, high)
     alt = (
         f"{title}. In {outlook.years[-1]} the median is {COUNT(outlook.total[-1])}, and 95% of "
-        "runs "
-        f"are from {interval(outlook.lower[-1], outlook.upper[-1])}."
+        f"runs are from {interval(outlook.lower[-1], outlook.upper[-1])}."
     )
     return Chart(key, title, alt, "Animals", [wide, half, *others], x_label=x_label)
 

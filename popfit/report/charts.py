@@ -95,7 +95,7 @@ def _y_axis(axes: Axes, chart: Chart) -> float:
     """Returns the inches that it needs."""
     highest = max(np.nanmax(np.array(series.y, float)) for series in chart.series)
     # A very wide band or error bar would flatten everything else.
-    top = min(axes.dataLim.y1, 3 * highest) if not _has_bars(chart) else axes.dataLim.y1
+    top = min(axes.dataLim.y1, 3 * highest) if not chart.has_bars else axes.dataLim.y1
     smallest_step = 10.0 ** -(chart.form.decimals + 2 * chart.form.percent)
     top = max(top if math.isfinite(top) else 0, 5 * smallest_step)
     ticks = np.array(MaxNLocator(6, steps=[1, 2, 5, 10]).tick_values(0, top))
@@ -107,13 +107,9 @@ def _y_axis(axes: Axes, chart: Chart) -> float:
     return 0.38 + 0.08 * max(map(len, labels))
 
 
-def _has_bars(chart: Chart) -> bool:
-    return any(series.style == "bars" for series in chart.series)
-
-
 def _x_axis(axes: Axes, chart: Chart) -> None:
     x = np.concatenate([np.array(series.x, float) for series in chart.series])
-    margin = 0.6 if _has_bars(chart) else max(0.02 * np.ptp(x), 0.2)
+    margin = 0.6 if chart.has_bars else max(0.02 * np.ptp(x), 0.2)
     first, last = x.min() - margin, x.max() + margin
     if chart.categories:
         step = math.ceil(len(chart.categories) / 8)

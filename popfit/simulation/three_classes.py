@@ -8,6 +8,7 @@ import numpy as np
 
 from popfit.simulation.distributions import Distribution
 from popfit.stats import Floats
+from popfit.stats.missing import share
 from popfit.stats.outlook import Outlook, summarise
 
 CLASSES = ("Young", "Males", "Females")
@@ -58,7 +59,7 @@ def simulate(scheme: Scheme) -> Simulated:
             [females * draw(RECRUITMENT) / 100, males + young / 2, females + young / 2]
         )
         history[:, year] = animals
-    ratio = np.divide(100 * history[1], history[2], out=history[1] * np.nan, where=history[2] > 0)
+    ratio = share(100 * history[1], history[2])
     years = scheme.first_year + 1 + np.arange(scheme.years)
     outlook = summarise(
         years, history, ratio, np.full(scheme.years, scheme.objective), scheme.threshold

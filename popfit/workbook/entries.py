@@ -116,9 +116,8 @@ class EntryReader:
         if in_percent and not entry.is_percent:
             entry = entry.scaled(0.01)
         if entry.value > 1 and cell:
-            hint = f"If you mean {entry.value:g}%, type the % sign. " if entry.value <= 100 else ""
-            message = f"{what} is {cell.text}, but must be from 0 to 1. {hint}Correct it."
-            return self.reject(
-                entry, "not-a-rate", message.replace(". Correct it.", ".", bool(hint))
-            )
+            hint = f"If you mean {entry.value:g}%, type the % sign."
+            advice = hint if entry.value <= 100 else "Correct it."
+            message = f"{what} is {cell.text}, but must be from 0 to 1. {advice}"
+            return self.reject(entry, "not-a-rate", message)
         return entry

@@ -23,8 +23,8 @@ _ABOUT_WORDS = Vocabulary(
     "name and by model study id code common box management run",
 )
 _OTHER_BOXES = re.compile(
-    r"assumption|colou?r key|^example$|sex ratio|wounding|adjustment|summer.*surv|sightab|^raw "
-    r"field",
+    r"assumption|colou?r key|^example$|sex ratio|wounding|adjustment|summer.*surv|sightab"
+    r"|^raw field",
     re.IGNORECASE,
 )
 

@@ -73,5 +73,5 @@ def users_notes(book: Book, tab: str) -> dict[str, Cell]:
     if entry is None or not entry.is_worksheet or not is_marked(book, entry.name):
         return {}
     sheet = book.stored(entry.name)
-    cells = [sheet.at(*coordinate_to_tuple(place)) for place in _mark_of(book, entry.name)[2:]]
+    cells = [sheet.named(place) for place in _mark_of(book, entry.name)[2:]]
     return {sheet.at(cell.row, 1).text: cell for cell in cells if cell.text or cell.formula}

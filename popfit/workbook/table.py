@@ -26,16 +26,21 @@ class TableSpec:
     topics: Words = frozenset()
 
 
-def simple_spec(
-    vocabulary: Vocabulary, headings: Mapping[str, str], key: str, expected: str
-) -> TableSpec:
+def field_finder(
+    vocabulary: Vocabulary, headings: Mapping[str, str]
+) -> Callable[[Words], str | None]:
     """`headings` gives each field's possible headings, separated by '|'."""
-    fields = {
+    return {
         vocabulary.words(heading) - {PERCENT}: field
         for field, choices in headings.items()
         for heading in choices.split("|")
-    }
-    return TableSpec(vocabulary, fields.get, key, expected)
+    }.get
+
+
+def simple_spec(
+    vocabulary: Vocabulary, headings: Mapping[str, str], key: str, expected: str
+) -> TableSpec:
+    return TableSpec(vocabulary, field_finder(vocabulary, headings), key, expected)
 
 
 @dataclass(frozen=True)
@@ -57,6 +62,10 @@ class Table:
     def cell(self, row: int, field: str) -> Cell | None:
         heading = self.columns.get(field)
         return None if heading is None else self.sheet.at(row, heading.cell.column)
+
+    def cell_or_blank(self, row: int, field: str) -> Cell:
+        """A column that the table lacks reads as a blank at the start of the row."""
+        return self.cell(row, field) or Cell(self.sheet.name, row, 1)
 
     def is_in_percent(self, field: str) -> bool:
         return field in self.columns and PERCENT in self.columns[field].words
@@ -99,6 +108,11 @@ def find_table(sheet: Sheet, spec: TableSpec, findings: Findings) -> Table:
     if table is None:
         message = f"No table was found on this tab. It needs the headings {spec.expected}."
         raise refusal("no-table", message, sheet.at(1, 1).address)
+    check_headings(table, spec, findings)
+    return table
+
+
+def check_headings(table: Table, spec: TableSpec, findings: Findings) -> None:
     for heading in table.headings:
         first = table.columns.get(heading.field or "")
         if first and first is not heading and heading.field != spec.key:
@@ -116,7 +130,6 @@ def find_table(sheet: Sheet, spec: TableSpec, findings: Findings) -> Table:
                 "If they should be, give it a standard heading (see popfit new).",
                 heading.cell.address,
             )
-    return table
 
 
 def require_columns(table: Table, labels: Mapping[str, str], findings: Findings) -> None:

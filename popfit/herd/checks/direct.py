@@ -159,8 +159,7 @@ def ratios_only(subject: Subject) -> Check:
 
 def below_count(subject: Subject) -> Check | None:
     herd, data, trajectory = subject.herd, subject.herd.data, subject.reported.trajectory
-    classified = np.nansum(data.classified, axis=0) * ~data.juvenile_ratio_averaged
-    seen = np.fmax(classified, data.trend_count)[: herd.jcr_index + 1]
+    seen = np.fmax(data.total_classified, data.trend_count)[: herd.jcr_index + 1]
     if not seen.any():
         return None
     modelled = trajectory.at_classification.sum(axis=0)[: len(seen)]

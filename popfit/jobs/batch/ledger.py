@@ -4,7 +4,7 @@ import hashlib
 import json
 import math
 import os
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 from typing import Any, Literal
 
@@ -53,9 +53,10 @@ class Ledger:
             return None
 
     def record(self, entry: Entry) -> None:
-        saved = asdict(entry)
-        if result := saved.pop("result"):
-            write_atomically(self._file(entry.name, "result"), json.dumps(result).encode())
+        if entry.result:
+            write_atomically(self._file(entry.name, "result"), json.dumps(entry.result).encode())
+        saved = asdict(replace(entry, result={}))
+        del saved["result"]
         write_atomically(self._file(entry.name, "entry"), json.dumps(saved).encode())
 
     def has_result(self, name: str) -> bool:

@@ -61,8 +61,7 @@ def _sentences(view: HerdView) -> list[str]:
     ):
         said.append(
             f"In the integrated forecast, the chance that the {ahead.years[0]} herd is within 20% "
-            "of "
-            f"objective is {chance(ahead.within_objective[0])}."
+            f"of objective is {chance(ahead.within_objective[0])}."
         )
     return said
 

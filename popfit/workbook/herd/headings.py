@@ -13,9 +13,8 @@ VOCABULARY = Vocabulary(
         "per": "to",
     },
     "est estimate estimates estimated value rate rates field data raw count counts counted "
-    "observed "
-    "winter overwinter over annual post pre hunt season posthunt prehunt line size herd 100 bio "
-    "biological survey animals sample model",
+    "observed winter overwinter over annual post pre hunt season posthunt prehunt line size herd "
+    "100 bio biological survey animals sample model",
 )
 _CLASSES = {
     frozenset(words.split()): name

@@ -6,7 +6,13 @@ from popfit.workbook.entries import EntryReader
 from popfit.workbook.labels import Labelled, find_labelled
 from popfit.workbook.sheet import Cell, Sheet
 from popfit.workbook.tab_names import TabName
-from popfit.workbook.table import Table, find_table, locate_table, simple_spec
+from popfit.workbook.table import (
+    Table,
+    check_headings,
+    field_finder,
+    locate_table,
+    simple_spec,
+)
 from popfit.workbook.vocabulary import Vocabulary
 from popfit.workbook.years import figures_in, rows_by_year
 
@@ -34,11 +40,12 @@ _WORDS = Vocabulary(
     }
 )
 _SPEC = simple_spec(_WORDS, HEADINGS, "year", "Year, Hunters, Active licenses, Recreation days")
-_LABEL_FOR = simple_spec(_WORDS, LABELS, "", "").field_for
+_LABEL_FOR = field_finder(_WORDS, LABELS)
 
 
 def read_jcr(sheet: Sheet, counts_from_1904: bool, findings: Findings) -> JcrEntries:
-    table = find_table(sheet, _SPEC, findings) if locate_table(sheet, _SPEC) else None
+    if table := locate_table(sheet, _SPEC):
+        check_headings(table, _SPEC, findings)
     found = find_labelled(sheet, table, _WORDS, _LABEL_FOR, lambda _: False)
     texts = {key: _text(item.value, findings) for key, item in found.items()}
     if "narrative" in found:

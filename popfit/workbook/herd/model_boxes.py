@@ -169,7 +169,7 @@ class ModelBoxes:
     def _recent_rates(self) -> None:
         recent = self.herd.recent_rows
         rows = range(cells.FIRST_ROW + recent.start, cells.FIRST_ROW + recent.stop)
-        rates = self.fit.trajectory.harvest_rate[:, recent].mean(axis=1)
+        rates = self.herd.recent_harvest_rates(self.fit.trajectory)
         self._title("AF2", "Five-year harvest rates", 3)
         for index, cell in enumerate(cells.RECENT_RATE_CELLS):
             if index < MALES:

@@ -8,6 +8,7 @@ import numpy as np
 from openpyxl.utils.cell import column_index_from_string
 
 from popfit.herd.parameters import COEFFICIENT, CONSTANT, LOG_FEMALES, LOG_MALES
+from popfit.stats.missing import mean_of_present
 from popfit.workbook.herd import model_cells as cells
 from popfit.workbook.herd.model_boxes import ModelBoxes
 from popfit.workbook.herd.model_columns import ModelColumns, TabColumn
@@ -75,8 +76,7 @@ def _column(tab: Tab, column: TabColumn, past_rows: int) -> None:
         return
     for row, years in enumerate(_AVERAGES.values(), cells.FIRST_ROW + len(column.values) + 1):
         rows = range(max(past_rows - (years or past_rows), 0), past_rows)
-        values, area = column.values[rows], cells.cell_list(column.letter, rows)
-        mean = np.nan if np.isnan(values).all() else float(np.nanmean(values))
+        mean, area = mean_of_present(column.values[rows]), cells.cell_list(column.letter, rows)
         tab.put(row, index, mean, style | palette.BOLD, f'IF(COUNT({area})>0,AVERAGE({area}),"")')
 
 

@@ -11,7 +11,7 @@ from popfit.workbook.entries import EntryReader
 from popfit.workbook.parsing import Unreadable, cell_year, is_blank
 from popfit.workbook.sheet import Cell, Sheet
 from popfit.workbook.tab_names import TabName
-from popfit.workbook.table import Table, find_table, locate_table, simple_spec
+from popfit.workbook.table import Table, check_headings, locate_table, simple_spec
 from popfit.workbook.typed_values import yes_or_no
 from popfit.workbook.vocabulary import Vocabulary
 
@@ -33,16 +33,17 @@ _CLASSES = {"juvenile": JUVENILES, "male": MALES, "female": FEMALES}
 
 
 def read_scenarios(sheet: Sheet, last_fit_year: int | None, findings: Findings) -> list[Scenario]:
-    if locate_table(sheet, _SPEC) is None:
+    table = locate_table(sheet, _SPEC)
+    if table is None:
         if sheet.rows:
             message = f"This tab is not used: it lacks the headings {_SPEC.expected}."
             findings.warn("no-table", message, sheet.at(1, 1).address)
         return []
-    table = find_table(sheet, _SPEC, findings)
+    check_headings(table, _SPEC, findings)
     scenarios: dict[str, Scenario] = {}
     name = ""
     for row in table.body_rows:
-        cells = {key: table.cell(row, key) or Cell(sheet.name, row, 1) for key in HEADINGS}
+        cells = {key: table.cell_or_blank(row, key) for key in HEADINGS}
         name = cells["name"].text or name
         if all(is_blank(cell.text) for key, cell in cells.items() if key != "name"):
             continue

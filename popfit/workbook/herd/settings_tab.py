@@ -13,6 +13,7 @@ from popfit.workbook.herd.solver_import import SolverImport
 from popfit.workbook.writing import palette
 from popfit.workbook.writing.cell_xml import set_values
 from popfit.workbook.writing.draft import Draft, Tab
+from popfit.workbook.writing.forms import one_of
 
 _HEADINGS = {"Setting": 48, "Your value": 26, "Value in use": 30, "Help": 88}
 _HEADING_ROW = 4
@@ -27,7 +28,7 @@ def _in_use(herd: Herd, given: GivenSettings, setting_id: SettingId) -> str:
 
 def write_settings_tab(
     draft: Draft, solver: SolverImport, herd: Herd | None = None, given: GivenSettings | None = None
-) -> Tab:
+) -> None:
     """Only Solver's values go under Your value: the command line's are for one run."""
     tab = draft.input_tab(SETTINGS_TAB.name)
     tab.set_widths(list(_HEADINGS.values()))
@@ -63,13 +64,11 @@ def write_settings_tab(
                 tab.put(row := row + 1, 1, line, palette.WRAPPED, span=4)
     tab.sheet.freeze_panes(_HEADING_ROW, 0)
     tab.sheet.repeat_rows(_HEADING_ROW - 1)
-    return tab
 
 
 def _offer(tab: Tab, row: int, choices: tuple[str, ...]) -> None:
     # Excel splits a list at its commas, and popfit reads a model's name without them.
-    source = [choice.replace(",", " ") for choice in choices]
-    rule = {"validate": "list", "source": source, "show_error": False}
+    rule = one_of(*(choice.replace(",", " ") for choice in choices))
     tab.sheet.data_validation(row - 1, 1, row - 1, 1, rule)
 
 

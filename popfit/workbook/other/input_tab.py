@@ -14,7 +14,14 @@ from popfit.workbook.labels import find_about, find_labelled, read_about
 from popfit.workbook.parsing import Unreadable, is_blank
 from popfit.workbook.sheet import Cell, Sheet
 from popfit.workbook.tab_names import TabName
-from popfit.workbook.table import TableSpec, find_table, locate_table, require_columns, simple_spec
+from popfit.workbook.table import (
+    TableSpec,
+    field_finder,
+    find_table,
+    locate_table,
+    require_columns,
+    simple_spec,
+)
 from popfit.workbook.vocabulary import Vocabulary
 from popfit.workbook.writing import forms, palette
 from popfit.workbook.writing.draft import Draft, Tab
@@ -104,7 +111,7 @@ class InputTab:
         return any(figures_in(self.table, row, [field]) for row in self.table.body_rows)
 
     def cell(self, row: int, field: str) -> Cell:
-        return self.table.cell(row, field) or Cell(self.sheet.name, row, 1)
+        return self.table.cell_or_blank(row, field)
 
     def filled_rows(self, *fields: str) -> list[int]:
         """Rows with anything in these columns, apart from totals."""
@@ -149,9 +156,7 @@ class InputTab:
     def options(self) -> dict[str, Any]:
         """Those that are filled in."""
         options, words = self.layout.options, self.layout.vocabulary
-        field_for = simple_spec(
-            words, {key: o.label for key, o in options.items()}, "", ""
-        ).field_for
+        field_for = field_finder(words, {key: o.label for key, o in options.items()})
         found = find_labelled(
             self.sheet,
             self.table,

@@ -6,6 +6,7 @@ from itertools import groupby
 from typing import Any
 
 from popfit.presentation.formats import Value
+from popfit.workbook.parsing import EARLIEST_YEAR, LATEST_YEAR
 from popfit.workbook.writing import palette
 from popfit.workbook.writing.draft import Tab
 
@@ -23,7 +24,7 @@ def one_of(*choices: str) -> Rule:
 
 AMOUNT = _between("decimal", 0, 1e9, "Type a number from 0 up, or leave the cell blank.")
 SHARE = _between("decimal", 0, 1, "Type a rate from 0 to 1, such as 0.85 or 85%.")
-YEAR = _between("integer", 1500, 2600, "Type the year with four digits.")
+YEAR = _between("integer", EARLIEST_YEAR, LATEST_YEAR, "Type the year with four digits.")
 
 
 @dataclass(frozen=True)

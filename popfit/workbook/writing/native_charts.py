@@ -31,12 +31,11 @@ class ChartDrawer:
         self._x = sorted({float(x) for series in chart.series for x in series.x})
         title = self._reference(tab.put(1, self._column, chart.title, palette.BOLD).column, 1)
         x_values = self._data(chart.x_label or "Year", chart.categories or self._x, "General")
-        has_bars = any(series.style == "bars" for series in chart.series)
         add_chart = tab.draft.workbook.add_chart
         native = add_chart(
-            {"type": "column", "subtype": "stacked"} if has_bars else {"type": "scatter"}
+            {"type": "column", "subtype": "stacked"} if chart.has_bars else {"type": "scatter"}
         )
-        lines = add_chart({"type": "line"}) if has_bars else native
+        lines = add_chart({"type": "line"}) if chart.has_bars else native
         limits = []
         for series in chart.series:
             for place, options in enumerate(self._series(series, chart.form.excel)):
@@ -53,7 +52,7 @@ class ChartDrawer:
             "major_tick_mark": "outside",
         }
         native.set_x_axis(
-            plain | {"name": chart.x_label or None} | ({} if has_bars else self._x_axis())
+            plain | {"name": chart.x_label or None} | ({} if chart.has_bars else self._x_axis())
         )
         native.set_y_axis(
             plain
