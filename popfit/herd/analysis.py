@@ -5,19 +5,18 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from popfit.herd import remarks
-from popfit.herd.checks import direct, stability
+from popfit.herd.checks import direct, fit_warnings, stability
 from popfit.herd.checks.check import Check
-from popfit.herd.checks.verdict import verdict
-from popfit.herd.comparison import Comparison, compare_models
+from popfit.herd.checks.refits import Refits, run_refits
+from popfit.herd.checks.table_notes import table_notes
+from popfit.herd.checks.tally import tally
 from popfit.herd.estimate import Estimate
-from popfit.herd.flaws import flaws
-from popfit.herd.forecast import Forecast, forecast
-from popfit.herd.integrated import Integrated, fit_integrated
-from popfit.herd.models import INTEGRATED
-from popfit.herd.refits import Refits, run_refits
-from popfit.herd.scenarios import Scenario
-from popfit.herd.timeline import Herd
+from popfit.herd.forecast.options import Forecast, forecast
+from popfit.herd.forecast.scenarios import Scenario
+from popfit.herd.herd import Herd
+from popfit.herd.integrated.fitting import Integrated, fit_integrated
+from popfit.herd.spreadsheet.comparison import Comparison, compare_models
+from popfit.herd.spreadsheet.models import INTEGRATED
 from popfit.problems import Notice
 from popfit.stats import Floats
 from popfit.verdict import Verdict
@@ -30,7 +29,7 @@ class HerdResult:
     herd: Herd
     comparison: Comparison
     reported: Estimate
-    flaws: Mapping[str, list[str]]
+    table_notes: Mapping[str, list[str]]
     integrated: Integrated | None
     forecast: Forecast | None
     refits: Refits | None
@@ -84,18 +83,21 @@ def analyse_herd(
         refits = run_refits(herd, reported)
         results += [check(subject, refits) for check in stability.CHECKS]
     checks = tuple(check for check in results if check)
-    warnings = [*remarks.about_reported(herd, reported), *remarks.about_models(herd, comparison)]
+    warnings = [
+        *fit_warnings.about_reported(herd, reported),
+        *fit_warnings.about_models(herd, comparison),
+    ]
     if integrated:
-        warnings += remarks.about_uncertainty(integrated, future)
+        warnings += fit_warnings.about_uncertainty(integrated, future)
     return HerdResult(
         herd,
         comparison,
         reported,
-        {name: flaws(herd, fit) for name, fit in comparison.fits.items()},
+        {name: table_notes(herd, fit) for name, fit in comparison.fits.items()},
         integrated,
         future,
         refits,
         checks,
-        verdict(herd, checks, quick),
+        tally(herd, checks, quick),
         tuple(warnings),
     )

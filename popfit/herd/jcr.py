@@ -9,7 +9,7 @@ import numpy as np
 from popfit.herd.analysis import HerdResult
 from popfit.herd.data import FEMALES, JUVENILES, MALES
 from popfit.herd.estimate import Estimate
-from popfit.herd.timeline import RECENT_YEARS, Herd
+from popfit.herd.herd import RECENT_YEARS, Herd
 from popfit.stats import Flags, Floats, Ints
 from popfit.stats.missing import mean_of_present, share
 

@@ -5,8 +5,8 @@ from typing import Any
 
 from popfit.about import About
 from popfit.herd.analysis import HerdResult, analyse_herd
-from popfit.herd.models import INTEGRATED, MODELS
 from popfit.herd.species import SPECIES
+from popfit.herd.spreadsheet.models import INTEGRATED, MODELS
 from popfit.methods.method import Analysis, Method
 from popfit.options import Choices
 from popfit.presentation.document import Block, Document, Overview

@@ -10,8 +10,8 @@ from concurrent.futures import ProcessPoolExecutor
 import numpy as np
 
 from popfit.herd.analysis import analyse_herd
+from popfit.herd.herd import prepare
 from popfit.herd.settings import Settings
-from popfit.herd.timeline import prepare
 from tests.support.herds import herd_data
 from tests.support.simulator import FLAWS, simulate
 

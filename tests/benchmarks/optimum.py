@@ -9,9 +9,9 @@ from concurrent.futures import ProcessPoolExecutor
 
 import numpy as np
 
-from popfit.herd.comparison import compare_models
+from popfit.herd.herd import prepare
 from popfit.herd.settings import Settings
-from popfit.herd.timeline import prepare
+from popfit.herd.spreadsheet.comparison import compare_models
 from tests.support.herds import herd_data
 from tests.support.reference import MODELS, Reference
 from tests.support.simulator import FLAWS, simulate

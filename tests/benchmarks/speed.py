@@ -16,13 +16,13 @@ import numpy as np
 from scipy.optimize import minimize
 
 import popfit
-from popfit.herd.comparison import compare_models
-from popfit.herd.forecast import run_scenario
-from popfit.herd.futures import draw_futures
-from popfit.herd.integrated import fit_integrated
-from popfit.herd.scenarios import Scenario
+from popfit.herd.forecast.options import run_scenario
+from popfit.herd.forecast.scenarios import Scenario
+from popfit.herd.forecast.simulated_futures import draw_futures
+from popfit.herd.herd import prepare
+from popfit.herd.integrated.fitting import fit_integrated
 from popfit.herd.settings import Settings
-from popfit.herd.timeline import prepare
+from popfit.herd.spreadsheet.comparison import compare_models
 from popfit.jobs.reading import read_inputs
 from popfit.options import Choices
 from popfit.workbook.book import Book

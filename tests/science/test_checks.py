@@ -5,9 +5,9 @@ from functools import cache
 import pytest
 
 from popfit.herd.analysis import analyse_herd
-from popfit.herd.quality import rate_quality
+from popfit.herd.herd import prepare
+from popfit.herd.rating import rate_quality
 from popfit.herd.settings import Limits, RateLimits, Settings
-from popfit.herd.timeline import prepare
 from tests.support.herds import WIDE_BOUNDS, guide_example, herd_data, piceance
 from tests.support.simulator import simulate
 

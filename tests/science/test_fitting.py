@@ -4,11 +4,11 @@ import numpy as np
 import pytest
 
 import popfit
-from popfit.herd.comparison import compare_models
-from popfit.herd.misfit import Misfit
+from popfit.herd.herd import prepare
 from popfit.herd.projection import Rates
 from popfit.herd.settings import Settings
-from popfit.herd.timeline import prepare
+from popfit.herd.spreadsheet.comparison import compare_models
+from popfit.herd.spreadsheet.misfit import Misfit
 from popfit.stats.ranking import aicc, rank
 from tests.benchmarks.optimum import NESTED, study_herd
 from tests.support.herds import WIDE_BOUNDS, guide_example, herd_data, piceance

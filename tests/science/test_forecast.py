@@ -6,11 +6,11 @@ import numpy as np
 import pytest
 
 from popfit.herd.data import FEMALES, MALES
-from popfit.herd.forecast import forecast
-from popfit.herd.integrated import fit_integrated
-from popfit.herd.scenarios import Scenario, Take
+from popfit.herd.forecast.options import forecast
+from popfit.herd.forecast.scenarios import Scenario, Take
+from popfit.herd.herd import prepare
+from popfit.herd.integrated.fitting import fit_integrated
 from popfit.herd.settings import ForecastSettings, Prior, Settings
-from popfit.herd.timeline import prepare
 from tests.benchmarks.accuracy import study_herd
 from tests.support.herds import herd_data, piceance
 from tests.support.samples import pronghorn_book

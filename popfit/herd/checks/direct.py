@@ -7,16 +7,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from popfit.herd import ties
 from popfit.herd.checks.check import Check
-from popfit.herd.comparison import Comparison
-from popfit.herd.criterion import Criterion
+from popfit.herd.checks.table_notes import constants_on_bounds, size_on_limit
 from popfit.herd.data import MALES
 from popfit.herd.estimate import Estimate
-from popfit.herd.fitting import Fit
-from popfit.herd.flaws import constants_on_bounds, size_on_limit
-from popfit.herd.integrated import Integrated
-from popfit.herd.timeline import LONG_SERIES, RECENT_YEARS, Herd
+from popfit.herd.herd import LONG_SERIES, RECENT_YEARS, Herd
+from popfit.herd.integrated.fitting import Integrated
+from popfit.herd.spreadsheet import ties
+from popfit.herd.spreadsheet.comparison import Comparison
+from popfit.herd.spreadsheet.criterion import Criterion
+from popfit.herd.spreadsheet.fitting import Fit
 from popfit.stats import Z95
 from popfit.wording import counted, listed, year_list
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from popfit.herd.checks.check import Check
 from popfit.herd.checks.direct import MORE_DATA, Subject
-from popfit.herd.refits import Refits
+from popfit.herd.checks.refits import Refits
 
 
 def retrospective(subject: Subject, refits: Refits) -> Check | None:

@@ -4,7 +4,7 @@ import numpy as np
 
 from popfit.herd.analysis import HerdResult
 from popfit.herd.data import CLASS_NAMES
-from popfit.herd.forecast import ScenarioForecast
+from popfit.herd.forecast.options import ScenarioForecast
 from popfit.presentation import outlooks
 from popfit.presentation.document import Block, Chart, Column, Paragraph, Series, Table, text_column
 from popfit.presentation.formats import COUNT, TEXT, YEAR, interval

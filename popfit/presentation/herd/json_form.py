@@ -6,7 +6,7 @@ from typing import Any
 from popfit.herd.analysis import HerdResult
 from popfit.herd.data import CLASS_NAMES
 from popfit.herd.estimate import Estimate
-from popfit.herd.forecast import Forecast
+from popfit.herd.forecast.options import Forecast
 from popfit.presentation.herd.view import HerdView
 from popfit.presentation.outlooks import outlook_json
 
@@ -49,7 +49,7 @@ def _models(result: HerdResult) -> Json:
             "delta_aicc": ranks[name].delta,
             "weight": ranks[name].weight,
             "male_survival_coefficient": fit.male_coefficient,
-            "flaws": result.flaws[name],
+            "flaws": result.table_notes[name],
             "years": _years(result, fit),
         }
         for name, fit in result.comparison.fits.items()

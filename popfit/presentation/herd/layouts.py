@@ -27,7 +27,7 @@ def report(view: HerdView) -> Document:
         charts.harvest,
         charts.harvest_rates,
     )
-    flaws = model_tables.flaw_column(result)
+    flaws = model_tables.notes_column(result)
     models: Blocks = [
         model_tables.comparison(result, *with_data(flaws), note=model_tables.legend(result)),
         model_tables.why_this_model(result),

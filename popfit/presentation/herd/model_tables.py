@@ -6,8 +6,8 @@ import numpy as np
 
 from popfit.herd.analysis import HerdResult
 from popfit.herd.data import CLASS_NAMES, MALES
-from popfit.herd.fitting import Fit
 from popfit.herd.species import AGE_CLASSES, AgeClass
+from popfit.herd.spreadsheet.fitting import Fit
 from popfit.presentation.common import model_names, ranking_columns
 from popfit.presentation.document import (
     Column,
@@ -39,8 +39,8 @@ def comparison(result: HerdResult, *more: Column, note: str = "") -> Table:
     return Table("models", "Model comparison", columns, note, marked)
 
 
-def flaw_column(result: HerdResult) -> Column:
-    texts = ["; ".join(flaws) for flaws in result.flaws.values()]
+def notes_column(result: HerdResult) -> Column:
+    texts = ["; ".join(flaws) for flaws in result.table_notes.values()]
     return text_column("Warnings", [text[:1].upper() + text[1:] for text in texts], 4)
 
 

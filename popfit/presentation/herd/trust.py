@@ -3,7 +3,7 @@
 import numpy as np
 
 from popfit.herd.analysis import HerdResult
-from popfit.herd.quality import Quality
+from popfit.herd.rating import Quality
 from popfit.presentation.document import Block, Column, Paragraph, Table, text_column
 from popfit.presentation.formats import CHANGE_TENTHS, HUNDREDTHS, YEAR
 

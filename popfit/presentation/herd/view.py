@@ -7,7 +7,7 @@ from functools import cached_property
 from popfit.about import About
 from popfit.herd.analysis import HerdResult
 from popfit.herd.jcr import Classification, Evaluation, JcrEntries, classify, evaluate
-from popfit.herd.quality import Quality, rate_quality
+from popfit.herd.rating import Quality, rate_quality
 from popfit.problems import Notice
 
 

@@ -7,8 +7,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from popfit.herd.data import CLASS_NAMES, Assumptions, Estimates, HerdData
+from popfit.herd.herd import YEARS_AHEAD
 from popfit.herd.species import Species
-from popfit.herd.timeline import YEARS_AHEAD
 from popfit.problems import Findings
 from popfit.stats import Flags, Floats
 from popfit.workbook.entries import Entry, EntryReader

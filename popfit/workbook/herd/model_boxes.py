@@ -7,9 +7,9 @@ import numpy as np
 from openpyxl.utils.cell import coordinate_to_tuple
 
 from popfit.herd.data import CLASS_NAMES, MALES
-from popfit.herd.parameters import CONSTANT
+from popfit.herd.herd import HERD_PER_MALE_HARVESTED, RECENT_YEARS
 from popfit.herd.species import AGE_CLASSES
-from popfit.herd.timeline import HERD_PER_MALE_HARVESTED, RECENT_YEARS
+from popfit.herd.spreadsheet.parameters import CONSTANT
 from popfit.presentation.formats import Value
 from popfit.workbook.herd import model_cells as cells
 from popfit.workbook.herd.model_columns import ModelColumns

@@ -6,13 +6,13 @@ from functools import cached_property, partial
 
 import numpy as np
 
-from popfit.herd.criterion import Criterion
 from popfit.herd.data import CLASS_NAMES, FEMALES, MALES, Estimates
-from popfit.herd.fitting import Fit
+from popfit.herd.herd import Herd
 from popfit.herd.jcr import expected_harvest
-from popfit.herd.parameters import CONSTANT
 from popfit.herd.species import AgeClass
-from popfit.herd.timeline import Herd
+from popfit.herd.spreadsheet.criterion import Criterion
+from popfit.herd.spreadsheet.fitting import Fit
+from popfit.herd.spreadsheet.parameters import CONSTANT
 from popfit.stats import Floats
 from popfit.workbook.herd.data_input import Links
 from popfit.workbook.herd.model_cells import (

@@ -7,8 +7,8 @@ as {Y__}. Each method takes a class and a row.
 from dataclasses import dataclass
 
 from popfit.herd.data import CLASS_NAMES, JUVENILES, MALES
-from popfit.herd.models import Model
-from popfit.herd.timeline import Herd
+from popfit.herd.herd import Herd
+from popfit.herd.spreadsheet.models import Model
 from popfit.workbook.herd.data_input import Links
 from popfit.workbook.herd.model_cells import (
     COEFFICIENT_CELL,

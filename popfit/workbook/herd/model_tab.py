@@ -7,7 +7,7 @@ from itertools import groupby
 import numpy as np
 from openpyxl.utils.cell import column_index_from_string
 
-from popfit.herd.parameters import COEFFICIENT, CONSTANT, LOG_FEMALES, LOG_MALES
+from popfit.herd.spreadsheet.parameters import COEFFICIENT, CONSTANT, LOG_FEMALES, LOG_MALES
 from popfit.stats.missing import mean_of_present
 from popfit.workbook.herd import model_cells as cells
 from popfit.workbook.herd.model_boxes import ModelBoxes

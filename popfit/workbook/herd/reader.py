@@ -4,12 +4,12 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from popfit.about import About
-from popfit.herd.doubts import doubts
+from popfit.herd.checks.input_warnings import input_warnings
+from popfit.herd.forecast.scenarios import Scenario
+from popfit.herd.herd import Herd, prepare
 from popfit.herd.jcr import JcrEntries
-from popfit.herd.scenarios import Scenario
 from popfit.herd.settings import Settings
 from popfit.herd.species import AGE_CLASSES, DEER, Species, other_species
-from popfit.herd.timeline import Herd, prepare
 from popfit.options import Choices
 from popfit.problems import Findings
 from popfit.wording import listed, squeezed
@@ -75,8 +75,8 @@ def read_herd(book: Book, tab: str, choices: Choices, findings: Findings) -> Her
     scenarios = read_scenarios(book.sheet(scenarios_tab), base, findings) if scenarios_tab else []
     if herd:
         review_settings(given, herd, findings)
-        for doubt in doubts(herd):
-            findings.warn(doubt.code, doubt.message, doubt.cell)
+        for warning in input_warnings(herd):
+            findings.warn(warning.code, warning.message, warning.cell)
     findings.stop_on_errors()
     assert herd is not None
     return HerdInputs(

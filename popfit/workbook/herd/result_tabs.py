@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from popfit.herd.analysis import HerdResult
-from popfit.herd.models import MODELS
+from popfit.herd.spreadsheet.models import MODELS
 from popfit.presentation.common import heading, input_box, warning_list
 from popfit.presentation.document import Block, Callout, Paragraph, text_column
 from popfit.presentation.herd import charts, evaluation_form, forecasts, model_tables, record, trust
@@ -74,7 +74,7 @@ def _summary(view: HerdView) -> list[Block | None]:
         input_box(view.about, "Herd unit"),
         Callout(result.verdict),
         evaluation_form.headline(view),
-        model_tables.comparison(result, model_tables.flaw_column(result), notes, note=legend),
+        model_tables.comparison(result, model_tables.notes_column(result), notes, note=legend),
         model_tables.yearly(result, wide=True),
         *(chart(result) for chart in drawn),
         warning_list(view.warnings),

@@ -3,8 +3,8 @@
 from dataclasses import replace
 
 from popfit.herd.data import FEMALES, JUVENILES, MALES
-from popfit.herd.forecast import MOST_YEARS
-from popfit.herd.scenarios import BUILT_IN, Scenario, Take
+from popfit.herd.forecast.options import MOST_YEARS
+from popfit.herd.forecast.scenarios import BUILT_IN, Scenario, Take
 from popfit.problems import Findings
 from popfit.wording import squeezed
 from popfit.workbook.entries import EntryReader

@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from popfit.herd.forecast import MOST_YEARS
-from popfit.herd.models import MODELS
-from popfit.herd.priors import survival_prior
+from popfit.herd.forecast.options import MOST_YEARS
+from popfit.herd.herd import Herd
+from popfit.herd.integrated.priors import survival_prior
 from popfit.herd.settings import (
     COEFFICIENT_BOUNDS,
     ForecastSettings,
@@ -18,8 +18,8 @@ from popfit.herd.settings import (
     Settings,
 )
 from popfit.herd.species import AGE_CLASSES, AgeClass
-from popfit.herd.timeline import Herd
-from popfit.herd.varying import given_years, searched_ages
+from popfit.herd.spreadsheet.models import MODELS
+from popfit.herd.spreadsheet.varying_years import given_years, searched_ages
 from popfit.workbook import typed_values as typed
 from popfit.workbook.herd import setting_values as values
 

@@ -4,8 +4,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from popfit.herd.models import MODELS
 from popfit.herd.species import AGE_CLASSES
+from popfit.herd.spreadsheet.models import MODELS
 from popfit.options import Choices
 from popfit.problems import Findings
 from popfit.wording import squeezed, suggestion

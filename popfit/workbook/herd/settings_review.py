@@ -1,10 +1,10 @@
 """Checks settings against the herd, so that none is silently without effect."""
 
 from popfit.herd.data import HerdData
-from popfit.herd.models import MODELS
+from popfit.herd.herd import Herd
 from popfit.herd.species import AGE_CLASSES
-from popfit.herd.timeline import Herd
-from popfit.herd.varying import given_years, searched_ages
+from popfit.herd.spreadsheet.models import MODELS
+from popfit.herd.spreadsheet.varying_years import given_years, searched_ages
 from popfit.problems import Findings
 from popfit.wording import year_list
 from popfit.workbook.herd.setting_list import SettingId, name_of

@@ -2,8 +2,8 @@
 
 from dataclasses import replace
 
-from popfit.herd.models import MODELS
-from popfit.herd.timeline import Herd
+from popfit.herd.herd import Herd
+from popfit.herd.spreadsheet.models import MODELS
 from popfit.workbook.book import Book
 from popfit.workbook.herd import setting_list
 from popfit.workbook.herd.setting_list import ALL_IDS, SETTINGS, SettingId, name_of, value_in_use

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.optimize import lsq_linear
 
 from popfit.herd.data import FEMALES, JUVENILES, MALES
-from popfit.herd.futures import Futures
+from popfit.herd.forecast.simulated_futures import Futures
 from popfit.herd.projection import Hunt
 from popfit.stats import Floats
 from popfit.wording import counted

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from popfit.herd.criterion import Criterion
 from popfit.herd.data import CLASS_NAMES, MALES
-from popfit.herd.fitting import Fit
-from popfit.herd.parameters import ADULT, COEFFICIENT, JUVENILE, SIZES
-from popfit.herd.timeline import Herd
+from popfit.herd.herd import Herd
+from popfit.herd.spreadsheet.criterion import Criterion
+from popfit.herd.spreadsheet.fitting import Fit
+from popfit.herd.spreadsheet.parameters import ADULT, COEFFICIENT, JUVENILE, SIZES
 
 _ON_BOUND = 1e-4
 _CONSTANTS = {
@@ -42,7 +42,7 @@ def vanishing_class(herd: Herd, fit: Fit) -> str | None:
     return f"no {CLASS_NAMES[MALES + sex]} are left after the {herd.years[row]} hunt"
 
 
-def flaws(herd: Herd, fit: Fit) -> list[str]:
+def table_notes(herd: Herd, fit: Fit) -> list[str]:
     """Short phrases, for the model's row in a table."""
     found = constants_on_bounds(herd, fit)
     if np.isnan(fit.aicc):

@@ -4,15 +4,15 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from popfit.herd import varying
-from popfit.herd.comparison import Comparison
+from popfit.herd.checks.table_notes import vanishing_class
 from popfit.herd.data import CLASS_NAMES, FEMALES, JUVENILES
 from popfit.herd.estimate import Estimate
-from popfit.herd.fitting import Fit
-from popfit.herd.flaws import vanishing_class
-from popfit.herd.forecast import MOST_JUVENILES_PER_FEMALE, Forecast
-from popfit.herd.integrated import Integrated
-from popfit.herd.timeline import Herd
+from popfit.herd.forecast.options import MOST_JUVENILES_PER_FEMALE, Forecast
+from popfit.herd.herd import Herd
+from popfit.herd.integrated.fitting import Integrated
+from popfit.herd.spreadsheet import varying_years
+from popfit.herd.spreadsheet.comparison import Comparison
+from popfit.herd.spreadsheet.fitting import Fit
 from popfit.problems import Notice
 from popfit.wording import chance, listed, year_list
 
@@ -37,7 +37,7 @@ def about_models(herd: Herd, comparison: Comparison) -> Iterator[Notice]:
 
 def _about_varying_years(herd: Herd, fit: Fit) -> Iterator[Notice]:
     juvenile, adult = fit.layout.varies("juvenile"), fit.layout.varies("adult")
-    if varying.searched_ages(herd):
+    if varying_years.searched_ages(herd):
         yield Notice(
             "searched-years",
             f"The varying years of {fit.name} were searched for (juvenile: "
@@ -45,7 +45,7 @@ def _about_varying_years(herd: Herd, fit: Fit) -> Iterator[Notice]:
             f"{year_list(herd.years[adult]) or 'none'}). A searched AICc flatters the model.",
         )
     elif not (juvenile.any() or adult.any()):
-        additions = varying.best_additions(herd, fit, ["juvenile"], refitted=4)[:3]
+        additions = varying_years.best_additions(herd, fit, ["juvenile"], refitted=4)[:3]
         helpful = [year for cost, (_, year) in additions if cost < fit.lack_of_fit - 0.01]
         hint = f" Letting juvenile survival vary would help most in {listed(helpful)}."
         yield Notice(

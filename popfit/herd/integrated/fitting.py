@@ -8,10 +8,8 @@ from scipy.special import chdtrc
 
 from popfit.herd.data import FEMALES, JUVENILES, MALES, Estimates
 from popfit.herd.estimate import Estimate
-from popfit.herd.misfit import Misfit
-from popfit.herd.models import INTEGRATED
-from popfit.herd.parameters import LOG_FEMALES, RATE_SCALE, SIZES, size_bounds
-from popfit.herd.priors import (
+from popfit.herd.herd import RECENT_YEARS, Herd
+from popfit.herd.integrated.priors import (
     SurvivalPrior,
     evenly_weighted,
     field_juvenile_ratios,
@@ -20,8 +18,10 @@ from popfit.herd.priors import (
 )
 from popfit.herd.projection import Rates, Trajectory
 from popfit.herd.species import AGE_CLASSES, AgeClass
-from popfit.herd.starts import with_feasible_sizes
-from popfit.herd.timeline import RECENT_YEARS, Herd
+from popfit.herd.spreadsheet.misfit import Misfit
+from popfit.herd.spreadsheet.models import INTEGRATED
+from popfit.herd.spreadsheet.parameters import LOG_FEMALES, RATE_SCALE, SIZES, size_bounds
+from popfit.herd.spreadsheet.starts import with_feasible_sizes
 from popfit.problems import refusal
 from popfit.stats import Z95, Floats
 from popfit.stats.least_squares import Point, Problem, descend

@@ -2,17 +2,17 @@
 
 import numpy as np
 
-from popfit.herd.criterion import Criterion
-from popfit.herd.misfit import LEAST_CLASS
-from popfit.herd.parameters import (
+from popfit.herd.herd import Herd
+from popfit.herd.species import AGE_CLASSES
+from popfit.herd.spreadsheet.criterion import Criterion
+from popfit.herd.spreadsheet.misfit import LEAST_CLASS
+from popfit.herd.spreadsheet.parameters import (
     COEFFICIENT,
     CONSTANT,
     LOG_FEMALES,
     LOG_MALES,
     SIZES,
 )
-from popfit.herd.species import AGE_CLASSES
-from popfit.herd.timeline import Herd
 from popfit.stats import Floats
 from popfit.stats.least_squares import Evaluate
 

@@ -4,12 +4,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from popfit.herd import ties
-from popfit.herd.criterion import Criterion
-from popfit.herd.fitting import Fit, fit_model
-from popfit.herd.parameters import ChosenYears, lay_out
+from popfit.herd.herd import Herd
 from popfit.herd.species import AGE_CLASSES, AgeClass
-from popfit.herd.timeline import Herd
+from popfit.herd.spreadsheet import ties
+from popfit.herd.spreadsheet.criterion import Criterion
+from popfit.herd.spreadsheet.fitting import Fit, fit_model
+from popfit.herd.spreadsheet.parameters import ChosenYears, lay_out
 from popfit.stats.least_squares import descend
 from popfit.stats.ranking import aicc
 

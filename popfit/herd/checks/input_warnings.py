@@ -5,9 +5,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from popfit.herd.data import CLASS_NAMES, FEMALES, MALES
-from popfit.herd.models import MODELS
+from popfit.herd.herd import Herd
 from popfit.herd.species import AGE_CLASSES
-from popfit.herd.timeline import Herd
+from popfit.herd.spreadsheet.models import MODELS
 from popfit.problems import Notice
 from popfit.stats import Floats
 from popfit.wording import year_list
@@ -17,7 +17,7 @@ _JUMP = 10.0
 _SMALL_COUNT = 100
 
 
-def doubts(herd: Herd) -> list[Notice]:
+def input_warnings(herd: Herd) -> list[Notice]:
     return [*_filled_in(herd), *_missing_harvest(herd), *_jumps(herd), *_outside_bounds(herd)]
 
 

@@ -6,11 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from popfit.herd.data import FEMALES, JUVENILES
-from popfit.herd.futures import Futures, draw_futures
-from popfit.herd.integrated import Integrated
-from popfit.herd.objective import ObjectiveHarvest, harvest_to_objective
+from popfit.herd.forecast.harvest_advice import ObjectiveHarvest, harvest_to_objective
+from popfit.herd.forecast.scenarios import NO_ANTLERLESS, PROPOSED, TO_OBJECTIVE, Scenario, Take
+from popfit.herd.forecast.simulated_futures import Futures, draw_futures
+from popfit.herd.integrated.fitting import Integrated
 from popfit.herd.projection import Hunt
-from popfit.herd.scenarios import NO_ANTLERLESS, PROPOSED, TO_OBJECTIVE, Scenario, Take
 from popfit.stats import Floats, Ints
 from popfit.stats.outlook import Outlook, summarise
 

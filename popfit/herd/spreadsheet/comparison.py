@@ -4,13 +4,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from popfit.herd import varying
-from popfit.herd.criterion import Criterion
-from popfit.herd.fitting import NO_CHOSEN_YEARS, Fit, fit_model
-from popfit.herd.models import MODELS, Model
-from popfit.herd.parameters import lay_out
-from popfit.herd.ties import size_is_tied
-from popfit.herd.timeline import Herd
+from popfit.herd.herd import Herd
+from popfit.herd.spreadsheet import varying_years
+from popfit.herd.spreadsheet.criterion import Criterion
+from popfit.herd.spreadsheet.fitting import NO_CHOSEN_YEARS, Fit, fit_model
+from popfit.herd.spreadsheet.models import MODELS, Model
+from popfit.herd.spreadsheet.parameters import lay_out
+from popfit.herd.spreadsheet.ties import size_is_tied
 from popfit.stats.ranking import Ranking, rank
 
 
@@ -39,7 +39,7 @@ def _fit(herd: Herd, model: Model, earlier: dict[str, Fit]) -> Fit:
     if model.contains is None:
         return fit_model(herd, model)
     has_chosen_years = "chosen years" in (model.juvenile, model.adult)
-    chosen = varying.given_years(herd) if has_chosen_years else NO_CHOSEN_YEARS
+    chosen = varying_years.given_years(herd) if has_chosen_years else NO_CHOSEN_YEARS
     simpler = earlier[model.contains]
     layout = lay_out(herd, model, chosen)
     if all(
@@ -60,6 +60,6 @@ def _fit(herd: Herd, model: Model, earlier: dict[str, Fit]) -> Fit:
         ]
         seeds = sorted([simpler, *partial], key=lambda seed: seed.lack_of_fit)
         fit = fit_model(herd, model, chosen, seeds)
-    if has_chosen_years and varying.searched_ages(herd) and not herd.is_too_long_to_polish:
-        fit = varying.search_years(herd, fit)
+    if has_chosen_years and varying_years.searched_ages(herd) and not herd.is_too_long_to_polish:
+        fit = varying_years.search_years(herd, fit)
     return fit

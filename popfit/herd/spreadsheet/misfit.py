@@ -3,8 +3,8 @@
 import numpy as np
 
 from popfit.herd.data import FEMALES, JUVENILES, MALES, Estimates
+from popfit.herd.herd import Herd
 from popfit.herd.projection import Hunt, Rates, Trajectory
-from popfit.herd.timeline import Herd
 from popfit.stats import Floats
 from popfit.stats.least_squares import SLACK_TOLERANCE
 

@@ -6,11 +6,11 @@ from functools import cached_property
 
 import numpy as np
 
-from popfit.herd.misfit import Misfit
-from popfit.herd.parameters import COEFFICIENT, SIZES, Layout
+from popfit.herd.herd import Herd
 from popfit.herd.projection import Rates, Trajectory
 from popfit.herd.species import AGE_CLASSES
-from popfit.herd.timeline import Herd
+from popfit.herd.spreadsheet.misfit import Misfit
+from popfit.herd.spreadsheet.parameters import COEFFICIENT, SIZES, ParameterLayout
 from popfit.stats import Flags, Floats
 from popfit.stats.least_squares import Problem
 
@@ -18,7 +18,7 @@ _PIN_SD = 0.01
 
 
 class Criterion:
-    def __init__(self, herd: Herd, layout: Layout) -> None:
+    def __init__(self, herd: Herd, layout: ParameterLayout) -> None:
         self.herd, self.layout = herd, layout
         self.misfit = Misfit(herd, herd.fit_years)
         self.problem = Problem(self.evaluate, layout.lower, layout.upper, layout.scale)

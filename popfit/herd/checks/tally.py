@@ -3,14 +3,14 @@
 from collections.abc import Sequence
 
 from popfit.herd.checks.check import Check
-from popfit.herd.timeline import Herd
+from popfit.herd.herd import Herd
 from popfit.verdict import Verdict
 from popfit.wording import counted, listed
 
 _FAILURES_THAT_ADD_UP = 5
 
 
-def verdict(herd: Herd, checks: Sequence[Check], quick: bool) -> Verdict:
+def tally(herd: Herd, checks: Sequence[Check], quick: bool) -> Verdict:
     failed = sorted((check for check in checks if not check.passed), key=lambda c: not c.serious)
     total = counted(len(checks), "quick check" if quick else "check")
     if not failed:

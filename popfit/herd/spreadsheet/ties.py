@@ -4,9 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from popfit.herd.criterion import Criterion
-from popfit.herd.parameters import CONSTANT, LOG_FEMALES, RATE_SCALE, SIZES
 from popfit.herd.species import AGE_CLASSES
+from popfit.herd.spreadsheet.criterion import Criterion
+from popfit.herd.spreadsheet.parameters import CONSTANT, LOG_FEMALES, RATE_SCALE, SIZES
 from popfit.stats import Flags, Floats
 from popfit.stats.least_squares import Point, Problem, descend
 

@@ -6,10 +6,10 @@ import numpy as np
 from scipy.special import expit, logit
 
 from popfit.herd.data import FEMALES, JUVENILES, MALES
-from popfit.herd.integrated import Integrated
+from popfit.herd.herd import RECENT_YEARS
+from popfit.herd.integrated.fitting import Integrated
 from popfit.herd.projection import Hunt, Rates, Trajectory, project
 from popfit.herd.species import AGE_CLASSES
-from popfit.herd.timeline import RECENT_YEARS
 from popfit.stats import Flags, Floats
 
 SEVERE_WINTER_SDS = 2.0

@@ -7,10 +7,10 @@ from functools import cached_property
 
 import numpy as np
 
-from popfit.herd.models import Model
+from popfit.herd.herd import Herd
 from popfit.herd.settings import COEFFICIENT_BOUNDS, Limits
 from popfit.herd.species import AGE_CLASSES, AgeClass
-from popfit.herd.timeline import Herd
+from popfit.herd.spreadsheet.models import Model
 from popfit.stats import Flags, Floats, Ints
 
 # Every vector begins with these; the sizes are logarithms. Single years' rates follow.
@@ -24,7 +24,7 @@ ChosenYears = Mapping[AgeClass, tuple[int, ...]]
 
 
 @dataclass(frozen=True)
-class Layout:
+class ParameterLayout:
     """`slots[age][row]` indexes the vector. A fixed rate is a slot with equal bounds."""
 
     lower: Floats
@@ -52,7 +52,7 @@ class Layout:
         """Rows with a rate of their own that the user has fixed."""
         return (self.slots[age] != CONSTANT[age]) & ~self.free[self.slots[age]]
 
-    def adopt(self, other: "Layout", x: Floats) -> Floats:
+    def adopt(self, other: "ParameterLayout", x: Floats) -> Floats:
         """The vector that comes closest to the rates and sizes of another layout's `x`."""
         result = self.start.copy()
         for age in AGE_CLASSES:
@@ -75,7 +75,7 @@ def size_bounds(herd: Herd, limits: Limits) -> list[tuple[float, float]]:
     return bounds
 
 
-def lay_out(herd: Herd, model: Model, chosen: ChosenYears) -> Layout:
+def lay_out(herd: Herd, model: Model, chosen: ChosenYears) -> ParameterLayout:
     limits, species = herd.settings.limits_for(model.name), herd.data.species
     coefficient = limits.coefficient or COEFFICIENT_BOUNDS
     bounds = [*size_bounds(herd, limits), coefficient if model.has_male_coefficient else (1, 1)]
@@ -101,4 +101,4 @@ def lay_out(herd: Herd, model: Model, chosen: ChosenYears) -> Layout:
         unused_constants += variation == "yearly" and shared[0] < shared[1]
     lower, upper = np.array(bounds, dtype=float).T
     k = int((lower < upper).sum()) - unused_constants
-    return Layout(lower, upper, np.clip(start, lower, upper), slots, k)
+    return ParameterLayout(lower, upper, np.clip(start, lower, upper), slots, k)

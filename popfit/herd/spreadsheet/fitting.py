@@ -5,13 +5,19 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from popfit.herd import ties
-from popfit.herd.criterion import Criterion
 from popfit.herd.estimate import Estimate
-from popfit.herd.models import Model
-from popfit.herd.parameters import COEFFICIENT, SIZES, ChosenYears, Layout, lay_out
-from popfit.herd.starts import made_feasible, screened_starts
-from popfit.herd.timeline import Herd
+from popfit.herd.herd import Herd
+from popfit.herd.spreadsheet import ties
+from popfit.herd.spreadsheet.criterion import Criterion
+from popfit.herd.spreadsheet.models import Model
+from popfit.herd.spreadsheet.parameters import (
+    COEFFICIENT,
+    SIZES,
+    ChosenYears,
+    ParameterLayout,
+    lay_out,
+)
+from popfit.herd.spreadsheet.starts import made_feasible, screened_starts
 from popfit.problems import refusal
 from popfit.stats import Floats
 from popfit.stats.least_squares import lowest_minimum
@@ -27,7 +33,7 @@ class Fit(Estimate):
 
     model: Model
     chosen: ChosenYears
-    layout: Layout
+    layout: ParameterLayout
     x: Floats
     n: int
     # Other herd sizes fit equally well, so this one reflects the starting rates.

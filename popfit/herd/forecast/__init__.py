@@ -1,0 +1,1 @@
+"""What the coming seasons do to the herd."""

@@ -1,0 +1,1 @@
+"""The four survival models of the White & Lubow spreadsheet, and their ranking."""
