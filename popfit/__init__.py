@@ -6,8 +6,8 @@ The names below are the public Python interface; everything else in the package 
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from popfit.problems import PopfitError
-from popfit.version import __version__
+from popfit.basics.notices import PopfitError
+from popfit.basics.version import __version__
 
 if TYPE_CHECKING:
     from popfit.jobs.api import analyse, read, run

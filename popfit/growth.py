@@ -8,11 +8,11 @@ import numpy as np
 from scipy.optimize import least_squares
 from scipy.special import fdtrc, stdtrit
 
-from popfit.problems import Notice
+from popfit.basics.notices import Notice
+from popfit.basics.verdict import Judged
+from popfit.basics.wording import counted
 from popfit.stats import Floats, Ints
 from popfit.stats.ranking import Ranking, aicc, choose, rank
-from popfit.verdict import Judged
-from popfit.wording import counted
 
 EXPONENTIAL, LOGISTIC = "exponential", "logistic"
 # AICc needs two more steps than the exponential model's rate and variance.
@@ -161,7 +161,7 @@ def analyse_growth(data: Counts) -> Growth:
             "too-few-counts", f"There are too few counts for the {name} model."
         )
         return Growth(None, obstacle, (), fits, ranking)
-    return Growth(name, None, tuple(_doubts(data, name, fits[name])), fits, ranking)
+    return Growth(name, None, tuple(_cautions(data, name, fits[name])), fits, ranking)
 
 
 def _obstacle(data: Counts) -> Notice | None:
@@ -180,7 +180,7 @@ def _obstacle(data: Counts) -> Notice | None:
     return None
 
 
-def _doubts(data: Counts, name: str, fit: Fit) -> Iterator[Notice]:
+def _cautions(data: Counts, name: str, fit: Fit) -> Iterator[Notice]:
     if len(data.counts) < 10:
         yield Notice("few-counts", "With under ten counts, density dependence is hard to detect.")
     if name != EXPONENTIAL and math.isnan(fit.capacity):

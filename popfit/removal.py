@@ -12,10 +12,10 @@ import numpy as np
 from scipy.optimize import brentq
 from scipy.special import chdtrc, xlogy
 
-from popfit.problems import Notice
+from popfit.basics.notices import Notice
+from popfit.basics.verdict import Judged
 from popfit.stats import Z95, Floats
 from popfit.stats.ranking import Ranking, choose, rank
-from popfit.verdict import Judged
 
 TWO_GROUPS, ONE_GROUP = "two groups", "one group"
 PARAMETERS = {TWO_GROUPS: 2, ONE_GROUP: 1}
@@ -161,7 +161,7 @@ def analyse_counts(data: PointCounts) -> Removal:
         label: fit_model(group.minutes, group.counts, name) for label, group in data.groups.items()
     }
     result = Removal(name, None, (), fits, ranking, by_group)
-    return replace(result, doubts=tuple(_doubts(data, result)))
+    return replace(result, cautions=tuple(_cautions(data, result)))
 
 
 def _obstacle(data: PointCounts, model: str | None) -> Notice:
@@ -184,7 +184,7 @@ def _obstacle(data: PointCounts, model: str | None) -> Notice:
     return Notice("counts-do-not-fall", message)
 
 
-def _doubts(data: PointCounts, result: Removal) -> Iterator[Notice]:
+def _cautions(data: PointCounts, result: Removal) -> Iterator[Notice]:
     fit = result.reported
     if fit.p_value < 0.05:
         yield Notice("poor-fit", f"The model fits the counts poorly (P = {fit.p_value:.3f}).")

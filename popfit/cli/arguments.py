@@ -8,8 +8,8 @@ from typing import Any
 
 import click
 
+from popfit.basics.options import Choices, Outputs
 from popfit.jobs import option_values
-from popfit.options import Choices, Outputs
 
 FOLDER = click.Path(file_okay=False, path_type=Path)
 workbooks = click.argument(

@@ -9,6 +9,8 @@ from typing import Any
 import click
 from rich.progress import MofNCompleteColumn, Progress
 
+from popfit.basics.notices import findings_json, problems_of
+from popfit.basics.wording import listed
 from popfit.cli.terminal import Terminal
 from popfit.jobs.batch.ledger import Entry
 from popfit.jobs.batch.plan import Plan
@@ -16,8 +18,6 @@ from popfit.jobs.batch.pool import usable_cores
 from popfit.jobs.batch.roll_up import at_most, same_herds, tally, write_roll_up
 from popfit.jobs.batch.runner import Batch
 from popfit.presentation.formats import COUNT
-from popfit.problems import findings_json, problems_of
-from popfit.wording import listed
 
 
 def run_and_log(plan: Plan, jobs: int | None, force: bool, seconds: float, as_json: bool) -> int:

@@ -5,10 +5,10 @@ from pathlib import Path
 
 import click
 
+from popfit.basics.options import Choices, Outputs
+from popfit.basics.version import __version__
 from popfit.cli import arguments
 from popfit.methods import METHOD_NAMES
-from popfit.options import Choices, Outputs
-from popfit.version import __version__
 
 
 @click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})

@@ -10,13 +10,13 @@ from typing import Any
 
 import click
 
+from popfit.basics.notices import Notice, PopfitError, findings_json, problems_of, refusal
+from popfit.basics.options import Outputs
+from popfit.basics.wording import counted, listed
 from popfit.cli.terminal import Terminal
 from popfit.jobs.written import Written
 from popfit.methods.method import Analysis, Inputs
-from popfit.options import Outputs
 from popfit.presentation.common import heading
-from popfit.problems import Notice, PopfitError, findings_json, problems_of, refusal
-from popfit.wording import counted, listed
 
 _FILES_NAMED = 4
 

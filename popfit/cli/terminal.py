@@ -9,8 +9,8 @@ from rich.console import Console
 from rich.table import Table as RichTable
 from rich.text import Text
 
+from popfit.basics.notices import Notice
 from popfit.presentation.document import Block, Callout, Facts, Paragraph, Table, shown
-from popfit.problems import Notice
 
 _COLOURS = {"sound": "green", "caution": "yellow", "unreliable": "red"}
 _PIPED_WIDTH, _SHOWN_OF_A_KIND = 120, 2

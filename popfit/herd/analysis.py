@@ -5,6 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from popfit.basics.notices import Notice
+from popfit.basics.verdict import Verdict
 from popfit.herd.checks import direct, fit_warnings, stability
 from popfit.herd.checks.check import Check
 from popfit.herd.checks.refits import Refits, run_refits
@@ -17,9 +19,7 @@ from popfit.herd.herd import Herd
 from popfit.herd.integrated.fitting import Integrated, fit_integrated
 from popfit.herd.spreadsheet.comparison import Comparison, compare_models
 from popfit.herd.spreadsheet.models import INTEGRATED
-from popfit.problems import Notice
 from popfit.stats import Floats
-from popfit.verdict import Verdict
 
 
 @dataclass(frozen=True)
@@ -54,7 +54,7 @@ class HerdResult:
             return np.empty((4, 0))
         path = np.array([self.herd.years[: len(fit.total)], fit.total, fit.lower, fit.upper])
         if self.forecast:
-            ahead = self.forecast.proposed.outlook
+            ahead = self.forecast.proposed.future_range
             path = np.hstack([path, [ahead.years, ahead.total, ahead.lower, ahead.upper]])
         return path[:, : len(self.herd.years)]
 

@@ -5,10 +5,10 @@ from functools import cached_property
 
 import numpy as np
 
+from popfit.basics.notices import refusal
 from popfit.herd.data import JUVENILES, MALES, HerdData
 from popfit.herd.projection import Hunt, Rates, Trajectory, project
 from popfit.herd.settings import Settings
-from popfit.problems import refusal
 from popfit.stats import Flags, Floats, Ints
 
 YEARS_AHEAD = 2

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from popfit.basics.wording import counted
 from popfit.herd.analysis import HerdResult
-from popfit.wording import counted
 
 
 @dataclass(frozen=True)

@@ -6,12 +6,12 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
+from popfit.basics.notices import PopfitError
+from popfit.basics.options import REPORT_FORMATS, Outputs
 from popfit.jobs import option_values
 from popfit.jobs.reading import read_inputs
 from popfit.jobs.running import analyse_inputs, run_workbook
 from popfit.methods.method import Analysis, Inputs
-from popfit.options import REPORT_FORMATS, Outputs
-from popfit.problems import PopfitError
 from popfit.workbook.book import Book
 
 PathName = str | PathLike[str]

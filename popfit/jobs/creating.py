@@ -2,9 +2,9 @@
 
 from pathlib import Path
 
-from popfit.files import write_atomically
+from popfit.basics.files import write_atomically
+from popfit.basics.notices import refusal
 from popfit.methods import method_named
-from popfit.problems import refusal
 from popfit.workbook.writing.draft import Draft
 
 

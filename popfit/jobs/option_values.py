@@ -2,9 +2,9 @@
 
 from collections.abc import Sequence
 
+from popfit.basics.options import REPORT_FORMATS, Choices, Years
+from popfit.basics.wording import listed, squeezed, suggestion
 from popfit.methods import METHOD_NAMES, method_named
-from popfit.options import REPORT_FORMATS, Choices, Years
-from popfit.wording import listed, squeezed, suggestion
 
 Pair = Sequence[float | str]
 

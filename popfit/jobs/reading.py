@@ -2,11 +2,11 @@
 
 from typing import Any
 
+from popfit.basics.notices import NO_INPUT_TAB, Findings, Notice, PopfitError, refusal
+from popfit.basics.options import Choices
+from popfit.basics.wording import listed
 from popfit.methods import METHOD_NAMES, method_named
 from popfit.methods.method import Inputs, Method
-from popfit.options import Choices
-from popfit.problems import NO_INPUT_TAB, Findings, Notice, PopfitError, refusal
-from popfit.wording import listed
 from popfit.workbook.book import Book
 from popfit.workbook.ownership import is_marked
 from popfit.workbook.tab_names import LOOSE

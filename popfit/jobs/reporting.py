@@ -5,14 +5,14 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from popfit.files import write_atomically
+from popfit.basics.files import write_atomically
+from popfit.basics.options import Outputs
+from popfit.basics.wording import listed
+from popfit.jobs.saving import save_report
 from popfit.jobs.written import Written
 from popfit.methods.method import Analysis
-from popfit.options import Outputs
 from popfit.presentation.overviews import overview_table
 from popfit.report.publication import Publication
-from popfit.saving import save_report
-from popfit.wording import listed
 
 
 def write_report(

@@ -5,12 +5,12 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from popfit.basics.options import Choices, Outputs
 from popfit.jobs.reading import read_inputs
 from popfit.jobs.reporting import write_report
 from popfit.jobs.writing_back import write_back
 from popfit.jobs.written import Written
 from popfit.methods.method import Analysis, Inputs
-from popfit.options import Choices, Outputs
 from popfit.workbook.book import Book
 
 

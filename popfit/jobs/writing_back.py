@@ -5,11 +5,11 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
+from popfit.basics.notices import Notice, PopfitError
+from popfit.basics.wording import listed
+from popfit.jobs.saving import save_copy, save_in_place, side_copy
 from popfit.jobs.written import Written
 from popfit.methods.method import Analysis
-from popfit.problems import Notice, PopfitError
-from popfit.saving import save_copy, save_in_place, side_copy
-from popfit.wording import listed
 from popfit.workbook.book import Book
 from popfit.workbook.ownership import users_notes
 from popfit.workbook.sheet import Cell

@@ -5,7 +5,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from popfit.problems import Notice, PopfitError
+from popfit.basics.notices import Notice, PopfitError
 
 
 @dataclass

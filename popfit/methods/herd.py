@@ -3,16 +3,16 @@
 from collections.abc import Mapping
 from typing import Any
 
-from popfit.about import About
+from popfit.basics.about import About
+from popfit.basics.notices import Findings
+from popfit.basics.options import Choices
 from popfit.herd.analysis import HerdResult, analyse_herd
 from popfit.herd.species import SPECIES
 from popfit.herd.spreadsheet.models import INTEGRATED, MODELS
 from popfit.methods.method import Analysis, Method
-from popfit.options import Choices
 from popfit.presentation.document import Block, Document, Overview
 from popfit.presentation.herd import json_form, layouts
 from popfit.presentation.herd.view import HerdView, SettingUsed
-from popfit.problems import Findings
 from popfit.workbook.book import Book
 from popfit.workbook.herd.blank import draft_blank_herd
 from popfit.workbook.herd.headings import DATA_TABLE

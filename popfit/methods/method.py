@@ -10,13 +10,13 @@ from typing import Any, Generic, Protocol, TypeVar
 
 import numpy as np
 
-from popfit.about import About
-from popfit.digest import digest
-from popfit.options import Choices
+from popfit.basics.about import About
+from popfit.basics.digest import digest
+from popfit.basics.notices import Findings, Notice
+from popfit.basics.options import Choices
+from popfit.basics.verdict import Verdict
+from popfit.basics.version import JSON_FORMAT
 from popfit.presentation.document import Block, Document, Overview
-from popfit.problems import Findings, Notice
-from popfit.verdict import Verdict
-from popfit.version import JSON_FORMAT
 from popfit.workbook.book import Book
 from popfit.workbook.sheet import Sheet
 from popfit.workbook.tab_names import TabName

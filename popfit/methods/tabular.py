@@ -4,9 +4,10 @@ from abc import abstractmethod
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from popfit.about import About
+from popfit.basics.about import About
+from popfit.basics.notices import Findings
+from popfit.basics.options import Choices
 from popfit.methods.method import Analysis, Data, Method, Result
-from popfit.options import Choices
 from popfit.presentation.common import (
     Presented,
     heading,
@@ -16,16 +17,15 @@ from popfit.presentation.common import (
     warning_list,
 )
 from popfit.presentation.document import Block, Callout, Document, Overview, Section
-from popfit.problems import Findings
 from popfit.workbook.book import Book
-from popfit.workbook.other.input_tab import InputTab, Layout
+from popfit.workbook.other.input_tab import InputTab, TabLayout
 from popfit.workbook.sheet import Sheet
 from popfit.workbook.writing.draft import Draft
 
 
 class TabularMethod(Method[Data, Result]):
     def __init__(
-        self, name: str, title: str, layouts: Sequence[Layout], model_names: Sequence[str] = ()
+        self, name: str, title: str, layouts: Sequence[TabLayout], model_names: Sequence[str] = ()
     ) -> None:
         self.name, self.title, self.layouts, self.model_names = name, title, layouts, model_names
         self.input_tabs = tuple(layout.tab for layout in layouts)

@@ -5,13 +5,13 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from popfit.about import About
+from popfit.basics.about import About
+from popfit.basics.notices import Notice
+from popfit.basics.version import __version__
+from popfit.basics.wording import squeezed
 from popfit.presentation.document import Block, Bullets, Column, Fact, Facts, text_column
 from popfit.presentation.formats import HUNDREDTHS, PERCENT, TENTHS
-from popfit.problems import Notice
 from popfit.stats.ranking import Ranking
-from popfit.version import __version__
-from popfit.wording import squeezed
 
 
 @dataclass(frozen=True)

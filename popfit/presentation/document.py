@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from itertools import groupby
 from typing import Any, ClassVar, Literal
 
+from popfit.basics.verdict import Verdict
 from popfit.presentation.formats import COUNT, TEXT, Form, Value, is_missing
-from popfit.verdict import Verdict
 
 # A list, or an array.
 Values = Any

@@ -6,7 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from popfit.presentation import outlooks
+from popfit.basics.wording import chance
+from popfit.presentation import future_ranges
 from popfit.presentation.common import Presented
 from popfit.presentation.document import (
     Block,
@@ -31,8 +32,7 @@ from popfit.simulation.analysis import Simulation, SimulationInputs
 from popfit.simulation.distributions import Distribution
 from popfit.simulation.stages import Projection, Stages
 from popfit.simulation.three_classes import Scheme, Simulated
-from popfit.stats.outlook import Outlook
-from popfit.wording import chance
+from popfit.stats.future_range import FutureRange
 
 _MOST_CLASS_COLUMNS = 8
 
@@ -51,45 +51,49 @@ def present(inputs: SimulationInputs, result: Simulation) -> Presented:
     )
 
 
-def _futures(key: str, title: str, outlook: Outlook, *more: Column) -> list[Block]:
+def _futures(key: str, title: str, future_range: FutureRange, *more: Column) -> list[Block]:
     sizes = [
-        Column("Median", outlook.total),
-        Column("95% lower", outlook.lower),
-        Column("95% upper", outlook.upper),
+        Column("Median", future_range.total),
+        Column("95% lower", future_range.lower),
+        Column("95% upper", future_range.upper),
     ]
     columns = [
-        Column("Year", outlook.years, YEAR),
+        Column("Year", future_range.years, YEAR),
         *sizes,
         *more,
-        *outlooks.chance_columns([outlook]),
+        *future_ranges.chance_columns([future_range]),
     ]
-    rows = outlooks.milestones(len(outlook.years))
+    rows = future_ranges.milestones(len(future_range.years))
     return [
         Table(key, title, columns),
-        *outlooks.exceedance_tables(f"{key}-exceedance", [outlook], rows),
+        *future_ranges.exceedance_tables(f"{key}-exceedance", [future_range], rows),
     ]
 
 
-def _range_facts(outlook: Outlook, what: str) -> list[Fact]:
+def _range_facts(future_range: FutureRange, what: str) -> list[Fact]:
     return [
-        Fact(f"{what} in year {outlook.years[-1]}", outlook.total[-1], detail="median of the runs"),
-        Fact("95% of runs", interval(outlook.lower[-1], outlook.upper[-1])),
-        Fact("Chance of extinction", chance(outlook.extinct[-1])),
+        Fact(
+            f"{what} in year {future_range.years[-1]}",
+            future_range.total[-1],
+            detail="median of the runs",
+        ),
+        Fact("95% of runs", interval(future_range.lower[-1], future_range.upper[-1])),
+        Fact("Chance of extinction", chance(future_range.extinct[-1])),
     ]
 
 
 def _three_classes(scheme: Scheme, result: Simulated) -> Presented:
-    outlook, medians = result.outlook, result.trial_medians
-    years = np.append(scheme.first_year, outlook.years)
-    target = [outlooks.objective_series(years, np.full(len(years), scheme.objective))]
-    rows = outlooks.milestones(scheme.years)
+    future_range, medians = result.future_range, result.trial_medians
+    years = np.append(scheme.first_year, future_range.years)
+    target = [future_ranges.objective_series(years, np.full(len(years), scheme.objective))]
+    rows = future_ranges.milestones(scheme.years)
     spread = {
         "lowest": medians.min(axis=0),
         "highest": medians.max(axis=0),
         "sd": medians.std(axis=0, ddof=1),
     }
     trials = [
-        Column("Year", outlook.years[rows], YEAR),
+        Column("Year", future_range.years[rows], YEAR),
         *(
             Column(label, values[rows], TENTHS, "Median of a trial")
             for label, values in zip(("Lowest", "Highest", "SD"), spread.values(), strict=True)
@@ -97,13 +101,13 @@ def _three_classes(scheme: Scheme, result: Simulated) -> Presented:
     ]
     note = f"{scheme.trials} trials of {scheme.runs:,} runs. If they differ much, use more runs."
     details = [
-        outlooks.fan_chart(
-            "simulation", "Population just after births", outlook, result.start, target, "Year"
+        future_ranges.fan_chart(
+            "simulation", "Population just after births", future_range, result.start, target, "Year"
         ),
         *_futures(
             "simulation",
             "Population just after births",
-            outlook,
+            future_range,
             Column("Median harvest", result.harvest),
         ),
         Table("trials", "Spread between trials", trials, note),
@@ -116,7 +120,7 @@ def _three_classes(scheme: Scheme, result: Simulated) -> Presented:
             ],
         ),
     ]
-    by_year = outlooks.outlook_json(outlook)
+    by_year = future_ranges.future_range_json(future_range)
     for row, year in enumerate(by_year):
         year |= {
             "harvest": result.harvest[row],
@@ -127,15 +131,15 @@ def _three_classes(scheme: Scheme, result: Simulated) -> Presented:
         for name, d in scheme.inputs.items()
     }
     json = {"simulation": {"years": by_year, "inputs": used}}
-    main = [Facts("", _range_facts(outlook, "Population"), headline=True)]
+    main = [Facts("", _range_facts(future_range, "Population"), headline=True)]
     return Presented(
         main,
         details,
         json,
-        int(outlook.years[-1]),
-        outlook.total[-1],
-        outlook.lower[-1],
-        outlook.upper[-1],
+        int(future_range.years[-1]),
+        future_range.total[-1],
+        future_range.lower[-1],
+        future_range.upper[-1],
     )
 
 
@@ -154,7 +158,11 @@ def _described(drawn: Distribution) -> str:
 
 
 def _stages(stages: Stages, result: Projection) -> Presented:
-    time, total, outlook = np.arange(stages.years + 1), result.classes.sum(axis=0), result.outlook
+    time, total, future_range = (
+        np.arange(stages.years + 1),
+        result.classes.sum(axis=0),
+        result.future_range,
+    )
     facts = [
         Fact(
             "Growth rate (λ)",
@@ -192,20 +200,25 @@ def _stages(stages: Stages, result: Projection) -> Presented:
         Table("stable-ages", "Age classes", rates),
         Table("stages", "Projection at mean rates", yearly),
     ]
-    if outlook:
-        main.append(Facts("", _range_facts(outlook, "With variation, females"), headline=True))
+    if future_range:
+        main.append(Facts("", _range_facts(future_range, "With variation, females"), headline=True))
         charts.append(
-            outlooks.fan_chart(
-                "stages-varying", "Females, with variation", outlook, [total[0]] * 3, (), "Year"
+            future_ranges.fan_chart(
+                "stages-varying",
+                "Females, with variation",
+                future_range,
+                [total[0]] * 3,
+                (),
+                "Year",
             )
         )
-        tables += _futures("stages-varying", "Females, with variation", outlook)
+        tables += _futures("stages-varying", "Females, with variation", future_range)
     model = {
         "growth_rate": result.growth_rate,
         "stable_age_distribution": result.stable_shares,
         "equilibrium": result.equilibrium,
         "years": [{"year": t, "classes": result.classes[:, t], "total": total[t]} for t in time],
-        "with_variation": outlook and outlooks.outlook_json(outlook),
+        "with_variation": future_range and future_ranges.future_range_json(future_range),
     }
     return Presented(
         main,

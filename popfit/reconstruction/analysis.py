@@ -6,13 +6,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.special import chdtrc
 
-from popfit.problems import Notice
+from popfit.basics.notices import Notice
+from popfit.basics.verdict import Judged
+from popfit.basics.wording import counted, listed, year_list
 from popfit.reconstruction.data import MODELS, HarvestData
 from popfit.reconstruction.fitting import Fit, fit_model, moment_estimates
 from popfit.stats import Floats
 from popfit.stats.ranking import Ranking, choose, rank
-from popfit.verdict import Judged
-from popfit.wording import counted, listed, year_list
 
 _NEEDS_TAGS = "Add telemetry or band recoveries."
 
@@ -54,9 +54,9 @@ def reconstruct(data: HarvestData) -> Reconstruction:
         return Reconstruction(
             None, Notice("not-estimable", message), (), withheld, {}, ranking, moments * np.nan
         )
-    doubts = tuple(_doubts(data, chosen, moments))
+    cautions = tuple(_cautions(data, chosen, moments))
     return Reconstruction(
-        chosen.name, None, doubts, _supported(fits), _supported(plain), ranking, moments
+        chosen.name, None, cautions, _supported(fits), _supported(plain), ranking, moments
     )
 
 
@@ -84,7 +84,7 @@ def _obstacle(data: HarvestData) -> Notice | None:
     return None
 
 
-def _doubts(data: HarvestData, fit: Fit, moments: Floats) -> Iterator[Notice]:
+def _cautions(data: HarvestData, fit: Fit, moments: Floats) -> Iterator[Notice]:
     if fit.on_bound:
         verb = "is on its bound" if len(fit.on_bound) == 1 else "are on their bounds"
         message = f"In {fit.name}, {listed(fit.on_bound)} {verb}. The SEs take that as known."

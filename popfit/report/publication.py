@@ -5,11 +5,11 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
+from popfit.basics.notices import Notice
+from popfit.basics.version import __version__
 from popfit.presentation.document import Chart, Document, Table, runs
-from popfit.problems import Notice
 from popfit.report.table_csv import table_csv
 from popfit.report.table_fit import fit_table
-from popfit.version import __version__
 
 
 class Publication:

@@ -7,7 +7,7 @@ from typing import Any
 
 import jinja2
 
-from popfit.problems import refusal
+from popfit.basics.notices import refusal
 
 _PACKAGE = Path(__file__).resolve().parent.parent
 # A wheel has them inside the package, and a checkout beside it.

@@ -7,7 +7,7 @@ from typing import Any
 
 import typst
 
-from popfit.problems import Notice, refusal
+from popfit.basics.notices import Notice, refusal
 
 
 def _installed(package: str) -> Path:

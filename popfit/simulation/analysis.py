@@ -2,10 +2,10 @@
 
 from dataclasses import dataclass
 
-from popfit.problems import Notice
+from popfit.basics.notices import Notice
+from popfit.basics.verdict import Verdict
 from popfit.simulation.stages import CEILING, Projection, Stages, project_stages
 from popfit.simulation.three_classes import Scheme, Simulated, simulate
-from popfit.verdict import Verdict
 
 
 @dataclass(frozen=True)
@@ -36,7 +36,7 @@ def run_simulation(inputs: SimulationInputs) -> Simulation:
     projected = project_stages(inputs.stages) if inputs.stages else None
     warnings = []
     if (projected and projected.classes.max() >= CEILING) or (
-        simulated and simulated.outlook.total.max() >= CEILING
+        simulated and simulated.future_range.total.max() >= CEILING
     ):
         message = "The population grows past any real size. Check the rates, or use fewer years."
         warnings.append(Notice("runaway-growth", message))

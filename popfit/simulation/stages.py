@@ -8,7 +8,7 @@ from scipy.optimize import brentq
 from scipy.special import expit, logit
 
 from popfit.stats import Floats
-from popfit.stats.outlook import Outlook, summarise
+from popfit.stats.future_range import FutureRange, summarise
 
 # Beyond this, whole-animal draws would overflow; no real population comes near it.
 CEILING = 1e14
@@ -46,7 +46,7 @@ class Projection:
     stable_shares: Floats
     classes: Floats
     equilibrium: float
-    outlook: Outlook | None
+    future_range: FutureRange | None
 
 
 def _aged(survivors: Floats) -> Floats:
@@ -83,11 +83,11 @@ def project_stages(stages: Stages) -> Projection:
     equilibrium, crowd = math.nan, -50 / (stages.density_slope or -1)
     if stages.density_slope and growth_rate > 1 > _dominant(_matrix(stages, crowd))[0]:
         equilibrium = brentq(lambda females: _dominant(_matrix(stages, females))[0] - 1, 0, crowd)
-    outlook = _random_futures(stages) if stages.is_random else None
-    return Projection(growth_rate, shares, np.array(classes).T, equilibrium, outlook)
+    future_range = _random_futures(stages) if stages.is_random else None
+    return Projection(growth_rate, shares, np.array(classes).T, equilibrium, future_range)
 
 
-def _random_futures(stages: Stages) -> Outlook:
+def _random_futures(stages: Stages) -> FutureRange:
     rng = np.random.default_rng(stages.seed)
     females = np.repeat(stages.start[:, None], stages.runs, axis=1)
     history = np.zeros((3, stages.years, stages.runs))

@@ -8,8 +8,8 @@ import numpy as np
 
 from popfit.simulation.distributions import Distribution
 from popfit.stats import Floats
+from popfit.stats.future_range import FutureRange, summarise
 from popfit.stats.missing import share
-from popfit.stats.outlook import Outlook, summarise
 
 CLASSES = ("Young", "Males", "Females")
 SEASONS = ("preharvest survival", "harvest survival", "postharvest survival")
@@ -34,7 +34,7 @@ class Simulated:
     """Sizes are at the end of each year, just after births. `trial_medians` is trial x year."""
 
     start: tuple[float, float, float]
-    outlook: Outlook
+    future_range: FutureRange
     harvest: Floats
     trial_medians: Floats
 
@@ -61,8 +61,8 @@ def simulate(scheme: Scheme) -> Simulated:
         history[:, year] = animals
     ratio = share(100 * history[1], history[2])
     years = scheme.first_year + 1 + np.arange(scheme.years)
-    outlook = summarise(
+    future_range = summarise(
         years, history, ratio, np.full(scheme.years, scheme.objective), scheme.threshold
     )
     trials = history.sum(axis=0).reshape(scheme.years, scheme.trials, scheme.runs)
-    return Simulated((middle, lower, upper), outlook, harvest, np.median(trials, axis=2).T)
+    return Simulated((middle, lower, upper), future_range, harvest, np.median(trials, axis=2).T)

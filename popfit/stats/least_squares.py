@@ -53,7 +53,7 @@ class Point:
 
 
 @dataclass(frozen=True)
-class Problem:
+class LeastSquares:
     """`evaluate` must accept complex numbers: that is how it yields exact derivatives.
 
     A parameter whose bounds are equal is held fixed. `scale` is a moderate change in each.
@@ -101,7 +101,7 @@ class Problem:
         return (x - self.lower)[self.free] / scale, (self.upper - x)[self.free] / scale
 
 
-def lowest_minimum(problem: Problem, starts: Sequence[Floats], polish: bool = True) -> Point:
+def lowest_minimum(problem: LeastSquares, starts: Sequence[Floats], polish: bool = True) -> Point:
     """The best of the minima reached from these feasible starts. Without `polish`, only near it."""
     minima: list[Point] = []
     for start in starts:
@@ -113,7 +113,7 @@ def lowest_minimum(problem: Problem, starts: Sequence[Floats], polish: bool = Tr
     return min(minima, key=lambda point: point.cost)
 
 
-def _settle(problem: Problem, point: Point) -> Point:
+def _settle(problem: LeastSquares, point: Point) -> Point:
     """Alternate the two methods until neither gains; each gets past where the other stalls."""
     for _ in range(12):
         before = point.cost
@@ -123,7 +123,7 @@ def _settle(problem: Problem, point: Point) -> Point:
     return point
 
 
-def _has_joined(problem: Problem, point: Point, minima: Sequence[Point]) -> bool:
+def _has_joined(problem: LeastSquares, point: Point, minima: Sequence[Point]) -> bool:
     """Whether `point` is on its way into a minimum that is already known."""
     for known in minima:
         apart = (np.abs(point.x - known.x) / problem.scale)[known.influential(problem.free)]
@@ -133,7 +133,7 @@ def _has_joined(problem: Problem, point: Point, minima: Sequence[Point]) -> bool
 
 
 def descend(
-    problem: Problem,
+    problem: LeastSquares,
     start: Floats,
     tolerance: float = 1e-7,
     iterations: int = 100,
@@ -171,7 +171,7 @@ def _whitener(jacobian: Floats, damping: float) -> Floats | None:
     return None if failed or not np.isfinite(factor).all() else dtrtri(factor, lower=False)[0]
 
 
-def _trial(problem: Problem, point: Point, damping: float) -> tuple[Point | None, float]:
+def _trial(problem: LeastSquares, point: Point, damping: float) -> tuple[Point | None, float]:
     """One damped step and the fall in cost that the linear model promised for it."""
     whitener = _whitener(point.jacobian, damping)
     if whitener is None:
@@ -226,7 +226,7 @@ def _nearest_allowed(target: Floats, limits: Floats, margins: Floats) -> Floats 
     return target - reach * miss[:-1] / miss[-1] if miss[-1] < -1e-14 else None
 
 
-def finish(problem: Problem, point: Point) -> Point:
+def finish(problem: LeastSquares, point: Point) -> Point:
     """Polish with SLSQP, in coordinates where the Gauss-Newton curvature is the identity."""
     whitener = _whitener(point.jacobian, 1e-3)
     if whitener is None or not point.feasible or not problem.free.any():

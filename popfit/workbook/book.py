@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 
-from popfit.problems import refusal
-from popfit.version import WORKBOOK_FORMAT
+from popfit.basics.notices import refusal
+from popfit.basics.version import WORKBOOK_FORMAT
 from popfit.workbook.calculator import Calculator
 from popfit.workbook.package import MAIN, RELATIONS, Package, damaged, not_a_workbook
 from popfit.workbook.sheet import Sheet, read_sheet, rich_text

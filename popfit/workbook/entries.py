@@ -4,7 +4,7 @@ import math
 import re
 from dataclasses import dataclass, replace
 
-from popfit.problems import Findings
+from popfit.basics.notices import Findings
 from popfit.workbook.parsing import Number, Unreadable, cell_number, parse_number
 from popfit.workbook.sheet import Cell
 

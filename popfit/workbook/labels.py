@@ -4,8 +4,8 @@ import re
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
-from popfit.about import About
-from popfit.problems import Findings
+from popfit.basics.about import About
+from popfit.basics.notices import Findings
 from popfit.workbook.parsing import cell_date, is_blank
 from popfit.workbook.sheet import Cell, Sheet
 from popfit.workbook.table import Table

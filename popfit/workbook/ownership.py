@@ -10,7 +10,7 @@ from collections.abc import Collection, Iterable
 
 from openpyxl.utils.cell import coordinate_to_tuple
 
-from popfit.wording import squeezed
+from popfit.basics.wording import squeezed
 from popfit.workbook.book import Book
 from popfit.workbook.sheet import Cell
 

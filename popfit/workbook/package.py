@@ -13,7 +13,7 @@ from urllib.parse import unquote
 
 from lxml import etree
 
-from popfit.problems import PopfitError, refusal
+from popfit.basics.notices import PopfitError, refusal
 
 MAIN = "http://schemas.openxmlformats.org/spreadsheetml/2006/main"
 RELATIONS = "http://schemas.openxmlformats.org/officeDocument/2006/relationships"

@@ -3,8 +3,8 @@
 import difflib
 from dataclasses import dataclass
 
-from popfit.problems import refusal
-from popfit.wording import listed, squeezed
+from popfit.basics.notices import refusal
+from popfit.basics.wording import listed, squeezed
 from popfit.workbook.book import Book
 
 EXACT, ALIAS, LOOSE = 3, 2, 1

@@ -3,8 +3,8 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
-from popfit.problems import Findings, refusal
-from popfit.wording import listed
+from popfit.basics.notices import Findings, refusal
+from popfit.basics.wording import listed
 from popfit.workbook.sheet import Cell, Sheet
 from popfit.workbook.vocabulary import PERCENT, Vocabulary, Words
 

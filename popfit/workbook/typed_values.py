@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping
 
-from popfit.wording import listed, squeezed
+from popfit.basics.wording import listed, squeezed
 from popfit.workbook.parsing import Unreadable, parse_number, parse_year
 
 

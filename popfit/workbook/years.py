@@ -4,8 +4,8 @@ import re
 from collections.abc import Collection
 from itertools import pairwise
 
-from popfit.problems import Findings, refusal
-from popfit.wording import year_list
+from popfit.basics.notices import Findings, refusal
+from popfit.basics.wording import year_list
 from popfit.workbook.parsing import Unreadable, cell_number, cell_year
 from popfit.workbook.sheet import Cell
 from popfit.workbook.table import Table

@@ -45,12 +45,12 @@ def measure(case):
     result = analyse_herd(prepare(herd_data(source), Settings()))
     latest, ahead = source["truth"][-2:]
     total, lower, upper = result.interval
-    outlook = result.forecast.proposed.outlook
+    future_range = result.forecast.proposed.future_range
     return {
         "picked": np.log(result.size / latest),
         "integrated": np.log(total / latest),
         "covered": lower <= latest <= upper,
-        "covered ahead": outlook.lower[0] <= ahead <= outlook.upper[0],
+        "covered ahead": future_range.lower[0] <= ahead <= future_range.upper[0],
         "width": (upper - lower) / 2 / total,
         "verdict": result.verdict.level,
         "failed": [check.name for check in result.checks if not check.passed],

@@ -16,6 +16,7 @@ import numpy as np
 from scipy.optimize import minimize
 
 import popfit
+from popfit.basics.options import Choices
 from popfit.herd.forecast.options import run_scenario
 from popfit.herd.forecast.scenarios import Scenario
 from popfit.herd.forecast.simulated_futures import draw_futures
@@ -24,7 +25,6 @@ from popfit.herd.integrated.fitting import fit_integrated
 from popfit.herd.settings import Settings
 from popfit.herd.spreadsheet.comparison import compare_models
 from popfit.jobs.reading import read_inputs
-from popfit.options import Choices
 from popfit.workbook.book import Book
 from popfit.workbook.writing.draft import Draft
 from popfit.workbook.writing.updating import updated

@@ -66,9 +66,11 @@ def test_the_harvest_to_objective_reaches_it_when_typed_back(species):
     source["rows"][-1:] = [
         {"year": year, "objective": objective, **harvest} for year in (2010, 2011, 2012)
     ]
-    outlook = forecast(integrated(source, forecast=replace(settings, years=4))).proposed.outlook
-    assert outlook.total[2] == pytest.approx(objective, rel=0.01)
-    assert outlook.male_ratio[3, 2 + (species == "pronghorn")] == pytest.approx(35, abs=1)
+    future_range = forecast(
+        integrated(source, forecast=replace(settings, years=4))
+    ).proposed.future_range
+    assert future_range.total[2] == pytest.approx(objective, rel=0.01)
+    assert future_range.male_ratio[3, 2 + (species == "pronghorn")] == pytest.approx(35, abs=1)
 
 
 def test_an_objective_out_of_reach_is_said_to_be():
@@ -86,7 +88,7 @@ def test_more_harvest_never_raises_a_forecast(species, size, animal_class):
     results = forecast(
         fit, [Scenario(str(n), (Take(animal_class, None, n),)) for n in takes]
     ).scenarios
-    sizes = np.array([result.outlook.size for result in results[-len(takes) :]])
+    sizes = np.array([result.future_range.size for result in results[-len(takes) :]])
     assert (np.diff(sizes, axis=0) <= 1e-9).all()
     assert sizes.min() >= 0
     assert (
@@ -105,7 +107,9 @@ def test_scenarios_share_their_draws_and_a_severe_winter_costs_animals(resample)
         Scenario("Winter", severe_winters=(2010,)),
         Scenario("All", (Take(FEMALES, rate=1), Take(MALES, rate=1))),
     ]
-    proposed, *_, same, winter, everything = (s.outlook for s in forecast(fit, options).scenarios)
+    proposed, *_, same, winter, everything = (
+        s.future_range for s in forecast(fit, options).scenarios
+    )
     np.testing.assert_array_equal(same.size, proposed.size)
     assert winter.total[0] < 0.9 * proposed.total[0]
     assert (proposed.extinct[-1], everything.extinct[-1], proposed.under_threshold[0]) == (0, 1, 1)

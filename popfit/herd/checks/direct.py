@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from popfit.basics.wording import counted, listed, year_list
 from popfit.herd.checks.check import Check
 from popfit.herd.checks.table_notes import constants_on_bounds, size_on_limit
 from popfit.herd.data import MALES
@@ -18,7 +19,6 @@ from popfit.herd.spreadsheet.comparison import Comparison
 from popfit.herd.spreadsheet.criterion import Criterion
 from popfit.herd.spreadsheet.fitting import Fit
 from popfit.stats import Z95
-from popfit.wording import counted, listed, year_list
 
 _PLAUSIBLE_DELTA = 10
 MORE_DATA = "Add a sample-based abundance estimate or collar survival."

@@ -4,6 +4,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from popfit.basics.notices import Notice
+from popfit.basics.wording import chance, listed, year_list
 from popfit.herd.checks.table_notes import vanishing_class
 from popfit.herd.data import CLASS_NAMES, FEMALES, JUVENILES
 from popfit.herd.estimate import Estimate
@@ -13,8 +15,6 @@ from popfit.herd.integrated.fitting import Integrated
 from popfit.herd.spreadsheet import varying_years
 from popfit.herd.spreadsheet.comparison import Comparison
 from popfit.herd.spreadsheet.fitting import Fit
-from popfit.problems import Notice
-from popfit.wording import chance, listed, year_list
 
 _NOTABLE_SHORTFALL = 0.1
 
@@ -89,9 +89,10 @@ def about_uncertainty(integrated: Integrated, forecast: Forecast | None) -> Iter
         short = np.argwhere(scenario.shortfall.T >= _NOTABLE_SHORTFALL)
         if len(short):
             column, animal_class = short[0]
+            year = scenario.future_range.years[column]
             yield Notice(
                 "harvest-exceeds-herd",
-                f"{scenario.name}: the chance that the {scenario.outlook.years[column]} harvest of "
+                f"{scenario.name}: the chance that the {year} harvest of "
                 f"{CLASS_NAMES[animal_class]} is more than the herd holds is "
                 f"{chance(scenario.shortfall[animal_class, column])}.",
             )

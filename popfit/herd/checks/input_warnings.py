@@ -4,13 +4,13 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from popfit.basics.notices import Notice
+from popfit.basics.wording import year_list
 from popfit.herd.data import CLASS_NAMES, FEMALES, MALES
 from popfit.herd.herd import Herd
 from popfit.herd.species import AGE_CLASSES
 from popfit.herd.spreadsheet.models import MODELS
-from popfit.problems import Notice
 from popfit.stats import Floats
-from popfit.wording import year_list
 
 _JUMP = 10.0
 # Between counts this small a tenfold change is ordinary.

@@ -4,13 +4,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from popfit.basics.notices import PopfitError
 from popfit.herd.data import Assumptions, HerdData
 from popfit.herd.estimate import Estimate
 from popfit.herd.herd import Herd
 from popfit.herd.integrated.fitting import fit_integrated
 from popfit.herd.spreadsheet.criterion import Criterion
 from popfit.herd.spreadsheet.fitting import Fit, fit_model
-from popfit.problems import PopfitError
 from popfit.stats import Z95, Floats
 from popfit.stats.least_squares import descend
 

@@ -2,10 +2,10 @@
 
 from collections.abc import Sequence
 
+from popfit.basics.verdict import Verdict
+from popfit.basics.wording import counted, listed
 from popfit.herd.checks.check import Check
 from popfit.herd.herd import Herd
-from popfit.verdict import Verdict
-from popfit.wording import counted, listed
 
 _FAILURES_THAT_ADD_UP = 5
 

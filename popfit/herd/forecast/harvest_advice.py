@@ -5,11 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.optimize import lsq_linear
 
+from popfit.basics.wording import counted
 from popfit.herd.data import FEMALES, JUVENILES, MALES
 from popfit.herd.forecast.simulated_futures import Futures
 from popfit.herd.projection import Hunt
 from popfit.stats import Floats
-from popfit.wording import counted
 
 _CLOSE_ENOUGH = 0.02
 

@@ -12,7 +12,7 @@ from popfit.herd.forecast.simulated_futures import Futures, draw_futures
 from popfit.herd.integrated.fitting import Integrated
 from popfit.herd.projection import Hunt
 from popfit.stats import Floats, Ints
-from popfit.stats.outlook import Outlook, summarise
+from popfit.stats.future_range import FutureRange, summarise
 
 MOST_YEARS = 100
 # No herd has more juveniles to shoot than twins for every female.
@@ -24,7 +24,7 @@ class ScenarioForecast:
     """Class x year: the harvest (typical, where set as a rate) and the chance it isn't there."""
 
     scenario: Scenario
-    outlook: Outlook
+    future_range: FutureRange
     harvest: Floats
     shortfall: Floats
 
@@ -72,7 +72,7 @@ def run_scenario(futures: Futures, scenario: Scenario, years: Ints) -> ScenarioF
     hunt = _hunt(futures.fit, scenario, years)
     future = futures.under(hunt, np.isin(years, scenario.severe_winters))
     rows = np.minimum(years[1:] - herd.data.first_year, len(herd.years) - 1)
-    outlook = summarise(
+    future_range = summarise(
         years[1:],
         future.posthunt[:, 1:],
         future.male_ratio[1:],
@@ -86,7 +86,7 @@ def run_scenario(futures: Futures, scenario: Scenario, years: Ints) -> ScenarioF
     by_rate = hunt.rate[:, 1:] * np.median(future.prehunt[:, 1:], axis=2)
     return ScenarioForecast(
         scenario,
-        outlook,
+        future_range,
         (hunt.kill[:, 1:] + by_rate) / herd.data.assumptions.kill_per_harvest[:, None],
         (hunt.kill[:, 1:, None] > available).mean(axis=2),
     )

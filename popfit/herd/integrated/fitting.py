@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.special import chdtrc
 
+from popfit.basics.notices import refusal
 from popfit.herd.data import FEMALES, JUVENILES, MALES, Estimates
 from popfit.herd.estimate import Estimate
 from popfit.herd.herd import RECENT_YEARS, Herd
@@ -22,9 +23,8 @@ from popfit.herd.spreadsheet.misfit import Misfit
 from popfit.herd.spreadsheet.models import INTEGRATED
 from popfit.herd.spreadsheet.parameters import LOG_FEMALES, RATE_SCALE, SIZES, size_bounds
 from popfit.herd.spreadsheet.starts import with_feasible_sizes
-from popfit.problems import refusal
 from popfit.stats import Z95, Floats
-from popfit.stats.least_squares import Point, Problem, descend
+from popfit.stats.least_squares import LeastSquares, Point, descend
 
 _MEANS = slice(2, 4)
 _SURVIVAL_RANGE = (0.01, 0.995)
@@ -110,7 +110,7 @@ class _Posterior:
             bounds += [own.get(year, _SURVIVAL_RANGE) for year in herd.years[:rows].tolist()]
         lower, upper = np.array(bounds + [_RATIO_RANGE] * rows).T
         scale = np.repeat([1.0, RATE_SCALE, _RATIO_SCALE], [2, 2 + 2 * rows, rows])
-        self.problem = Problem(self.evaluate, lower, upper, scale)
+        self.problem = LeastSquares(self.evaluate, lower, upper, scale)
         # A year the user has fixed is no evidence about the mean.
         self.ordinary = self.yearly(self.problem.free[:, None])[:2]
 

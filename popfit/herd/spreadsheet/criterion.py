@@ -12,7 +12,7 @@ from popfit.herd.species import AGE_CLASSES
 from popfit.herd.spreadsheet.misfit import Misfit
 from popfit.herd.spreadsheet.parameters import COEFFICIENT, SIZES, ParameterLayout
 from popfit.stats import Flags, Floats
-from popfit.stats.least_squares import Problem
+from popfit.stats.least_squares import LeastSquares
 
 _PIN_SD = 0.01
 
@@ -21,7 +21,7 @@ class Criterion:
     def __init__(self, herd: Herd, layout: ParameterLayout) -> None:
         self.herd, self.layout = herd, layout
         self.misfit = Misfit(herd, herd.fit_years)
-        self.problem = Problem(self.evaluate, layout.lower, layout.upper, layout.scale)
+        self.problem = LeastSquares(self.evaluate, layout.lower, layout.upper, layout.scale)
         self.latest_row = min(herd.jcr_index, herd.fit_years - 1)
 
     def rates(self, sets: Floats, rows: int | None = None) -> Rates:
@@ -44,7 +44,7 @@ class Criterion:
     def log_latest_size(self, sets: Floats) -> Floats:
         return np.log(self.project(sets)[0].total[self.latest_row])
 
-    def pinned(self, latest_size: float) -> Problem:
+    def pinned(self, latest_size: float) -> LeastSquares:
         """L with one more residual, last, that holds the latest herd size at `latest_size`."""
 
         def evaluate(sets: Floats) -> tuple[Floats, Floats]:

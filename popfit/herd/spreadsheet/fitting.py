@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from popfit.basics.notices import refusal
 from popfit.herd.estimate import Estimate
 from popfit.herd.herd import Herd
 from popfit.herd.spreadsheet import ties
@@ -18,7 +19,6 @@ from popfit.herd.spreadsheet.parameters import (
     lay_out,
 )
 from popfit.herd.spreadsheet.starts import made_feasible, screened_starts
-from popfit.problems import refusal
 from popfit.stats import Floats
 from popfit.stats.least_squares import lowest_minimum
 from popfit.stats.ranking import aicc

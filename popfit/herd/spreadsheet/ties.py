@@ -8,7 +8,7 @@ from popfit.herd.species import AGE_CLASSES
 from popfit.herd.spreadsheet.criterion import Criterion
 from popfit.herd.spreadsheet.parameters import CONSTANT, LOG_FEMALES, RATE_SCALE, SIZES
 from popfit.stats import Flags, Floats
-from popfit.stats.least_squares import Point, Problem, descend
+from popfit.stats.least_squares import LeastSquares, Point, descend
 
 # Fits this close in L are a tie.
 EQUAL_FIT = 1e-3
@@ -47,7 +47,7 @@ def nearest_starting_rates(criterion: Criterion, best: Point, seed: Floats) -> P
     return best
 
 
-def _pulled(criterion: Criterion, pull: float) -> Problem:
+def _pulled(criterion: Criterion, pull: float) -> LeastSquares:
     layout = criterion.layout
     pulled = criterion.touched & layout.free
     pulled[SIZES] = False

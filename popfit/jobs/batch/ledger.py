@@ -8,10 +8,10 @@ from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 from typing import Any, Literal
 
-from popfit.files import write_atomically
+from popfit.basics.files import write_atomically
+from popfit.basics.notices import Notice
 from popfit.jobs.batch.plan import LEDGER_FOLDER
 from popfit.presentation.document import Overview
-from popfit.problems import Notice
 
 Status = Literal["done", "unchanged", "failed", "no input tab"]
 

@@ -7,9 +7,9 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 
-from popfit.files import BACKUP_FOLDER, SIDE_COPY
-from popfit.options import Choices, Outputs
-from popfit.version import __version__
+from popfit.basics.files import BACKUP_FOLDER, SIDE_COPY
+from popfit.basics.options import Choices, Outputs
+from popfit.basics.version import __version__
 
 RESULTS_FOLDER, LEDGER_FOLDER, ROLL_UP = "popfit-results", ".popfit-batch", "popfit-roll-up"
 # An .xls can't be read, but a herd that silently drops out of the roll-up would be worse.

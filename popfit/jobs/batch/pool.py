@@ -16,7 +16,7 @@ from contextlib import suppress
 from multiprocessing.connection import wait
 from typing import Any, TypeVar
 
-from popfit.problems import Notice
+from popfit.basics.notices import Notice
 
 Task = TypeVar("Task")
 Answer = TypeVar("Answer")

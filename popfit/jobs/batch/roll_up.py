@@ -7,9 +7,11 @@ from dataclasses import replace
 from pathlib import Path
 from urllib.parse import quote
 
-from popfit.files import write_atomically
+from popfit.basics.files import write_atomically
+from popfit.basics.wording import counted, listed
 from popfit.jobs.batch.ledger import Entry
 from popfit.jobs.batch.plan import ROLL_UP
+from popfit.jobs.saving import save_copy
 from popfit.jobs.written import Written
 from popfit.presentation.document import (
     Blocks,
@@ -25,8 +27,6 @@ from popfit.presentation.formats import CHANGE_TENTHS
 from popfit.presentation.overviews import LEGEND, overview_columns
 from popfit.report.publication import Publication
 from popfit.report.table_csv import table_csv
-from popfit.saving import save_copy
-from popfit.wording import counted, listed
 from popfit.workbook.writing.block_tabs import write_list
 from popfit.workbook.writing.draft import Draft
 

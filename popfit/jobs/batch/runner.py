@@ -10,13 +10,13 @@ from pathlib import Path
 
 import filelock
 
-from popfit.files import cannot_write, remove_leftovers
+from popfit.basics.files import cannot_write, remove_leftovers
+from popfit.basics.notices import Notice
 from popfit.jobs.batch.ledger import Entry, Ledger
 from popfit.jobs.batch.plan import Plan, Task
 from popfit.jobs.batch.pool import run_tasks
 from popfit.jobs.batch.stale import mark_stale, remove_stale
 from popfit.jobs.batch.worker import run_task
-from popfit.problems import Notice
 
 
 class Batch:

@@ -5,8 +5,8 @@ from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
 
-from popfit.files import SIDE_COPY, write_atomically
-from popfit.problems import PopfitError
+from popfit.basics.files import SIDE_COPY, write_atomically
+from popfit.basics.notices import PopfitError
 from popfit.workbook.package import is_as_popfit_wrote_it
 
 _STALE = ".STALE"

@@ -2,9 +2,9 @@
 
 import gc
 
+from popfit.basics.notices import NO_INPUT_TAB, problems_of
 from popfit.jobs.batch.ledger import Entry, Status
 from popfit.jobs.batch.plan import Task
-from popfit.problems import NO_INPUT_TAB, problems_of
 
 
 def run_task(task: Task) -> Entry:

@@ -10,7 +10,7 @@ from popfit.herd.jcr import expected_harvest
 from popfit.herd.species import AGE_CLASSES
 from popfit.presentation.document import Chart, Series
 from popfit.presentation.formats import COUNT, HUNDREDTHS, PERCENT, Form
-from popfit.presentation.outlooks import objective_series
+from popfit.presentation.future_ranges import objective_series
 
 
 def _chart(

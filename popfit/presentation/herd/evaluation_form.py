@@ -2,6 +2,7 @@
 
 import math
 
+from popfit.basics.wording import above_or_below
 from popfit.presentation.document import (
     Block,
     Callout,
@@ -23,8 +24,7 @@ from popfit.presentation.formats import (
     interval,
 )
 from popfit.presentation.herd.view import HerdView
-from popfit.stats.outlook import OBJECTIVE_BAND
-from popfit.wording import above_or_below
+from popfit.stats.future_range import OBJECTIVE_BAND
 
 _ROWS = {
     "population": ("Population (posthunt)", COUNT),

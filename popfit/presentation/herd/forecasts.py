@@ -5,7 +5,7 @@ import numpy as np
 from popfit.herd.analysis import HerdResult
 from popfit.herd.data import CLASS_NAMES
 from popfit.herd.forecast.options import ScenarioForecast
-from popfit.presentation import outlooks
+from popfit.presentation import future_ranges
 from popfit.presentation.document import Block, Chart, Column, Paragraph, Series, Table, text_column
 from popfit.presentation.formats import COUNT, TEXT, YEAR, interval
 
@@ -16,7 +16,7 @@ def in_brief(result: HerdResult) -> list[Block]:
     if result.forecast is None:
         return []
     scenarios = result.forecast.scenarios
-    futures = [scenario.outlook for scenario in scenarios]
+    futures = [scenario.future_range for scenario in scenarios]
     columns = [
         text_column("Option", [scenario.name for scenario in scenarios], 3),
         Column("Posthunt", [future.total[-1] for future in futures]),
@@ -24,7 +24,7 @@ def in_brief(result: HerdResult) -> list[Block]:
     ]
     columns += [
         Column("At objective ± 20%", column.values, column.form)
-        for column in outlooks.chance_columns(futures, [-1])
+        for column in future_ranges.chance_columns(futures, [-1])
         if "objective" in column.heading
     ]
     title = f"Forecast for {futures[0].years[-1]}, from the integrated model"
@@ -40,15 +40,15 @@ def in_full(result: HerdResult, every_year: bool) -> list[Block]:
     if result.forecast is None:
         return []
     scenarios = result.forecast.scenarios
-    count = len(scenarios[0].outlook.years)
-    rows = list(range(count)) if every_year else outlooks.milestones(count)
+    count = len(scenarios[0].future_range.years)
+    rows = list(range(count)) if every_year else future_ranges.milestones(count)
     names = text_column("Option", [scenario.name for scenario in scenarios for _ in rows], 3)
-    years = Column("Year", np.concatenate([s.outlook.years[rows] for s in scenarios]), YEAR)
+    years = Column("Year", np.concatenate([s.future_range.years[rows] for s in scenarios]), YEAR)
     harvest = np.concatenate([scenario.harvest[:, rows] for scenario in scenarios], axis=1)
     sizes = [
         Column(
             label,
-            np.concatenate([getattr(s.outlook, name)[rows] for s in scenarios]),
+            np.concatenate([getattr(s.future_range, name)[rows] for s in scenarios]),
             group="Posthunt population",
         )
         for name, label in (("total", "Median"), ("lower", "95% lower"), ("upper", "95% upper"))
@@ -57,7 +57,7 @@ def in_full(result: HerdResult, every_year: bool) -> list[Block]:
         Column(n.capitalize(), h, group="Harvest")
         for n, h in zip(CLASS_NAMES, harvest, strict=True)
     ]
-    chances = outlooks.chance_columns([scenario.outlook for scenario in scenarios], rows)
+    chances = future_ranges.chance_columns([scenario.future_range for scenario in scenarios], rows)
     threshold = result.herd.settings.forecast.threshold
     note = f"The threshold is {COUNT(threshold)} animals." if threshold else ""
     blocks: list[Block] = [
@@ -67,8 +67,8 @@ def in_full(result: HerdResult, every_year: bool) -> list[Block]:
         Table("forecast-chances", "Chances under each option", [names, years, *chances], note),
         *(_fan(result, number, scenario) for number, scenario in enumerate(scenarios, 1)),
     ]
-    return blocks + outlooks.exceedance_tables(
-        "exceedance", [s.outlook for s in scenarios], rows, names
+    return blocks + future_ranges.exceedance_tables(
+        "exceedance", [s.future_range for s in scenarios], rows, names
     )
 
 
@@ -89,10 +89,10 @@ def _introduction(result: HerdResult) -> str:
 
 
 def _fan(result: HerdResult, number: int, scenario: ScenarioForecast) -> Chart:
-    fit, herd, outlook = result.integrated, result.herd, scenario.outlook
+    fit, herd, future_range = result.integrated, result.herd, scenario.future_range
     assert fit is not None
     past = slice(max(len(fit.total) - _YEARS_OF_HISTORY, 0), len(fit.total))
-    years = np.append(herd.years[past], outlook.years)
+    years = np.append(herd.years[past], future_range.years)
     objective = herd.objective[np.minimum(years - herd.years[0], len(herd.years) - 1)]
     others = [
         Series(
@@ -104,7 +104,7 @@ def _fan(result: HerdResult, number: int, scenario: ScenarioForecast) -> Chart:
             fit.lower[past],
             fit.upper[past],
         ),
-        outlooks.objective_series(years, objective),
+        future_ranges.objective_series(years, objective),
     ]
     start = (fit.total[-1], fit.lower[-1], fit.upper[-1])
-    return outlooks.fan_chart(f"forecast-{number}", scenario.name, outlook, start, others)
+    return future_ranges.fan_chart(f"forecast-{number}", scenario.name, future_range, start, others)

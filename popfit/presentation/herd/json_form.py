@@ -7,8 +7,8 @@ from popfit.herd.analysis import HerdResult
 from popfit.herd.data import CLASS_NAMES
 from popfit.herd.estimate import Estimate
 from popfit.herd.forecast.options import Forecast
+from popfit.presentation.future_ranges import future_range_json
 from popfit.presentation.herd.view import HerdView
-from popfit.presentation.outlooks import outlook_json
 
 Json = dict[str, Any]
 
@@ -101,7 +101,7 @@ def _forecast(forecast: Forecast) -> Json:
     aim = forecast.to_objective
     scenarios = []
     for scenario in forecast.scenarios:
-        years = outlook_json(scenario.outlook)
+        years = future_range_json(scenario.future_range)
         for year, harvest in zip(years, scenario.harvest.T, strict=True):
             year["harvest"] = _classes(harvest)
         scenarios.append({"name": scenario.name, "years": years})

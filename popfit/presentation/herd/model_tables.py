@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from popfit.basics.wording import listed, year_list
 from popfit.herd.analysis import HerdResult
 from popfit.herd.data import CLASS_NAMES, MALES
 from popfit.herd.species import AGE_CLASSES, AgeClass
@@ -19,7 +20,6 @@ from popfit.presentation.document import (
     with_data,
 )
 from popfit.presentation.formats import HUNDREDTHS, PERCENT, RATE, TENTHS, YEAR
-from popfit.wording import listed, year_list
 
 _WORST_YEARS = 5
 

@@ -2,12 +2,12 @@
 
 import math
 
+from popfit.basics.wording import above_or_below, chance, year_list
 from popfit.herd.data import CLASS_NAMES
 from popfit.presentation.common import provenance, warning_list
 from popfit.presentation.document import Block, Column, Fact, Facts, Paragraph, Table, text_column
 from popfit.presentation.formats import COUNT, PERCENT, PERCENT_TENTHS, TENTHS, YEAR, interval
 from popfit.presentation.herd.view import HerdView
-from popfit.wording import above_or_below, chance, year_list
 
 
 def narrative(view: HerdView) -> list[Block]:
@@ -57,7 +57,7 @@ def _sentences(view: HerdView) -> list[str]:
         f"{year + 1} would leave {COUNT(rows['population'][2])}."
     )
     if result.forecast and not math.isnan(
-        (ahead := result.forecast.proposed.outlook).within_objective[0]
+        (ahead := result.forecast.proposed.future_range).within_objective[0]
     ):
         said.append(
             f"In the integrated forecast, the chance that the {ahead.years[0]} herd is within 20% "

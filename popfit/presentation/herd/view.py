@@ -4,11 +4,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
-from popfit.about import About
+from popfit.basics.about import About
+from popfit.basics.notices import Notice
 from popfit.herd.analysis import HerdResult
 from popfit.herd.jcr import Classification, Evaluation, JcrEntries, classify, evaluate
 from popfit.herd.rating import Quality, rate_quality
-from popfit.problems import Notice
 
 
 @dataclass(frozen=True)

@@ -4,10 +4,10 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
+from popfit.basics.notices import Findings
+from popfit.basics.wording import listed
 from popfit.herd.data import Assumptions
 from popfit.herd.species import Species
-from popfit.problems import Findings
-from popfit.wording import listed
 from popfit.workbook.entries import Entry, EntryReader
 from popfit.workbook.labels import Labelled, find_labelled
 from popfit.workbook.parsing import is_blank

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 
-from popfit.problems import Findings
+from popfit.basics.notices import Findings
 from popfit.workbook.entries import Entry, EntryReader
 from popfit.workbook.sheet import Cell, ErrorValue
 from popfit.workbook.table import Table

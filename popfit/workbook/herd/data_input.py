@@ -6,10 +6,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from popfit.basics.notices import Findings
 from popfit.herd.data import CLASS_NAMES, Assumptions, Estimates, HerdData
 from popfit.herd.herd import YEARS_AHEAD
 from popfit.herd.species import Species
-from popfit.problems import Findings
 from popfit.stats import Flags, Floats
 from popfit.workbook.entries import Entry, EntryReader
 from popfit.workbook.herd.columns import SURVIVALS, read_columns

@@ -1,7 +1,7 @@
 """Reads the JCR tab: what the report needs and DataInput doesn't hold."""
 
+from popfit.basics.notices import Findings
 from popfit.herd.jcr import JcrEntries
-from popfit.problems import Findings
 from popfit.workbook.entries import EntryReader
 from popfit.workbook.labels import Labelled, find_labelled
 from popfit.workbook.sheet import Cell, Sheet

@@ -3,16 +3,16 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from popfit.about import About
+from popfit.basics.about import About
+from popfit.basics.notices import Findings
+from popfit.basics.options import Choices
+from popfit.basics.wording import listed, squeezed
 from popfit.herd.checks.input_warnings import input_warnings
 from popfit.herd.forecast.scenarios import Scenario
 from popfit.herd.herd import Herd, prepare
 from popfit.herd.jcr import JcrEntries
 from popfit.herd.settings import Settings
 from popfit.herd.species import AGE_CLASSES, DEER, Species, other_species
-from popfit.options import Choices
-from popfit.problems import Findings
-from popfit.wording import listed, squeezed
 from popfit.workbook.book import Book
 from popfit.workbook.herd.assumptions import read_assumptions
 from popfit.workbook.herd.data_input import Links, read_year_rows

@@ -2,11 +2,11 @@
 
 from dataclasses import replace
 
+from popfit.basics.notices import Findings
+from popfit.basics.wording import squeezed
 from popfit.herd.data import FEMALES, JUVENILES, MALES
 from popfit.herd.forecast.options import MOST_YEARS
 from popfit.herd.forecast.scenarios import BUILT_IN, Scenario, Take
-from popfit.problems import Findings
-from popfit.wording import squeezed
 from popfit.workbook.entries import EntryReader
 from popfit.workbook.parsing import Unreadable, cell_year, is_blank
 from popfit.workbook.sheet import Cell, Sheet

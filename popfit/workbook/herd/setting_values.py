@@ -3,10 +3,10 @@
 import re
 from collections.abc import Callable
 
+from popfit.basics.wording import listed, squeezed, suggestion
 from popfit.herd.settings import VaryingYears
 from popfit.herd.species import Bounds
 from popfit.herd.spreadsheet.models import INTEGRATED, MODELS, model_named
-from popfit.wording import listed, squeezed, suggestion
 from popfit.workbook.parsing import (
     EARLIEST_YEAR,
     LATEST_YEAR,

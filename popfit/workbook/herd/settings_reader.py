@@ -4,11 +4,11 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
+from popfit.basics.notices import Findings
+from popfit.basics.options import Choices
+from popfit.basics.wording import squeezed, suggestion
 from popfit.herd.species import AGE_CLASSES
 from popfit.herd.spreadsheet.models import MODELS
-from popfit.options import Choices
-from popfit.problems import Findings
-from popfit.wording import squeezed, suggestion
 from popfit.workbook.herd import setting_values as values
 from popfit.workbook.herd.setting_list import ALL_IDS, SECTIONS, SETTINGS, SettingId, name_of
 from popfit.workbook.parsing import Unreadable, is_blank

@@ -1,12 +1,12 @@
 """Checks settings against the herd, so that none is silently without effect."""
 
+from popfit.basics.notices import Findings
+from popfit.basics.wording import year_list
 from popfit.herd.data import HerdData
 from popfit.herd.herd import Herd
 from popfit.herd.species import AGE_CLASSES
 from popfit.herd.spreadsheet.models import MODELS
 from popfit.herd.spreadsheet.varying_years import given_years, searched_ages
-from popfit.problems import Findings
-from popfit.wording import year_list
 from popfit.workbook.herd.setting_list import SettingId, name_of
 from popfit.workbook.herd.settings_reader import GivenSettings
 

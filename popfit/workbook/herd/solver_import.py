@@ -5,10 +5,10 @@ from collections import Counter
 from dataclasses import dataclass, field
 from typing import Any
 
+from popfit.basics.wording import squeezed
 from popfit.herd.settings import COEFFICIENT_BOUNDS
 from popfit.herd.species import AGE_CLASSES, AgeClass, Bounds
 from popfit.herd.spreadsheet.models import MODELS, Model, model_named
-from popfit.wording import squeezed
 from popfit.workbook.book import Book
 from popfit.workbook.herd.model_cells import (
     COEFFICIENT_CELL,

@@ -4,8 +4,8 @@ import difflib
 import re
 from itertools import pairwise
 
+from popfit.basics.wording import squeezed
 from popfit.herd.species import SPECIES, Species
-from popfit.wording import squeezed
 
 _NAMES = {
     "deer": "deer muledeer md muley muleys whitetail whitetails whitetaileddeer whitetaildeer "

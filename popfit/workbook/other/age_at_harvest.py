@@ -8,7 +8,7 @@ import numpy as np
 from popfit.reconstruction.data import AGES, AGES_AND_SEXES, HarvestData
 from popfit.stats import Floats
 from popfit.workbook import typed_values as typed
-from popfit.workbook.other.input_tab import InputTab, Layout, Option, amounts
+from popfit.workbook.other.input_tab import InputTab, Option, TabLayout, amounts
 from popfit.workbook.tab_names import TabName
 from popfit.workbook.table import require_columns
 from popfit.workbook.vocabulary import Vocabulary
@@ -19,7 +19,7 @@ _TAGS = ("Juveniles ", "Adults ", "")
 _INDEXED = ("total", *AGES, "males", "females", *AGES_AND_SEXES)
 _LEAST_INDEX_YEARS = 3
 
-LAYOUT = Layout(
+LAYOUT = TabLayout(
     TabName("AgeAtHarvest", "ageharvest harvestatage", "reconstruction wings"),
     "Population reconstruction",
     "One row a year. Fill in the two aged columns, or the four by sex. Tags (by age, or together) "

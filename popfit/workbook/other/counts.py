@@ -3,14 +3,14 @@
 import numpy as np
 
 from popfit.growth import Counts
-from popfit.workbook.other.input_tab import InputTab, Layout, amounts
+from popfit.workbook.other.input_tab import InputTab, TabLayout, amounts
 from popfit.workbook.parsing import cell_year
 from popfit.workbook.tab_names import TabName
 from popfit.workbook.vocabulary import Vocabulary
 from popfit.workbook.writing.forms import Blank, year_blank
 from popfit.workbook.years import rows_by_year
 
-LAYOUT = Layout(
+LAYOUT = TabLayout(
     TabName("Counts", "populationcounts", "growth"),
     "Population growth",
     "One row a year. Leave out, or leave blank, a year without a count.",

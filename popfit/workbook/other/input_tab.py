@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from popfit.problems import Findings, refusal
+from popfit.basics.notices import Findings, refusal
 from popfit.stats import Floats
 from popfit.workbook.book import Book
 from popfit.workbook.entries import Entry, EntryReader
@@ -38,7 +38,7 @@ class Option:
 
 
 @dataclass(frozen=True)
-class Layout:
+class TabLayout:
     """Each column's label lists its spellings, separated by '|'. The `required` come first."""
 
     tab: TabName
@@ -95,7 +95,7 @@ class Layout:
 
 
 class InputTab:
-    def __init__(self, book: Book, name: str, layout: Layout, findings: Findings) -> None:
+    def __init__(self, book: Book, name: str, layout: TabLayout, findings: Findings) -> None:
         self.book, self.layout, self.findings = book, layout, findings
         self.sheet = book.sheet(name)
         self.table = find_table(self.sheet, layout.spec, findings)

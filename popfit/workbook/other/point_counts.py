@@ -7,12 +7,12 @@ from dataclasses import replace
 import numpy as np
 
 from popfit.removal import PointCounts
-from popfit.workbook.other.input_tab import InputTab, Layout, amounts
+from popfit.workbook.other.input_tab import InputTab, TabLayout, amounts
 from popfit.workbook.tab_names import TabName
 from popfit.workbook.vocabulary import Vocabulary
 from popfit.workbook.writing.forms import Blank, text_blank
 
-LAYOUT = Layout(
+LAYOUT = TabLayout(
     TabName("PointCounts", "", "removal points"),
     "Point-count removal",
     "One row an interval, in order. Minutes is the interval's own length, and Count the birds "

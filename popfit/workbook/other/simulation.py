@@ -3,12 +3,12 @@
 import re
 from itertools import pairwise
 
+from popfit.basics.wording import listed, suggestion
 from popfit.simulation import distributions
 from popfit.simulation.distributions import Distribution
 from popfit.simulation.three_classes import INPUT_NAMES, RECRUITMENT, START, Scheme
-from popfit.wording import listed, suggestion
 from popfit.workbook import typed_values as typed
-from popfit.workbook.other.input_tab import InputTab, Layout, Option
+from popfit.workbook.other.input_tab import InputTab, Option, TabLayout
 from popfit.workbook.parsing import Unreadable, is_blank
 from popfit.workbook.sheet import Cell
 from popfit.workbook.tab_names import TabName
@@ -35,7 +35,7 @@ RUN_OPTIONS = {
     ),
 }
 
-LAYOUT = Layout(
+LAYOUT = TabLayout(
     TabName("Simulation", "popiii pop3", "sim"),
     "Simulation of young, males and females",
     "Constant takes a Mean; uniform a Low and High; normal a Mean and one SD (POP-III's SD was two "

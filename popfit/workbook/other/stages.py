@@ -2,7 +2,7 @@
 
 from popfit.simulation.stages import Stages
 from popfit.workbook import typed_values as typed
-from popfit.workbook.other.input_tab import InputTab, Layout, Option, amounts
+from popfit.workbook.other.input_tab import InputTab, Option, TabLayout, amounts
 from popfit.workbook.other.simulation import RUN_OPTIONS
 from popfit.workbook.tab_names import TabName
 from popfit.workbook.vocabulary import Vocabulary
@@ -10,7 +10,7 @@ from popfit.workbook.writing.forms import SHARE, Blank, text_blank
 
 _MOST_CLASSES, _MOST_BIRTHS = 60, 10_000
 
-LAYOUT = Layout(
+LAYOUT = TabLayout(
     TabName("Stages", "ageclasses", "leslie ages"),
     "Age-structured projection",
     "One row for each age class of females, counted just after births, newborns first. Births are "

@@ -13,8 +13,8 @@ from typing import Any
 import xlsxwriter
 from lxml import etree
 
+from popfit.basics.version import WORKBOOK_FORMAT, __version__
 from popfit.presentation.formats import Value
-from popfit.version import WORKBOOK_FORMAT, __version__
 from popfit.workbook import ownership
 from popfit.workbook.book import FORMAT_NAME, VERSION_NAME, Book
 from popfit.workbook.package import MAIN, Element, Package, serialise

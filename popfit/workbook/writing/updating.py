@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
-from popfit.wording import squeezed
+from popfit.basics.wording import squeezed
 from popfit.workbook.book import Book
 from popfit.workbook.calculator import UNCALCULATED
 from popfit.workbook.ownership import users_share

@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
+from popfit.basics.wording import chance
 from popfit.presentation.document import Chart, Column, Series, Table, with_data
 from popfit.presentation.formats import COUNT, PERCENT, YEAR, interval
-from popfit.stats.outlook import EXCEEDANCE, OBJECTIVE_BAND, Outlook
-from popfit.wording import chance
+from popfit.stats.future_range import EXCEEDANCE, OBJECTIVE_BAND, FutureRange
 
 # How far a normal quartile lies towards the 95% limit. Used only to draw the fan's first point.
 _QUARTILE = 0.344
@@ -29,33 +29,35 @@ def objective_series(years: Any, objective: Any) -> Series:
 def fan_chart(
     key: str,
     title: str,
-    outlook: Outlook,
+    future_range: FutureRange,
     start: Sequence[float],
     others: Sequence[Series] = (),
     x_label: str = "",
 ) -> Chart:
     """`start` is the size the fan opens from, with its lower and upper limits."""
-    years = np.append(outlook.years[0] - 1, outlook.years)
+    years = np.append(future_range.years[0] - 1, future_range.years)
     middle, lower, upper = start
     low, high = (
-        np.append(middle + _QUARTILE * (limit - middle), outlook.exceeded(percent))
+        np.append(middle + _QUARTILE * (limit - middle), future_range.exceeded(percent))
         for limit, percent in ((lower, 75), (upper, 25))
     )
-    median = np.append(middle, outlook.total)
-    limits = np.append(lower, outlook.lower), np.append(upper, outlook.upper)
+    median = np.append(middle, future_range.total)
+    limits = np.append(lower, future_range.lower), np.append(upper, future_range.upper)
     wide = Series("Median, 95% range", years, median, "line", 0, *limits)
     half = Series("Middle half of runs", years, median, "range", 0, low, high)
     alt = (
-        f"{title}. In {outlook.years[-1]} the median is {COUNT(outlook.total[-1])}, and 95% of "
-        f"runs are from {interval(outlook.lower[-1], outlook.upper[-1])}."
+        f"{title}. In {future_range.years[-1]} the median is {COUNT(median[-1])}, and 95% of "
+        f"runs are from {interval(future_range.lower[-1], future_range.upper[-1])}."
     )
     return Chart(key, title, alt, "Animals", [wide, half, *others], x_label=x_label)
 
 
-def chance_columns(outlooks: Sequence[Outlook], rows: Any = slice(None)) -> list[Column]:
+def chance_columns(future_ranges: Sequence[FutureRange], rows: Any = slice(None)) -> list[Column]:
     columns = []
     for name, label in _CHANCES.items():
-        values = np.concatenate([getattr(outlook, name)[rows] for outlook in outlooks])
+        values = np.concatenate(
+            [getattr(future_range, name)[rows] for future_range in future_ranges]
+        )
         words = [None if np.isnan(value) else _as_chance(float(value)) for value in values]
         columns.append(Column(label, words, PERCENT, "Chance"))
     return with_data(*columns)
@@ -68,12 +70,16 @@ def _as_chance(probability: float) -> float | str:
 
 
 def exceedance_tables(
-    key: str, outlooks: Sequence[Outlook], rows: Any, *labels: Column
+    key: str, future_ranges: Sequence[FutureRange], rows: Any, *labels: Column
 ) -> list[Table]:
-    years = Column("Year", np.concatenate([outlook.years[rows] for outlook in outlooks]), YEAR)
+    years = Column(
+        "Year", np.concatenate([future_range.years[rows] for future_range in future_ranges]), YEAR
+    )
     tables = []
     for name, what in (("size", "population"), ("male_ratio", "males per 100 females")):
-        values = np.concatenate([getattr(outlook, name)[:, rows] for outlook in outlooks], axis=1)
+        values = np.concatenate(
+            [getattr(future_range, name)[:, rows] for future_range in future_ranges], axis=1
+        )
         if np.isnan(values).all():
             continue
         columns = [
@@ -92,21 +98,21 @@ def milestones(count: int, most: int = 10) -> list[int]:
     return list(range(count)) if count <= most else sorted(spread)
 
 
-def outlook_json(outlook: Outlook) -> list[dict[str, Any]]:
+def future_range_json(future_range: FutureRange) -> list[dict[str, Any]]:
     return [
         {
             "year": year,
-            "total": outlook.total[row],
-            "lower": outlook.lower[row],
-            "upper": outlook.upper[row],
-            "male_ratio": outlook.male_ratio[EXCEEDANCE.index(50), row],
-            "chances": {name: getattr(outlook, name)[row] for name in _CHANCES},
+            "total": future_range.total[row],
+            "lower": future_range.lower[row],
+            "upper": future_range.upper[row],
+            "male_ratio": future_range.male_ratio[EXCEEDANCE.index(50), row],
+            "chances": {name: getattr(future_range, name)[row] for name in _CHANCES},
             "exceedance": [
                 {"percent": level, "total": size[row], "male_ratio": ratio[row]}
                 for level, size, ratio in zip(
-                    EXCEEDANCE, outlook.size, outlook.male_ratio, strict=True
+                    EXCEEDANCE, future_range.size, future_range.male_ratio, strict=True
                 )
             ],
         }
-        for row, year in enumerate(outlook.years)
+        for row, year in enumerate(future_range.years)
     ]

@@ -9,7 +9,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
 
-from popfit.problems import PopfitError, refusal
+from popfit.basics.notices import PopfitError, refusal
 
 BACKUP_FOLDER = "popfit-backups"
 SIDE_COPY = ".popfit"

@@ -12,7 +12,7 @@ OBJECTIVE_BAND = 0.2
 
 
 @dataclass(frozen=True)
-class Outlook:
+class FutureRange:
     """`size` and `male_ratio` are exceedance level x year. A chance is NaN without its target."""
 
     years: Ints
@@ -42,7 +42,7 @@ class Outlook:
 
 def summarise(
     years: Ints, posthunt: Floats, male_ratio: Floats, objective: Floats, threshold: float | None
-) -> Outlook:
+) -> FutureRange:
     """`posthunt` is (young, males, females) x year x run; `objective` has one value a year."""
     totals = posthunt.sum(axis=0)
     levels = 100 - np.array(EXCEEDANCE)
@@ -55,7 +55,7 @@ def summarise(
         np.percentile(row[~np.isnan(row)], levels) if not np.isnan(row).all() else levels * np.nan
         for row in male_ratio
     ]
-    return Outlook(
+    return FutureRange(
         years,
         np.percentile(totals, levels, axis=1),
         np.array(ratios).T,

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Literal
 
-from popfit.problems import Notice
+from popfit.basics.notices import Notice
 
 Level = Literal["sound", "caution", "unreliable"]
 LABELS: dict[Level, str] = {
@@ -29,21 +29,21 @@ class Verdict:
 
 @dataclass(frozen=True)
 class Judged:
-    """The result of a method that gives an estimate, perhaps with doubts, or says why it can't."""
+    """The result of a method that gives an estimate with any cautions, or says why it has none."""
 
     selected: str | None
     obstacle: Notice | None
-    doubts: tuple[Notice, ...]
+    cautions: tuple[Notice, ...]
 
     @property
     def warnings(self) -> tuple[Notice, ...]:
-        return (self.obstacle,) if self.obstacle else self.doubts
+        return (self.obstacle,) if self.obstacle else self.cautions
 
     @property
     def verdict(self) -> Verdict:
         reasons = tuple(map(str, self.warnings))
         if self.obstacle:
             return Verdict("unreliable", "These data can't support an estimate.", reasons)
-        if self.doubts:
+        if self.cautions:
             return Verdict("caution", "Use this estimate with caution.", reasons)
         return Verdict("sound", "The estimate looks sound.")

@@ -6,8 +6,14 @@ import re
 from contextlib import suppress
 from pathlib import Path
 
-from popfit.files import BACKUP_FOLDER, SIDE_COPY, cannot_write, remove_leftovers, write_atomically
-from popfit.problems import refusal
+from popfit.basics.files import (
+    BACKUP_FOLDER,
+    SIDE_COPY,
+    cannot_write,
+    remove_leftovers,
+    write_atomically,
+)
+from popfit.basics.notices import refusal
 from popfit.workbook.package import is_as_popfit_wrote_it
 
 _BACKUPS_KEPT = 5

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import asdict, dataclass
 from typing import Any
 
-from popfit.version import JSON_FORMAT
+from popfit.basics.version import JSON_FORMAT
 
 NO_INPUT_TAB = "no-input-tab"
 

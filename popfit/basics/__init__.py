@@ -1,0 +1,1 @@
+"""What every layer shares: messages, options, versions and atomic writes."""
