@@ -10,9 +10,10 @@ from popfit.herd.analysis import HerdResult, analyse_herd
 from popfit.herd.species import SPECIES
 from popfit.herd.spreadsheet.models import INTEGRATED, MODELS
 from popfit.methods.method import Analysis, Method
-from popfit.presentation.document import Block, Document, Overview
+from popfit.presentation.document import Block, Document
 from popfit.presentation.herd import json_form, layouts
 from popfit.presentation.herd.view import HerdView, SettingUsed
+from popfit.presentation.overviews import Overview
 from popfit.workbook.book import Book
 from popfit.workbook.herd.blank import draft_blank_herd
 from popfit.workbook.herd.headings import DATA_TABLE

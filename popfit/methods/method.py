@@ -16,7 +16,8 @@ from popfit.basics.notices import Findings, Notice
 from popfit.basics.options import Choices
 from popfit.basics.verdict import Verdict
 from popfit.basics.version import JSON_FORMAT
-from popfit.presentation.document import Block, Document, Overview
+from popfit.presentation.document import Block, Document
+from popfit.presentation.overviews import Overview
 from popfit.workbook.book import Book
 from popfit.workbook.sheet import Sheet
 from popfit.workbook.tab_names import TabName

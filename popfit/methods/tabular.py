@@ -16,7 +16,8 @@ from popfit.presentation.common import (
     provenance,
     warning_list,
 )
-from popfit.presentation.document import Block, Callout, Document, Overview, Section
+from popfit.presentation.document import Block, Callout, Document, Section
+from popfit.presentation.overviews import Overview
 from popfit.workbook.book import Book
 from popfit.workbook.other.input_tab import InputTab, TabLayout
 from popfit.workbook.sheet import Sheet

@@ -1,6 +1,5 @@
 """The pieces that the terminal, the result tabs and both reports are made of."""
 
-import math
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import groupby
@@ -110,6 +109,8 @@ class Chart:
     x_label: str = ""
     projected_from: float | None = None
     categories: Sequence[str] = ()
+    # Charts that are compared are given the same top.
+    y_top: float | None = None
 
     @property
     def series(self) -> list[Series]:
@@ -222,25 +223,6 @@ class Section:
     @property
     def blocks(self) -> list[Block]:
         return shown(self.all_blocks)
-
-
-@dataclass(frozen=True)
-class Overview:
-    """One line about a workbook, for tables of many."""
-
-    name: str
-    species: str
-    model: str
-    verdict: str
-    year: int | None = None
-    estimate: float = math.nan
-    integrated: float = math.nan
-    lower: float = math.nan
-    upper: float = math.nan
-    from_objective: float = math.nan
-    trend: float = math.nan
-    # Equal for two workbooks about the same population; empty if it has no name.
-    identity: str = ""
 
 
 @dataclass(frozen=True)

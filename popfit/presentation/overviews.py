@@ -1,14 +1,41 @@
 """A table with one row for each of many workbooks."""
 
+import math
 from collections.abc import Sequence
+from dataclasses import dataclass
 
-from popfit.presentation.document import Column, Overview, Table, text_column, with_data
+from popfit.presentation.document import Column, Table, text_column, with_data
 from popfit.presentation.formats import CHANGE, CHANGE_TENTHS, YEAR
 
 LEGEND = (
     "The estimate is the reported model's. For a herd, the 95% interval belongs to the integrated "
     "estimate beside it, and the trend is the mean yearly change over five years."
 )
+
+
+@dataclass(frozen=True)
+class Overview:
+    """One line about a workbook, for tables of many."""
+
+    name: str
+    species: str
+    model: str
+    verdict: str
+    year: int | None = None
+    estimate: float = math.nan
+    integrated: float = math.nan
+    lower: float = math.nan
+    upper: float = math.nan
+    from_objective: float = math.nan
+    trend: float = math.nan
+    # Equal for two workbooks about the same population; empty if it has no name.
+    identity: str = ""
+    # The model that popfit recommends, which may not be the one reported, and its estimate.
+    recommended: str = ""
+    recommended_estimate: float = math.nan
+    objective: float = math.nan
+    # The reported model's estimate of each year, through `year`.
+    by_year: Sequence[tuple[int, float]] = ()
 
 
 def overview_columns(rows: Sequence[Overview]) -> list[Column]:

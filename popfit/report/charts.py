@@ -96,6 +96,7 @@ def _y_axis(axes: Axes, chart: Chart) -> float:
     highest = max(np.nanmax(np.array(series.y, float)) for series in chart.series)
     # A very wide band or error bar would flatten everything else.
     top = min(axes.dataLim.y1, 3 * highest) if not chart.has_bars else axes.dataLim.y1
+    top = chart.y_top or top
     smallest_step = 10.0 ** -(chart.form.decimals + 2 * chart.form.percent)
     top = max(top if math.isfinite(top) else 0, 5 * smallest_step)
     ticks = np.array(MaxNLocator(6, steps=[1, 2, 5, 10]).tick_values(0, top))

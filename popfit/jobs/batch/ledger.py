@@ -11,7 +11,7 @@ from typing import Any, Literal
 from popfit.basics.files import write_atomically
 from popfit.basics.notices import Notice
 from popfit.jobs.batch.plan import LEDGER_FOLDER
-from popfit.presentation.document import Overview
+from popfit.presentation.overviews import Overview
 
 Status = Literal["done", "unchanged", "failed", "no input tab"]
 

@@ -18,13 +18,12 @@ from popfit.presentation.document import (
     Bullets,
     Column,
     Document,
-    Overview,
     Section,
     Table,
     text_column,
 )
 from popfit.presentation.formats import CHANGE_TENTHS
-from popfit.presentation.overviews import LEGEND, overview_columns
+from popfit.presentation.overviews import LEGEND, Overview, overview_columns
 from popfit.report.publication import Publication
 from popfit.report.table_csv import table_csv
 from popfit.workbook.writing.block_tabs import write_list

@@ -4,17 +4,10 @@ import math
 from dataclasses import replace
 
 from popfit.presentation.common import heading, identity
-from popfit.presentation.document import (
-    Block,
-    Blocks,
-    Callout,
-    Document,
-    Overview,
-    Section,
-    with_data,
-)
+from popfit.presentation.document import Block, Blocks, Callout, Document, Section, with_data
 from popfit.presentation.herd import charts, evaluation_form, forecasts, model_tables, record, trust
 from popfit.presentation.herd.view import HerdView
+from popfit.presentation.overviews import Overview
 
 
 def report(view: HerdView) -> Document:
@@ -83,4 +76,10 @@ def overview(view: HerdView) -> Overview:
         figures.from_objective,
         figures.trend,
         identity("herd", result.herd.data.species.name, view.about.unit),
+        objective=figures.objective,
+        by_year=[
+            (int(year), float(size))
+            for year, size in zip(result.herd.years, result.reported.trajectory.total, strict=True)
+            if year <= result.herd.jcr_year
+        ],
     )

@@ -16,16 +16,12 @@ from popfit.herd.species import AGE_CLASSES, DEER, Species, other_species
 from popfit.workbook.book import Book
 from popfit.workbook.herd.assumptions import read_assumptions
 from popfit.workbook.herd.data_input import Links, read_year_rows
+from popfit.workbook.herd.given_settings import GivenSettings, with_choices
 from popfit.workbook.herd.headings import DATA_TABLE
 from popfit.workbook.herd.jcr_reader import JCR_TAB, read_jcr
 from popfit.workbook.herd.scenarios_reader import SCENARIOS_TAB, read_scenarios
 from popfit.workbook.herd.setting_list import build_settings
-from popfit.workbook.herd.settings_reader import (
-    SETTINGS_TAB,
-    GivenSettings,
-    read_settings,
-    with_choices,
-)
+from popfit.workbook.herd.settings_reader import SETTINGS_TAB, read_settings
 from popfit.workbook.herd.settings_review import review_settings, review_years_used
 from popfit.workbook.herd.solver_import import SolverImport, import_solver
 from popfit.workbook.herd.species_names import misspelt_species, species_named

@@ -1,15 +1,10 @@
-"""Reads the Settings tab, and lays the command line's choices over it."""
+"""Reads the Settings tab."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
 from typing import Any
 
 from popfit.basics.notices import Findings
-from popfit.basics.options import Choices
 from popfit.basics.wording import squeezed, suggestion
-from popfit.herd.species import AGE_CLASSES
-from popfit.herd.spreadsheet.models import MODELS
-from popfit.workbook.herd import setting_values as values
+from popfit.workbook.herd.given_settings import FROM_TAB, Given, GivenSettings
 from popfit.workbook.herd.setting_list import ALL_IDS, SECTIONS, SETTINGS, SettingId, name_of
 from popfit.workbook.parsing import Unreadable, is_blank
 from popfit.workbook.sheet import Cell, Sheet
@@ -18,7 +13,6 @@ from popfit.workbook.table import locate_table, simple_spec
 from popfit.workbook.vocabulary import Vocabulary
 
 SETTINGS_TAB = TabName("Settings", "popfitsettings")
-FROM_TAB, FROM_SOLVER, FROM_COMMAND = "Settings tab", "Solver", "command line"
 _SPEC = simple_spec(
     Vocabulary({"setting": "settings option parameter name", "value": "values", "use": "used"}),
     {"setting": "setting", "value": "your value|value|user value|my value", "use": "value in use"},
@@ -27,28 +21,6 @@ _SPEC = simple_spec(
 )
 _BY_NAME = {squeezed(name_of(setting_id)): setting_id for setting_id in ALL_IDS}
 _HEADINGS = set(map(squeezed, SECTIONS))
-
-
-@dataclass(frozen=True)
-class Given:
-    value: Any
-    source: str
-    cell: str | None = None
-
-
-@dataclass(frozen=True)
-class GivenSettings:
-    """`in_use_cells` are where the tab shows each setting's value in use."""
-
-    given: Mapping[SettingId, Given] = field(default_factory=dict)
-    in_use_cells: Mapping[SettingId, Cell] = field(default_factory=dict)
-
-    @property
-    def values(self) -> dict[SettingId, Any]:
-        return {setting_id: item.value for setting_id, item in self.given.items()}
-
-    def cell(self, setting_id: SettingId) -> str | None:
-        return self.given[setting_id].cell if setting_id in self.given else None
 
 
 def read_settings(sheet: Sheet, findings: Findings) -> GivenSettings:
@@ -102,22 +74,3 @@ def _parsed(setting_id: SettingId, cell: Cell) -> Any:
     if cell.look.is_date and isinstance(cell.value, float):
         raise Unreadable("Excel turned this into a date. Format the cell as Text and retype it.")
     return SETTINGS[setting_id[1]].parse(cell.text)
-
-
-def with_choices(settings: GivenSettings, choices: Choices, findings: Findings) -> GivenSettings:
-    given = dict(settings.given)
-    if choices.model:
-        try:
-            given[None, "reported_model"] = Given(values.model(choices.model), FROM_COMMAND)
-        except Unreadable:
-            message = f"'{choices.model}' is not a herd model, so that choice is ignored here."
-            findings.warn("unused-option", message)
-    for age in AGE_CLASSES:
-        if (years := getattr(choices, f"vary_{age}")) is not None:
-            given[None, f"vary_{age}"] = Given(years, FROM_COMMAND)
-        if bounds := getattr(choices, f"{age}_bounds"):
-            for model in (None, *MODELS):
-                given.pop((model, f"{age}_bounds"), None)
-                given.pop((model, f"{age}_year_bounds"), None)
-            given[None, f"{age}_bounds"] = Given(bounds, FROM_COMMAND)
-    return replace(settings, given=given)

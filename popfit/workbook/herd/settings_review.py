@@ -7,8 +7,8 @@ from popfit.herd.herd import Herd
 from popfit.herd.species import AGE_CLASSES
 from popfit.herd.spreadsheet.models import MODELS
 from popfit.herd.spreadsheet.varying_years import given_years, searched_ages
+from popfit.workbook.herd.given_settings import GivenSettings
 from popfit.workbook.herd.setting_list import SettingId, name_of
-from popfit.workbook.herd.settings_reader import GivenSettings
 
 
 def review_years_used(settings: GivenSettings, data: HerdData, findings: Findings) -> None:

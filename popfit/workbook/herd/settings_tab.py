@@ -6,9 +6,10 @@ from popfit.herd.herd import Herd
 from popfit.herd.spreadsheet.models import MODELS
 from popfit.workbook.book import Book
 from popfit.workbook.herd import setting_list
+from popfit.workbook.herd.given_settings import FROM_COMMAND, GivenSettings
 from popfit.workbook.herd.setting_list import ALL_IDS, SETTINGS, SettingId, name_of, value_in_use
 from popfit.workbook.herd.setting_values import shown
-from popfit.workbook.herd.settings_reader import FROM_COMMAND, SETTINGS_TAB, GivenSettings
+from popfit.workbook.herd.settings_reader import SETTINGS_TAB
 from popfit.workbook.herd.solver_import import SolverImport
 from popfit.workbook.writing import palette
 from popfit.workbook.writing.cell_xml import set_values

@@ -10,6 +10,7 @@ from popfit.herd.settings import COEFFICIENT_BOUNDS
 from popfit.herd.species import AGE_CLASSES, AgeClass, Bounds
 from popfit.herd.spreadsheet.models import MODELS, Model, model_named
 from popfit.workbook.book import Book
+from popfit.workbook.herd.given_settings import FROM_SOLVER, Given
 from popfit.workbook.herd.model_cells import (
     COEFFICIENT_CELL,
     CONSTANT_CELLS,
@@ -19,7 +20,6 @@ from popfit.workbook.herd.model_cells import (
 )
 from popfit.workbook.herd.setting_list import SettingId, name_of
 from popfit.workbook.herd.setting_values import shown
-from popfit.workbook.herd.settings_reader import FROM_SOLVER, Given
 from popfit.workbook.parsing import cell_year
 from popfit.workbook.sheet import Cell
 from popfit.workbook.solver import SolverModel, is_popfits_own, read_solver

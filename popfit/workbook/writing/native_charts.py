@@ -56,7 +56,7 @@ class ChartDrawer:
         )
         native.set_y_axis(
             plain
-            | {"name": chart.y_label, "min": 0, "num_format": chart.form.excel}
+            | {"name": chart.y_label, "min": 0, "max": chart.y_top, "num_format": chart.form.excel}
             | {"major_gridlines": _GRID}
         )
         native.show_blanks_as("span")
