@@ -50,3 +50,8 @@ def suggestion(text: str, choices: Iterable[str]) -> str:
     by_letters = {squeezed(choice): choice for choice in choices}
     close = difflib.get_close_matches(squeezed(text), by_letters, 1, 0.65)
     return f" Did you mean '{by_letters[close[0]]}'?" if close else ""
+
+
+def winter(first_year: int) -> str:
+    """The winter that begins in this year: '2022-23'."""
+    return f"{first_year}-{(first_year + 1) % 100:02d}"

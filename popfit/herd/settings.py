@@ -87,6 +87,7 @@ class Settings:
     varying_years: Mapping[AgeClass, VaryingYears] = field(default_factory=dict)
     transect_ends_year: bool = False
     leave_out_averaged: bool = False
+    usually_classified: int | None = None
     priors: Mapping[AgeClass, Prior] = field(default_factory=dict)
     forecast: ForecastSettings = ForecastSettings()
 

@@ -1,9 +1,10 @@
 """Parsers for one typed option. Each raises Unreadable with what to type instead."""
 
+import re
 from collections.abc import Callable, Mapping
 
 from popfit.basics.wording import listed, squeezed
-from popfit.workbook.parsing import Unreadable, parse_number, parse_year
+from popfit.workbook.parsing import Unreadable, parse_date, parse_number, parse_year, tidy
 
 
 def number_within(low: float, high: float) -> Callable[[str], float]:
@@ -47,3 +48,12 @@ def year(text: str) -> int:
     if (found := parse_year(text)) is None:
         raise Unreadable(f"'{text}' is not a year. Type four digits, such as 2019.")
     return found
+
+
+def spelled_winter(text: str) -> int | None:
+    """The first year of a winter typed with both of its years, as 2022-23. None for other text."""
+    return (
+        parse_year(text)
+        if re.search(r"\d{4} ?[-/] ?(\d\d|\d{4})$", tidy(text)) and not parse_date(text)
+        else None
+    )

@@ -104,7 +104,7 @@ def test_scenarios_share_their_draws_and_a_severe_winter_costs_animals(resample)
     )
     options = [
         Scenario("Same"),
-        Scenario("Winter", severe_winters=(2010,)),
+        Scenario("Winter", severe_winters=(2009,)),
         Scenario("All", (Take(FEMALES, rate=1), Take(MALES, rate=1))),
     ]
     proposed, *_, same, winter, everything = (

@@ -70,7 +70,7 @@ def run_scenario(futures: Futures, scenario: Scenario, years: Ints) -> ScenarioF
     """`years` begins with the last estimated year, which the result leaves out."""
     herd = futures.fit.herd
     hunt = _hunt(futures.fit, scenario, years)
-    future = futures.under(hunt, np.isin(years, scenario.severe_winters))
+    future = futures.under(hunt, np.isin(years - 1, scenario.severe_winters))
     rows = np.minimum(years[1:] - herd.data.first_year, len(herd.years) - 1)
     future_range = summarise(
         years[1:],

@@ -16,6 +16,7 @@ class Take:
     year: int | None = None
     harvest: float = 0.0
     rate: float = 0.0
+    is_by_license: bool = False
 
 
 @dataclass(frozen=True)
@@ -24,9 +25,11 @@ class Scenario:
 
     name: str
     takes: tuple[Take, ...] = ()
-    # Years whose hunt follows a severe winter.
+    # Each winter's first year.
     severe_winters: tuple[int, ...] = ()
 
     @property
     def years(self) -> list[int]:
-        return [take.year for take in self.takes if take.year] + list(self.severe_winters)
+        return [take.year for take in self.takes if take.year] + [
+            y + 1 for y in self.severe_winters
+        ]

@@ -121,14 +121,15 @@ def _scenarios(tab: Tab) -> None:
         Blank(rate, "0.0%", SHARE),
         Blank(licenses),
         Blank(success, "0%", SHARE),
-        text_blank(winter, forms.one_of("yes", "no")),
+        text_blank(winter, width=15),
     ]
     forms.write_table(tab, 4, columns, 30)
     tab.put(1, 1, "Harvest options to forecast", palette.TITLE)
     instructions = (
         "One row for each option, year and class. Give a harvest, or a harvest rate, or licenses "
-        "with their success. A blank year means every year. Classes and years that you leave out "
-        "follow the proposed harvest. A severe winter comes before that year's hunt."
+        "with their success, one row for each license type. A blank year means every year. What "
+        "you leave out follows the proposed harvest. Under Severe winter, type the winter as "
+        "2026-27, or yes for the winter before that row's year (2027 means 2026-27)."
     )
     tab.put(2, 1, instructions, palette.NOTE, span=len(columns))
     tab.sheet.freeze_panes(4, 0)

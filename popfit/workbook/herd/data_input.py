@@ -18,6 +18,7 @@ from popfit.workbook.herd.derived import (
     Row,
     check_grand_total,
     male_total,
+    missing_ratio_errors,
     ratio,
     without_misled_formulas,
 )
@@ -94,7 +95,9 @@ class YearRows:
         return marked
 
 
-def read_year_rows(table: Table, counts_from_1904: bool, findings: Findings) -> YearRows:
+def read_year_rows(
+    table: Table, counts_from_1904: bool, findings: Findings, usually_classified: int | None = None
+) -> YearRows:
     _require_columns(table, findings)
     by_year = rows_by_year(table, findings, counts_from_1904, ignoring=("objective",))
     first = min(by_year)
@@ -112,7 +115,8 @@ def read_year_rows(table: Table, counts_from_1904: bool, findings: Findings) -> 
         year = Entry(first + index, table.cell(number, "year") if number else None)
         hunted = any(row[field].amount for field in _HARVEST_CELLS)
         typed = hunted or index in closed or (index <= last_used and _has_typed_zero(row))
-        figures.append(_figures(row, typed, reader) | {"year": Figure.of(year)})
+        found = _figures(row, typed, reader) | {"year": Figure.of(year)}
+        figures.append(found | missing_ratio_errors(row, found, usually_classified, reader))
     return YearRows(first, figures)
 
 

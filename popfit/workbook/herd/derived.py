@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 from popfit.herd.data import CLASS_NAMES, ratio_se
 from popfit.workbook.entries import NOTHING, Entry, EntryReader
-from popfit.workbook.herd.columns import RATIOS, missing_error
+from popfit.workbook.herd.columns import RATIOS
 
 Row = Mapping[str, Entry]
 
@@ -114,7 +114,7 @@ def ratio(
             )
             reader.findings.warn("ratio-differs", message, typed.address)
     elif any(p.amount for p in parts) and (not has_counts or all(p.is_typed for p in parts)):
-        return _sum_of_ratios(row, counted, females, reader)
+        return _sum_of_ratios(row, counted, females)
     elif has_counts and (counted.value or (not is_male and counted.sources[0].is_typed)):
         figure = Figure(from_counts, f"100*{counted.formula}/{females.formula}", sources)
     else:
@@ -123,9 +123,43 @@ def ratio(
         return figure, Figure.of(typed_se)
     if has_counts and figure.value and not (typed_se.is_typed and typed.is_typed):
         return figure, _se_from_counts(figure, counted, females)
-    if is_male:
-        missing_error(typed, typed_se, RATIOS[field], reader)
     return figure, MISSING
+
+
+def missing_ratio_errors(
+    row: Row, figures: Mapping[str, Figure], usually_classified: int | None, reader: EntryReader
+) -> dict[str, Figure]:
+    """SEs for the ratios that have neither counts nor an SE, from the size of a usual survey."""
+    errors = {}
+    for field, other in (("juvenile_ratio", "male_ratio"), ("male_ratio", "juvenile_ratio")):
+        own, third = figures[field], figures[other]
+        if not own.value > 0 or figures[f"{field}_se"].value > 0:
+            continue
+        if usually_classified:
+            everyone = 100 + own.value + (third.value if third.value > 0 else 0)
+            sample = usually_classified * (100 + own.value) / everyone
+            others = f"IF(ISNUMBER({third.formula}),{third.formula},0)"
+            spread = f"{own.formula}*({own.formula}+100)*({own.formula}+100+{others})"
+            errors[f"{field}_se"] = Figure(
+                ratio_se(own.value, sample), f"SQRT({spread}/{usually_classified})/10"
+            )
+        elif field == "male_ratio":
+            _refuse_bare_ratio(row, own, reader)
+    return errors
+
+
+def _refuse_bare_ratio(row: Row, figure: Figure, reader: EntryReader) -> None:
+    used = (name for name in RATIOS if any(row[name] is source for source in figure.sources))
+    name = next((name for name in used if not row[f"{name}_se"].amount), "male_ratio")
+    estimate, error = row[name], row[f"{name}_se"]
+    place = f" in {estimate.cell.coordinate}" if estimate.cell else ""
+    reader.reject(
+        error if error.cell else estimate,
+        "missing-se",
+        f"{RATIOS[name]}{place} ({estimate.value:,g}) has no counts and "
+        f"{'an SE of 0' if error.value == 0 else 'no SE'}. Enter one of those, or fill in 'Usual "
+        "number classified' on the Settings tab (add that row, or the tab, if it is missing).",
+    )
 
 
 def _se_from_counts(figure: Figure, counted: Figure, females: Figure) -> Figure:
@@ -136,9 +170,7 @@ def _se_from_counts(figure: Figure, counted: Figure, females: Figure) -> Figure:
     )
 
 
-def _sum_of_ratios(
-    row: Row, counted: Figure, females: Figure, reader: EntryReader
-) -> tuple[Figure, Figure]:
+def _sum_of_ratios(row: Row, counted: Figure, females: Figure) -> tuple[Figure, Figure]:
     names = [name for name in ("yearling_ratio", "adult_male_ratio") if row[name].amount]
     parts, errors = [row[name] for name in names], [row[f"{name}_se"] for name in names]
     added = "+".join(part.formula("0") for part in parts)
@@ -147,10 +179,8 @@ def _sum_of_ratios(
         return figure, Figure.of(row["male_ratio_se"])
     if females.value > 0 and counted.value > 0:
         return figure, _se_from_counts(figure, counted, females)
-    for name, part, error in zip(names, parts, errors, strict=True):
-        if not error.amount:
-            missing_error(part, error, RATIOS[name], reader)
-            return figure, MISSING
+    if not all(error.amount for error in errors):
+        return figure, MISSING
     # The parts share their females, so their errors are correlated. Each SE implies that count.
     implied = parts[0].value * (parts[0].value + 100) / errors[0].value ** 2
     first, first_se = parts[0].formula("0"), errors[0].formula("0")

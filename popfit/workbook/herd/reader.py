@@ -63,7 +63,7 @@ def read_herd(book: Book, tab: str, choices: Choices, findings: Findings) -> Her
     jcr = (
         read_jcr(book.sheet(jcr_tab), book.counts_from_1904, findings) if jcr_tab else JcrEntries()
     )
-    rows = read_year_rows(table, book.counts_from_1904, findings)
+    rows = read_year_rows(table, book.counts_from_1904, findings, settings.usually_classified)
     data = rows.as_herd_data(species, assumptions)
     review_years_used(given, data, findings)
     herd = None if findings.errors else prepare(data, settings)

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from popfit.basics.notices import Findings
-from popfit.basics.wording import squeezed
+from popfit.basics.wording import squeezed, winter
 from popfit.herd.data import FEMALES, JUVENILES, MALES
 from popfit.herd.forecast.options import MOST_YEARS
 from popfit.herd.forecast.scenarios import BUILT_IN, Scenario, Take
@@ -12,7 +12,7 @@ from popfit.workbook.parsing import Unreadable, cell_year, is_blank
 from popfit.workbook.sheet import Cell, Sheet
 from popfit.workbook.tab_names import TabName
 from popfit.workbook.table import Table, check_headings, locate_table, simple_spec
-from popfit.workbook.typed_values import yes_or_no
+from popfit.workbook.typed_values import spelled_winter, yes_or_no
 from popfit.workbook.vocabulary import Vocabulary
 
 SCENARIOS_TAB = TabName("Scenarios", "harvestscenarios")
@@ -72,23 +72,56 @@ def _with_row(
         message = f"'{when.text}' is not a year. Type four digits, or clear it for every year."
         findings.error("bad-year", message, when.address)
         return scenario
+    try:
+        severe = _severe_winter(cells["winter"], when, year or (base or 0) + 1)
+    except Unreadable as error:
+        findings.error("bad-scenario", str(error), cells["winter"].address)
+        return scenario
+    if severe and base and not base <= severe < base + MOST_YEARS:
+        message = (
+            f"The winter of {winter(severe)} is not forecast (the first is {winter(base)}), so it "
+            "is unused. Name a past winter under 'Severe winters' on the Settings tab."
+        )
+        findings.warn("unused-scenario", message, cells["winter"].address)
+    elif severe:
+        scenario = replace(
+            scenario, severe_winters=tuple(sorted({*scenario.severe_winters, severe}))
+        )
+    take = _take(table, cells, year, findings)
+    if take is None:
+        return scenario
     if year and base and not base < year <= base + MOST_YEARS:
         message = f"{year} is not a forecast year (they begin in {base + 1}), so the row is unused."
         findings.warn("unused-scenario", message, when.address)
         return scenario
-    try:
-        severe = not is_blank(cells["winter"].text) and yes_or_no(cells["winter"].text)
-    except Unreadable as error:
-        findings.error("bad-scenario", str(error), cells["winter"].address)
-        return scenario
-    if severe:
-        winters = (*scenario.severe_winters, year or (base or 0) + 1)
-        scenario = replace(scenario, severe_winters=winters)
-    take = _take(table, cells, year, findings)
-    if take and any((t.animal_class, t.year) == (take.animal_class, year) for t in scenario.takes):
-        message = f"'{scenario.name}' already has this class and year. Keep one row."
+    earlier = [t for t in scenario.takes if (t.animal_class, t.year) == (take.animal_class, year)]
+    if earlier and not (take.is_by_license and earlier[0].is_by_license):
+        message = (
+            f"'{scenario.name}' already has this class and year. Keep one row; only rows of "
+            "licenses with their success add up."
+        )
         findings.error("bad-scenario", message, cells["class"].address)
-    return replace(scenario, takes=(*scenario.takes, take)) if take else scenario
+    take = replace(take, harvest=take.harvest + sum(t.harvest for t in earlier))
+    return replace(scenario, takes=(*(t for t in scenario.takes if t not in earlier), take))
+
+
+def _severe_winter(cell: Cell, when: Cell, hunt_year: int) -> int | None:
+    """The winter's first year. Unless it is spelled out, it is the winter before the hunt."""
+    if is_blank(cell.text):
+        return None
+    if cell.look.is_date and isinstance(cell.value, float):
+        raise Unreadable("Excel turned this into a date. Format the cell as Text and retype it.")
+    if named := spelled_winter(cell.text):
+        return named
+    if bare := cell_year(cell):
+        return bare - 1
+    try:
+        is_severe = yes_or_no(cell.text)
+    except Unreadable:
+        raise Unreadable(
+            f"Found '{cell.text}'. Type yes, no, or a winter such as 2026-27."
+        ) from None
+    return (spelled_winter(when.text) or hunt_year - 1) if is_severe else None
 
 
 def _take(
@@ -111,6 +144,6 @@ def _take(
         message = "Give one of: a harvest, a harvest rate, or licenses with their success."
     else:
         number = harvest.amount + licenses.amount * success.amount
-        return Take(_CLASSES[next(iter(words))], year, number, rate.amount)
+        return Take(_CLASSES[next(iter(words))], year, number, rate.amount, licenses.present)
     findings.error("bad-scenario", message, cells["class"].address)
     return None

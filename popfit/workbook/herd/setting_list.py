@@ -89,6 +89,14 @@ def _general() -> list[Setting]:
             ("yes", "no"),
         ),
         Setting(
+            "usually_classified",
+            "Usual number classified",
+            GENERAL,
+            typed.whole_within(10, 1_000_000),
+            lambda herd, _: herd.settings.usually_classified,
+            "Animals of all classes in a usual survey. Gives an SE to ratios that have no counts.",
+        ),
+        Setting(
             "transect_ends_year",
             "Line transect timing",
             GENERAL,
