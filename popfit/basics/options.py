@@ -4,7 +4,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Literal
 
-REPORT_FORMATS = ("html", "pdf")
+REPORT_FORMATS = ("html", "pdf", "docx")
+DEFAULT_FORMATS = ("html", "pdf")
 Years = tuple[int, ...] | Literal["auto"]
 
 
@@ -25,6 +26,7 @@ class Outputs:
     """The options that say what is written, and where."""
 
     output_dir: Path | None = None
-    report: tuple[str, ...] = REPORT_FORMATS
+    report: tuple[str, ...] = DEFAULT_FORMATS
     templates: Path | None = None
     charts: Path | None = None
+    brief: bool = False

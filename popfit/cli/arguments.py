@@ -35,7 +35,7 @@ def _checked(parse: Callable[[Any], Any]) -> Callable[..., Any]:
 def _template_folder(folder: Path) -> Path:
     from popfit.report.templating import BUILT_IN
 
-    names = sorted(file.name for file in BUILT_IN.iterdir())
+    names = sorted({"report.docx", *(file.name for file in BUILT_IN.iterdir())})
     if not any((folder / name).is_file() for name in names):
         raise ValueError(f"The folder has none of {', '.join(names)}. Copy them from {BUILT_IN}.")
     return folder
@@ -51,10 +51,11 @@ _SHARED = (
     click.option(
         "--report",
         default="html,pdf",
-        metavar="html,pdf|none",
+        metavar="html,pdf,docx|none",
         callback=_checked(option_values.report_formats),
-        help="Which reports to write. Both by default.",
+        help="Which reports to write. The default is html,pdf.",
     ),
+    click.option("--brief", is_flag=True, help="Leave the appendix out of the reports."),
     as_json,
     click.option(
         "--quick", is_flag=True, help="Only the four models and the checks that need no refit."

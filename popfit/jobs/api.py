@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from popfit.basics.notices import PopfitError
-from popfit.basics.options import REPORT_FORMATS, Outputs
+from popfit.basics.options import DEFAULT_FORMATS, Outputs
 from popfit.jobs import option_values
 from popfit.jobs.reading import read_inputs
 from popfit.jobs.running import analyse_inputs, run_workbook
@@ -34,9 +34,10 @@ def run(
     path: PathName,
     *,
     output_dir: PathName | None = None,
-    report: str | Sequence[str] = REPORT_FORMATS,
+    report: str | Sequence[str] = DEFAULT_FORMATS,
     templates: PathName | None = None,
     charts: PathName | None = None,
+    brief: bool = False,
     quick: bool = False,
     **choices: Any,
 ) -> Analysis[Any, Any]:
@@ -44,7 +45,7 @@ def run(
     folder, own_templates, figures = (
         Path(p) if p else None for p in (output_dir, templates, charts)
     )
-    outputs = Outputs(folder, option_values.report_formats(report), own_templates, figures)
+    outputs = Outputs(folder, option_values.report_formats(report), own_templates, figures, brief)
     outcome = run_workbook(Path(path), option_values.checked_choices(quick, **choices), outputs)
     for note in outcome.written.notes:
         warnings.warn(note.message, stacklevel=2)
