@@ -9,7 +9,7 @@ from popfit.basics.about import About
 from popfit.basics.notices import Notice
 from popfit.basics.version import __version__
 from popfit.basics.wording import squeezed
-from popfit.presentation.document import Block, Bullets, Column, Fact, Facts, text_column
+from popfit.presentation.document import Block, Bullets, Column, Fact, Facts, Table, text_column
 from popfit.presentation.formats import HUNDREDTHS, PERCENT, TENTHS
 from popfit.stats.ranking import Ranking
 
@@ -50,6 +50,22 @@ def provenance(digest: str) -> Facts:
     return Facts(
         "", [Fact("Made with", f"popfit {__version__}"), Fact("Hash of the inputs", digest)]
     )
+
+
+def model_comparison(
+    ranking: Ranking,
+    criterion: str,
+    reported: str | None,
+    before: Sequence[Column],
+    after: Sequence[Column],
+    note: str,
+) -> Table:
+    """One row a model, with a method's own columns `before` and `after` those of the ranking."""
+    names = list(ranking.ranks)
+    width = 2 if any(len(name) > 10 for name in names) else 1
+    columns = [model_names(names, width), *before, *ranking_columns(ranking, criterion), *after]
+    marked = [row for row, name in enumerate(names) if name == reported]
+    return Table("models", "Model comparison", columns, note, marked)
 
 
 def model_names(names: Sequence[str], width: int = 1) -> Column:

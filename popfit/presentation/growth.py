@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from popfit.growth import LOGISTIC, SIGNIFICANT, Counts, Growth
-from popfit.presentation.common import Presented, model_names, ranking_columns
+from popfit.presentation.common import Presented, model_comparison
 from popfit.presentation.document import (
     Blocks,
     Chart,
@@ -71,11 +71,9 @@ def present(data: Counts, result: Growth) -> Presented:
 
 
 def _comparison(result: Growth) -> Table:
-    names, fits = list(result.fits), result.fits.values()
-    columns = [
-        model_names(names, 2),
-        Column("k", [fit.k for fit in fits]),
-        *ranking_columns(result.ranking, "AICc"),
+    fits = result.fits.values()
+    sizes = [Column("k", [fit.k for fit in fits])]
+    estimates = [
         Column("λ", [fit.growth_rate for fit in fits], RATE),
         *with_data(
             Column("P", [fit.p_value for fit in fits], RATE),
@@ -87,7 +85,7 @@ def _comparison(result: Growth) -> Table:
         "λ is yearly growth at low density. P tests the model against exponential growth. K and "
         "the maximum sustained yield are shown only where the counts support them."
     )
-    return Table("models", "Model comparison", columns, note, [names.index(result.selected or "")])
+    return model_comparison(result.ranking, "AICc", result.selected, sizes, estimates, note)
 
 
 def _density_test(result: Growth) -> Paragraph:

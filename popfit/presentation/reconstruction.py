@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from popfit.presentation.common import Presented, model_names, ranking_columns
+from popfit.presentation.common import Presented, model_comparison
 from popfit.presentation.document import (
     Blocks,
     Chart,
@@ -61,11 +61,11 @@ def present(data: HarvestData, result: Reconstruction) -> Presented:
 
 def _comparison(data: HarvestData, result: Reconstruction) -> Table:
     fits = result.fits.values()
-    columns = [
-        model_names(list(result.fits)),
+    likelihoods = [
         Column("Log-likelihood", [fit.log_likelihood for fit in fits], HUNDREDTHS),
         Column("k", [fit.k for fit in fits]),
-        *ranking_columns(result.ranking, "AIC"),
+    ]
+    estimates = [
         Column("χ² aged", [fit.aged_chi_square for fit in fits], TENTHS),
         *with_data(Column(f"Total {data.years[-1]}", [fit.total[-1] for fit in fits])),
     ]
@@ -79,13 +79,7 @@ def _comparison(data: HarvestData, result: Reconstruction) -> Table:
         "rates; MsFs is by sex and JsAs by age. Fitted with "
         f"{' and '.join(used) or 'harvest data alone'}."
     )
-    return Table(
-        "models",
-        "Model comparison",
-        columns,
-        note,
-        [i for i, f in enumerate(fits) if f is result.reported],
-    )
+    return model_comparison(result.ranking, "AIC", result.selected, likelihoods, estimates, note)
 
 
 def _cross_checks(result: Reconstruction, fit: Fit) -> dict[str, Any]:

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from popfit.presentation.common import Presented, model_names, ranking_columns
+from popfit.presentation.common import Presented, model_comparison
 from popfit.presentation.document import (
     Blocks,
     Chart,
@@ -59,23 +59,12 @@ def _estimates(fits: list[Fit]) -> list[Column]:
 
 
 def _comparison(result: Removal) -> Table:
-    names = list(result.fits)
-    columns = [
-        model_names(names),
-        *ranking_columns(result.ranking, "AIC"),
-        *_estimates(list(result.fits.values())),
-    ]
+    estimates = _estimates(list(result.fits.values()))
     note = (
         "c is the share of birds that are hard to detect, and q the chance of missing one of them "
         "in a minute. A Fit P under 0.05 means that the model fits poorly (χ² test)."
     )
-    return Table(
-        "models",
-        "Model comparison",
-        columns,
-        note,
-        [i for i, n in enumerate(names) if n == result.selected],
-    )
+    return model_comparison(result.ranking, "AIC", result.selected, [], estimates, note)
 
 
 def _spans(data: PointCounts) -> list[str]:
