@@ -13,7 +13,7 @@ def report_formats(value: str | Sequence[str]) -> tuple[str, ...]:
     text = value if isinstance(value, str) else ",".join(value) or "none"
     words = text.lower().replace(",", " ").split()
     if words != ["none"] and not (words and set(words) <= set(REPORT_FORMATS)):
-        raise ValueError(f"Found '{text}'. Give html, pdf, html,pdf or none.")
+        raise ValueError(f"Found '{text}'. Give html, pdf, docx, several as in html,pdf, or none.")
     return tuple(name for name in REPORT_FORMATS if name in words)
 
 

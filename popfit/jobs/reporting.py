@@ -24,7 +24,7 @@ def write_report(
 ) -> None:
     if not (outputs.report or outputs.charts):
         return
-    stem, document = stem or path.stem, analysis.method.report(analysis)
+    stem, document = stem or path.stem, analysis.method.report(analysis).as_printed(outputs.brief)
     publication = Publication(
         f"{document.title}: {document.subtitle}", [document], None, outputs.templates
     )
@@ -43,6 +43,7 @@ def write_combined(
     documents, overviews = [], []
     for path, analysis in analyses.items():
         document, overview = analysis.method.report(analysis), analysis.method.overview(analysis)
+        document = document.as_printed(outputs.brief)
         # The contents need a name for each.
         documents.append(document if overview.name else replace(document, subtitle=path.stem))
         overviews.append(replace(overview, name=overview.name or path.stem))

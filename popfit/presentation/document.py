@@ -1,7 +1,8 @@
-"""The pieces that the terminal, the result tabs and both reports are made of."""
+"""The pieces that the terminal, the result tabs and the reports are made of."""
 
 from collections.abc import Collection, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 from itertools import groupby
 from typing import Any, ClassVar, Literal
 
@@ -63,11 +64,17 @@ class Table:
     def __len__(self) -> int:
         return len(self.columns[0].values)
 
-    @property
-    def rows(self) -> list[list[str]]:
-        return [[c.form_at(row)(c.values[row]) for c in self.columns] for row in range(len(self))]
+    @cached_property
+    def texts(self) -> list[list[str]]:
+        """Each column as it is printed."""
+        return [[c.form_at(row)(c.values[row]) for row in range(len(self))] for c in self.columns]
 
     @property
+    def rows(self) -> list[list[str]]:
+        """New lists, which the caller may change."""
+        return list(map(list, zip(*self.texts, strict=True)))
+
+    @cached_property
     def has_prose(self) -> bool:
         texts = (value for column in self.columns if column.is_text for value in column.values)
         return any(isinstance(text, str) and len(text) > 45 for text in texts)
@@ -112,7 +119,7 @@ class Chart:
     # Charts that are compared are given the same top.
     y_top: float | None = None
 
-    @property
+    @cached_property
     def series(self) -> list[Series]:
         return [series for series in self.all_series if not series.is_empty]
 
@@ -125,6 +132,39 @@ class Chart:
 class Paragraph:
     kind: ClassVar[str] = "paragraph"
     text: str
+
+
+@dataclass(frozen=True)
+class Heading:
+    """A writer's own heading, within a section."""
+
+    kind: ClassVar[str] = "heading"
+    text: str
+    is_minor: bool = False
+
+
+@dataclass(frozen=True)
+class Item:
+    """`number` is as the writer typed it, such as "2." or "b)". A bullet has none."""
+
+    text: str
+    number: str = ""
+    is_nested: bool = False
+
+
+@dataclass(frozen=True)
+class Listing:
+    """A writer's own list."""
+
+    kind: ClassVar[str] = "listing"
+    items: Sequence[Item]
+
+    @property
+    def text(self) -> str:
+        """A template prints `text` for any kind of block that it doesn't know."""
+        return "\n".join(
+            f"{'    ' * item.is_nested}{item.number or '•'} {item.text}" for item in self.items
+        )
 
 
 @dataclass(frozen=True)
@@ -177,7 +217,7 @@ class Callout:
         return [*points, verdict.data_that_would_help] if verdict.data_that_would_help else points
 
 
-Block = Table | Chart | Paragraph | Bullets | Facts | Callout
+Block = Table | Chart | Paragraph | Heading | Listing | Bullets | Facts | Callout
 
 
 Blocks = list[Block | None]
@@ -192,7 +232,7 @@ def shown(blocks: Sequence[Block | None]) -> list[Block]:
                 return bool(block.columns and len(block))
             case Chart():
                 return bool(block.series)
-            case Bullets():
+            case Bullets() | Listing():
                 return bool(block.items)
             case Facts():
                 return bool(block.facts)
@@ -219,10 +259,14 @@ class Section:
     title: str
     all_blocks: Sequence[Block | None]
     own_page: bool = False
+    is_appendix: bool = False
 
-    @property
+    @cached_property
     def blocks(self) -> list[Block]:
         return shown(self.all_blocks)
+
+
+APPENDIX = Section("appendix", "Appendix", (), is_appendix=True)
 
 
 @dataclass(frozen=True)
@@ -234,3 +278,10 @@ class Document:
     @property
     def blocks(self) -> Iterator[Block]:
         return (block for section in self.sections for block in section.blocks)
+
+    def as_printed(self, brief: bool) -> "Document":
+        """The report proper and then, unless `brief`, the appendix under its heading."""
+        sections = [section for section in self.sections if section.blocks]
+        proper = [section for section in sections if not section.is_appendix]
+        appendix = [section for section in sections if section.is_appendix and not brief]
+        return replace(self, sections=[*proper, APPENDIX, *appendix] if appendix else proper)

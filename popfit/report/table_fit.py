@@ -15,7 +15,7 @@ class TableFit:
 
 
 def fit_table(table: Table) -> TableFit:
-    texts = list(zip(*table.rows, strict=True))
+    texts = table.texts
     least = [_least(column, cells) for column, cells in zip(table.columns, texts, strict=True)]
     first = 0
     for group, count in table.groups:
@@ -46,7 +46,7 @@ def _longest_word(*texts: str) -> int:
     )
 
 
-def _least(column: Column, cells: tuple[str, ...]) -> float:
+def _least(column: Column, cells: list[str]) -> float:
     # Bold digits and capitals are wider than the rest.
     content = _longest_word(*cells) * 1.08
     return max(content, _longest_word(column.heading), 2) + _PADDING_LETTERS + column.is_text
