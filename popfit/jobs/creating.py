@@ -15,6 +15,10 @@ def blank_workbook(method: str, species: str) -> bytes:
 
 
 def create_workbook(path: Path, method: str, species: str) -> None:
+    write_new_file(path, blank_workbook(method, species))
+
+
+def write_new_file(path: Path, content: bytes) -> None:
     def refuse_to_overwrite() -> None:
         if path.exists() or path.is_symlink():
             raise refusal(
@@ -22,4 +26,4 @@ def create_workbook(path: Path, method: str, species: str) -> None:
             )
 
     refuse_to_overwrite()
-    write_atomically(path, blank_workbook(method, species), refuse_to_overwrite)
+    write_atomically(path, content, refuse_to_overwrite)

@@ -1,0 +1,1 @@
+"""An office's database export: one table of many herds, turned into their workbooks."""
