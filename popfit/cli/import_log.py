@@ -10,7 +10,7 @@ from popfit.jobs.importing import Imported
 from popfit.workbook.export.herds import Export
 from popfit.workbook.herd.setting_list import SETTINGS
 
-_NAMES_SHOWN = 6
+_NAMES_SHOWN = 8
 _USUAL = SETTINGS["usually_classified"].name
 _AGAIN = "on each Settings tab, or import into an empty folder with"
 _NO_SAMPLE = (
@@ -22,17 +22,27 @@ _NO_BOUNDS = (
 )
 
 
-def _setting_needed(obstacle: Notice) -> str | None:
-    if obstacle.code == "unknown-species":
-        return _NO_BOUNDS
-    return _NO_SAMPLE if _USUAL in obstacle.message else None
+def _needs(obstacles: Sequence[Notice]) -> tuple[str, ...]:
+    """Each thing to do, said once."""
+    cells: dict[str, list[str]] = {}
+    for obstacle in obstacles:
+        if obstacle.code == "unknown-species":
+            cells[_NO_BOUNDS] = []
+        elif _USUAL in obstacle.message:
+            cells[_NO_SAMPLE] = []
+        else:
+            cells.setdefault(obstacle.message, []).extend(filter(None, [obstacle.cell]))
+    return tuple(f"{_few(at)}: {need}" if at else need for need, at in cells.items())
+
+
+def _few(names: list[str]) -> str:
+    if len(names) > _NAMES_SHOWN:
+        names = [*names[: _NAMES_SHOWN - 1], f"{len(names) - _NAMES_SHOWN + 1} more"]
+    return listed(names)
 
 
 def _some(results: Sequence[Imported]) -> str:
-    names = [result.path.name for result in results]
-    if len(names) > _NAMES_SHOWN:
-        names[_NAMES_SHOWN - 1 :] = [f"{len(names) - _NAMES_SHOWN + 1} more"]
-    return listed(names)
+    return _few([result.path.name for result in results])
 
 
 class ImportLog:
@@ -88,13 +98,13 @@ class ImportLog:
         if written and missing:
             self._out.say(f"\nThe table has no column for {listed(missing, 'or')}.", "bold yellow")
             self._out.points(["A blank harvest counts as 0, so type it in before you run a herd."])
-        for need in (_NO_BOUNDS, _NO_SAMPLE):
-            if waiting := [r for r in written if need in map(_setting_needed, r.obstacles)]:
-                self._out.say(f"\n{_some(waiting)} can't be run yet.", "bold yellow")
-                self._out.points([need])
+        waiting: dict[tuple[str, ...], list[Imported]] = {}
         for result in written:
-            if faults := [each for each in result.obstacles if not _setting_needed(each)]:
-                self._fail(f"\n{result.path.name} was written, but can't be run yet.", faults)
+            if result.obstacles:
+                waiting.setdefault(_needs(result.obstacles), []).append(result)
+        for needs, results in waiting.items():
+            self._out.say(f"\n{_some(results)} can't be run yet.", "bold yellow")
+            self._out.points(needs)
 
     def _not_written(self, done: Sequence[Imported], loose: Sequence[Notice]) -> None:
         if loose:
@@ -106,7 +116,9 @@ class ImportLog:
                     f"\n{result.herd.name}: {count}. No workbook was written.", result.problems
                 )
         if there := [result for result in done if result.was_there]:
-            self._fail(f"\nAlready there, and left alone: {_some(there)}.", ())
+            names = listed(result.path.name for result in there)
+            advice = Notice("exists", "To import such a herd afresh, choose another folder.")
+            self._fail(f"\nAlready there, and left alone: {names}.", [advice])
 
     def _fail(self, headline: str, problems: Sequence[Notice]) -> None:
         self._failed = True

@@ -3,12 +3,15 @@
 import re
 from dataclasses import replace
 
+from openpyxl.utils.cell import get_column_letter
+
 from popfit.basics.notices import Findings, refusal
 from popfit.basics.wording import listed, squeezed
 from popfit.workbook.export.source import place
 from popfit.workbook.herd import jcr_reader
-from popfit.workbook.herd.columns import COUNTS, SURVIVALS
+from popfit.workbook.herd.columns import COUNTS, RATIOS, SURVIVALS
 from popfit.workbook.herd.headings import VOCABULARY
+from popfit.workbook.parsing import is_blank
 from popfit.workbook.table import Heading, Table
 from popfit.workbook.vocabulary import PERCENT
 
@@ -31,6 +34,7 @@ _NAMING = {
 }
 _WINTER_COUNT = re.compile(r"(winter|posthunt|postseason)counts?(after(this|the)?hunt)?")
 _MODELLED = re.compile(r"model|publish|predict")
+_UNKNOWN_HARVEST = "not the harvest of a class that popfit knows, so it is not taken off the herd"
 _NEEDED = {
     "the harvest of males": {"males_harvest", "adult_males_harvest", "yearling_males_harvest"},
     "the harvest of females": {"females_harvest"},
@@ -39,7 +43,7 @@ _NEEDED = {
 
 def identified(table: Table, findings: Findings) -> Table:
     """The table with only the columns that are taken. Each of the others gets a warning."""
-    filled = {cell.column for row in table.body_rows for cell in table.sheet.rows[row]}
+    filled = _filled_columns(table)
     headings = [replace(heading, field=_field(heading)) for heading in table.headings]
     fields = {heading.field for heading in headings if heading.cell.column in filled}
     columns = _naming_columns(headings, filled)
@@ -57,19 +61,49 @@ def identified(table: Table, findings: Findings) -> Table:
             reason = _repeated(table, first, heading, findings)
         left_out.setdefault(reason, []).append(f"'{heading.label}'")
     for column in sorted(filled - {heading.cell.column for heading in headings}):
-        left_out.setdefault("no heading", []).append(place(table, 0, column).split(", ")[1])
+        left_out.setdefault("no heading", []).append(f"column {get_column_letter(column)}")
+    taken = replace(table, headings=tuple(headings), columns=columns)
+    _refuse_misnamed_harvest(taken, left_out.get(_UNKNOWN_HARVEST, []), findings)
+    findings.stop_on_errors()
+    if unobvious := [
+        f"'{heading.label}' as the {_meaning(field)}"
+        for field, heading in columns.items()
+        if VOCABULARY.words(heading.label) ^ VOCABULARY.words(_meaning(field))
+        and field not in EFFORT
+    ]:
+        findings.warn("taken", f"Took {listed(unobvious)}.")
     for reason, labels in left_out.items():
         findings.warn("left-out", f"Left out {listed(labels)}: {reason}.")
-    findings.stop_on_errors()
     if table.body_rows and not columns.keys() - {*KEYS, *EFFORT}:
         raise refusal("no-data", "No column holds a herd's classification, harvest or estimates.")
-    return replace(table, headings=tuple(headings), columns=columns)
+    return taken
+
+
+def _meaning(field: str) -> str:
+    name = (COUNTS | RATIOS | SURVIVALS).get(field.removesuffix("_se"), field)
+    return name.lower().removeprefix("the ") + " SE" * field.endswith("_se")
+
+
+def _refuse_misnamed_harvest(table: Table, unknown: list[str], findings: Findings) -> None:
+    if unknown and (missing := missing_harvest(table)):
+        findings.error(
+            "missing-column",
+            f"The table has no column for {listed(missing, 'or')}, and popfit doesn't know "
+            f"{listed(unknown, 'or')}. Use the headings 'Male harvest' and 'Female harvest'.",
+        )
 
 
 def missing_harvest(table: Table) -> list[str]:
     """A workbook has these columns whether or not the export did, and reads blanks as zeros."""
-    given = {heading.field for heading in table.headings}
+    # An empty column says that there was no such harvest.
+    filled = _filled_columns(table)
+    given = {*table.columns, *(h.field for h in table.headings if h.cell.column not in filled)}
     return [what for what, fields in _NEEDED.items() if not fields & given]
+
+
+def _filled_columns(table: Table) -> set[int]:
+    cells = (cell for row in table.body_rows for cell in table.sheet.rows[row])
+    return {cell.column for cell in cells if not is_blank(cell.text)}
 
 
 def _field(heading: Heading) -> str | None:
@@ -102,11 +136,13 @@ def _reason_to_leave_out(heading: Heading, fields: set[str | None]) -> str:
     label, field = squeezed(heading.label), heading.field
     if _MODELLED.search(label) and (field or "estimate" in label or "pop" in label):
         return "a model's result is not field data"
+    if field is None and "harvest" in heading.words:
+        return _UNKNOWN_HARVEST
     if field is None:
         is_other_season = re.search(r"(spring|summer|prehunt)count", label)
         return "not a posthunt count" if is_other_season else "not a heading that popfit knows"
-    if field in COUNTS and PERCENT in heading.words:
-        return "a percentage, not a number of animals"
+    if field in (*COUNTS, *EFFORT) and (PERCENT in heading.words or label.endswith("rate")):
+        return "a share, not a number of animals"
     if field in ("abundance", *SURVIVALS) and f"{field}_se" not in fields:
         advice = ". If it is a raw count, head it 'Trend count'" * (field == "abundance")
         return "" if field == "yearling_survival" else f"no SE is given{advice}"

@@ -109,7 +109,7 @@ def _check_rows(source: Source, table: Table, years: Years, findings: Findings) 
         elif year is None:
             found = f"'{cell.text}' is not a year" if cell.text else "The year is missing"
             findings.error("bad-year", f"{found}. Type four digits, such as 2019.", cell.address)
-        elif widths.get(row, usual) <= table.headings[-1].cell.column - 1:
+        elif row in widths and widths[row] < table.headings[-1].cell.column:
             short.append(table.sheet.at(row, widths[row] + 1).address)
     if short:
         others = f", and so do {len(short) - 1} more" * (len(short) > 1)
@@ -171,13 +171,12 @@ def _figures(
                 f"Give each herd one row a year.{hint}"
             )
             findings.error("repeated-year", message, cell)
+            if hint:
+                break  # Every row of every other herd would say the same.
         elif first != row:
             message = f"{year} is also in row {first}. They agree, and are taken as one row."
             findings.warn("repeated-year", message, cell)
         known |= given
-    if not any(figures.values()) and not findings.errors and first_rows:
-        cell = table.cell_or_blank(herd.rows[0], "year").address
-        findings.warn("no-data", f"{herd.name} has years but no figures.", cell)
     _check_gaps(table, herd.name, first_rows, findings)
     return figures
 

@@ -10,12 +10,14 @@ from popfit.basics.wording import listed, squeezed
 from popfit.workbook.export.columns import KEYS
 from popfit.workbook.export.source import Source, place
 from popfit.workbook.herd.headings import DATA_TABLE
+from popfit.workbook.herd.species_names import species_named
 from popfit.workbook.parsing import cell_year
 from popfit.workbook.table import Table
 from popfit.workbook.years import figures_in, is_summary
 
 # The year of each row of data, or None where it can't be read.
 Years = dict[int, int | None]
+_ALL_HERDS = {"total", "totals", "grandtotal", "subtotal", "statewidetotal", "allherds", "allunits"}
 
 
 @dataclass
@@ -36,7 +38,10 @@ def data_rows(source: Source, table: Table, findings: Findings) -> Years:
         cell = table.cell_or_blank(row, "year")
         year = cell_year(cell, source.counts_from_1904)
         figures = [] if year else figures_in(table, row, fields)
-        if figures and is_summary(table, row, figures):
+        is_all_herds = squeezed(table.cell_or_blank(row, "herd").text) in _ALL_HERDS
+        if ("herd" in table.columns and is_all_herds) or (
+            figures and is_summary(table, row, figures)
+        ):
             findings.warn("summary-row", "Left out, as totals or averages.", place(table, row))
         elif year or figures:
             years[row] = year
@@ -70,6 +75,10 @@ def herds_in(
     for row, name in names.items():
         by_name[name].append(row)
     strays = by_name.pop("", [])
+    if species and _names_other_species(table, years, species):
+        message = f"The table names other species than {species}, so --species is not used."
+        findings.warn("species-column", message)
+        species = ""
     herds = [
         herd for name, rows in by_name.items() for herd in _by_species(table, name, rows, species)
     ]
@@ -104,6 +113,11 @@ def _herd_names(table: Table, years: Years, lone_name: str, findings: Findings) 
         above = ""
         return {row: (above := name or above) for row, name in names.items()}
     return names
+
+
+def _names_other_species(table: Table, years: Years, species: str) -> bool:
+    typed = {species, *filter(None, (_text(table, row, "species") for row in years))}
+    return len({known.name if (known := species_named(t)) else squeezed(t) for t in typed}) > 1
 
 
 def _by_species(table: Table, name: str, rows: list[int], otherwise: str) -> list[HerdRows]:
