@@ -276,7 +276,7 @@ def test_a_point_that_may_be_thousands_needs_the_decimal_option(table):
 @pytest.mark.parametrize(
     ("old", "new", "place"),
     [
-        ("1342", "1,342", "Row 2, column J"),
+        ("980,0", "1,980,0", "Row 4, column J"),
         ("1342", "1.342", "Row 2, column F (harvest_males)"),
         ("2020", "2019", "Row 3, column B (year)"),
         ("2020", "20x0", "Row 3, column B (year)"),

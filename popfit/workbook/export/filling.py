@@ -48,7 +48,9 @@ class BlankHerd:
         self._type(book.package, sheet.name, beside)
         self._data = _table(book.stored(_DATA_TAB), DATA_TABLE)
         self._effort = _table(book.stored(JCR_TAB.name), EFFORT_TABLE)
-        self._unit = find_about([(self._data.sheet, self._data)])["unit"].coordinate
+        box = find_about([(self._data.sheet, self._data)])
+        # The cell just beside a label is merged into it. The species shows where values go.
+        self._unit = replace(box["species"], row=box["unit"].row).coordinate
         self._content = book.package.to_bytes()
 
     def filled_with(self, herd: ExportedHerd) -> bytes:
