@@ -4,6 +4,7 @@ import datetime
 import json
 import signal
 from contextlib import closing
+from pathlib import PurePosixPath
 from typing import Any
 
 import click
@@ -12,10 +13,11 @@ from rich.progress import MofNCompleteColumn, Progress
 from popfit.basics.notices import findings_json, problems_of
 from popfit.basics.wording import listed
 from popfit.cli.terminal import Terminal
+from popfit.jobs.batch.attention import at_most, concerns, same_herds
 from popfit.jobs.batch.ledger import Entry
 from popfit.jobs.batch.plan import Plan
 from popfit.jobs.batch.pool import usable_cores
-from popfit.jobs.batch.roll_up import at_most, same_herds, tally, write_roll_up
+from popfit.jobs.batch.roll_up import tally, write_roll_up
 from popfit.jobs.batch.runner import Batch
 from popfit.presentation.formats import COUNT
 
@@ -44,6 +46,11 @@ def run_and_log(plan: Plan, jobs: int | None, force: bool, seconds: float, as_js
         terminal.say(
             f"Duplicate: {name} names the same herd as {listed(at_most(others))}.", "yellow"
         )
+    for entry in entries:
+        if entry.conflict:
+            terminal.say(f"{entry.name}: {entry.conflict}", "yellow")
+    if raised := [f"{each.title} ({len(each.said)})" for each in concerns(entries)]:
+        terminal.say(f"Needs attention: {'; '.join(raised)}.", "yellow")
     terminal.say(tally(entries), "bold")
     terminal.points(map(str, written.problems))
     if written.files:
@@ -70,6 +77,7 @@ def _run(batch: Batch, terminal: Terminal, jobs: int, force: bool, seconds: floa
 
 def _log(terminal: Terminal, entry: Entry) -> None:
     line = f"{datetime.datetime.now():%Y-%m-%d %H:%M:%S} {entry.status:<12} {entry.name}"
+    line += f" (read from {entry.copy})" * bool(entry.copy)
     if row := entry.overview:
         line += f": {row.model or 'no model'}, {COUNT(row.estimate)}. {row.verdict}."
     terminal.say(line, "red" if entry.status == "failed" else "")
@@ -80,5 +88,6 @@ def _log(terminal: Terminal, entry: Entry) -> None:
 def _as_json(batch: Batch, entry: Entry) -> dict[str, Any]:
     result = findings_json(entry.problems)
     if entry.overview:
-        result |= batch.ledger.result(entry.name)
-    return result | {"workbook": entry.name, "status": entry.status}
+        result |= entry.result or batch.ledger.result(entry.name)
+    read_from = PurePosixPath(entry.folder, entry.copy).as_posix() if entry.copy else entry.name
+    return result | {"workbook": entry.name, "status": entry.status, "read_from": read_from}

@@ -8,6 +8,7 @@ from typing import Any
 from popfit.basics.options import Choices, Outputs
 from popfit.jobs.reading import read_inputs
 from popfit.jobs.reporting import write_report
+from popfit.jobs.side_copies import NEWER_COPY
 from popfit.jobs.writing_back import write_back
 from popfit.jobs.written import Written
 from popfit.methods.method import Analysis, Inputs
@@ -28,15 +29,24 @@ def analyse_inputs(inputs: Inputs[Any], quick: bool) -> Analysis[Any, Any]:
 
 
 def run_workbook(
-    path: Path, choices: Choices, outputs: Outputs, in_place: bool = False, stem: str | None = None
+    path: Path,
+    choices: Choices,
+    outputs: Outputs,
+    in_place: bool = False,
+    stem: str | None = None,
+    name: str | None = None,
 ) -> Outcome:
-    """With `in_place`, the output folder gets the reports only. `stem` names them."""
+    """With `in_place`, the output folder gets the reports only.
+
+    `stem` names the reports, and `name` the workbook in the output folder.
+    """
     book = Book.open(path)
     analysis = analyse_inputs(read_inputs(book, choices), choices.quick)
     written, content = Written(), book.package.content
+    folder = None if in_place else outputs.output_dir
     with written.attempt():
-        content = write_back(
-            path, book, analysis, None if in_place else outputs.output_dir, written
-        )
-    write_report(path, analysis, outputs, written, stem)
+        content = write_back(path, book, analysis, folder and folder / (name or path.name), written)
+    # A report of data that the side copy has overtaken would look current.
+    if all(problem.code != NEWER_COPY for problem in written.problems):
+        write_report(path, analysis, outputs, written, stem)
     return Outcome(analysis, written, hashlib.sha256(content).hexdigest())

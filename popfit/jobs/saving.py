@@ -1,29 +1,21 @@
 """Saves a workbook or report over an older one, with a backup, or not at all."""
 
-import datetime
-import glob
-import re
+import io
+import zipfile
+from collections.abc import Callable
 from contextlib import suppress
+from functools import cache
 from pathlib import Path
 
-from popfit.basics.files import (
-    BACKUP_FOLDER,
-    SIDE_COPY,
-    cannot_write,
-    remove_leftovers,
-    write_atomically,
-)
+from popfit.basics.files import write_atomically
 from popfit.basics.notices import refusal
-from popfit.workbook.package import is_as_popfit_wrote_it
-
-_BACKUPS_KEPT = 5
-
-
-def side_copy(path: Path) -> Path:
-    return path.with_name(f"{path.stem}{SIDE_COPY}{path.suffix}")
+from popfit.jobs.backups import back_up, drop_old_backups
+from popfit.workbook.package import Package, is_as_popfit_wrote_it
 
 
 def save_in_place(path: Path, content: bytes, as_read: bytes) -> None:
+    back_up_once = cache(back_up)
+
     def unchanged() -> None:
         _refuse_if_open(path)
         if not path.exists() or path.read_bytes() != as_read:
@@ -32,35 +24,54 @@ def save_in_place(path: Path, content: bytes, as_read: bytes) -> None:
 
     def last_steps() -> None:
         unchanged()
-        _back_up(path, as_read)
+        back_up_once(path, as_read)
         unchanged()
 
     _refuse_if_open(path)
     # Through a link, so that the link stays one.
-    write_atomically(path.resolve(), content, last_steps)
-    _drop_old_backups(path)
+    write_atomically(path.resolve() if path.is_symlink() else path, content, last_steps)
+    drop_old_backups(path)
 
 
-def save_copy(path: Path, content: bytes) -> None:
-    """An earlier copy is backed up if anyone has saved it since popfit did."""
-
-    def last_steps() -> None:
-        _refuse_if_open(path)
-        if path.is_file() and not is_as_popfit_wrote_it(path):
-            _back_up(path, path.read_bytes())
-
-    write_atomically(path, content, last_steps)
-    _drop_old_backups(path)
+def save_copy(path: Path, content: bytes) -> Path | None:
+    """Returns the backup of an earlier copy, which is made if anyone has saved or run that copy."""
+    backup = _save_over(path, content, lambda: _refuse_if_open(path))
+    drop_old_backups(path)
+    return backup
 
 
 def save_report(path: Path, content: bytes) -> None:
-    """A file of that name that popfit didn't make is backed up."""
+    """A file of that name is backed up if popfit didn't make it, or if it was edited in Word."""
+    # Packing a document seals it, as it does a workbook.
+    _save_over(path, Package(content).to_bytes() if path.suffix == ".docx" else content)
+
+
+def _save_over(path: Path, content: bytes, veto: Callable[[], None] | None = None) -> Path | None:
+    backups: dict[bytes, Path] = {}
 
     def last_steps() -> None:
-        if path.is_file() and b"popfit" not in (old := path.read_bytes()):
-            _back_up(path, old)
+        if veto:
+            veto()
+        if path.is_file() and not is_untouched(path) and (old := path.read_bytes()) not in backups:
+            backups[old] = back_up(path, old)
 
     write_atomically(path, content, last_steps)
+    return next(reversed(backups.values()), None)
+
+
+def is_untouched(path: Path) -> bool:
+    """Whether popfit wrote the file and, if it is a workbook or for Word, nobody has saved it."""
+    if path.suffix.lower() in (".xlsx", ".xlsm", ".docx"):
+        return is_as_popfit_wrote_it(path)
+    return b"popfit" in path.read_bytes()
+
+
+def unsealed(content: bytes) -> bytes:
+    """A workbook that is run in place is somebody's own, and must never pass for a spare copy."""
+    buffer = io.BytesIO(content)
+    with zipfile.ZipFile(buffer, "a") as archive:
+        archive.comment = b""
+    return buffer.getvalue()
 
 
 def _refuse_if_open(path: Path) -> None:
@@ -73,25 +84,3 @@ def _refuse_if_open(path: Path) -> None:
                         f"{path.name} is open in {program}, so it was left as it was. Close it and "
                         f"run again. If it is closed, delete the hidden file {name} beside it.",
                     )
-
-
-def _back_up(path: Path, content: bytes) -> None:
-    folder = path.parent / BACKUP_FOLDER
-    moment = f"{datetime.datetime.now(datetime.UTC):%Y%m%d-%H%M%S-%f}"
-    try:
-        folder.mkdir(exist_ok=True)
-    except OSError as error:
-        raise cannot_write(folder, error) from error
-    remove_leftovers(folder, f"{glob.escape(path.stem)}.[0-9]*")
-    write_atomically(folder / f"{path.stem}.{moment}{path.suffix}", content)
-
-
-def _drop_old_backups(path: Path) -> None:
-    pattern = re.compile(
-        rf"{re.escape(path.stem)}\.\d{{8}}-\d{{6}}-\d{{6}}{re.escape(path.suffix)}"
-    )
-    with suppress(OSError):
-        folder = path.parent / BACKUP_FOLDER
-        backups = sorted(file for file in folder.iterdir() if pattern.fullmatch(file.name))
-        for old in backups[:-_BACKUPS_KEPT]:
-            old.unlink()

@@ -5,35 +5,47 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
+from popfit.basics.files import side_copy
 from popfit.basics.notices import Notice, PopfitError
 from popfit.basics.wording import listed
-from popfit.jobs.saving import save_copy, save_in_place, side_copy
+from popfit.jobs.saving import save_copy, save_in_place, unsealed
+from popfit.jobs.side_copies import home_of
 from popfit.jobs.written import Written
 from popfit.methods.method import Analysis
 from popfit.workbook.book import Book
+from popfit.workbook.origin import fingerprint
 from popfit.workbook.ownership import users_notes
 from popfit.workbook.sheet import Cell
 from popfit.workbook.writing.block_tabs import SUMMARY
 from popfit.workbook.writing.draft import Draft
 from popfit.workbook.writing.updating import Clashes, find_clashes, updated
 
+_PLACES_NAMED = 5
+
 
 def write_back(
-    path: Path, book: Book, analysis: Analysis[Any, Any], folder: Path | None, written: Written
+    path: Path, book: Book, analysis: Analysis[Any, Any], elsewhere: Path | None, written: Written
 ) -> bytes:
     """Returns what the input file holds afterwards."""
     as_read = book.package.content
     clashes = find_clashes(book, analysis.method.result_tabs(book, analysis))
-    target = folder / path.name if folder else path
-    if is_beside := bool(folder or clashes.objections) and _is_same_file(target, path):
+    target = elsewhere or path
+    if is_beside := bool(elsewhere or clashes.objections) and _is_same_file(target, path):
         target = side_copy(target)
+    if (home := home_of(path)).path != path:
+        warnings = list(filter(None, (home.overtakes(path), home.conflict)))
+        if is_beside:
+            raise PopfitError(warnings)
+        written.notes += warnings
+    original = fingerprint(book) if is_beside else ""
     notes = (_notes_in(target) if target != path else {}) | users_notes(book, SUMMARY)
     analysis.method.draft_results(book, analysis, draft := Draft(clashes.renames, notes))
-    content = updated(book, draft)
+    content = updated(book, draft, original)
     if target == path:
-        save_in_place(path, content, as_read)
-    else:
-        save_copy(target, content)
+        save_in_place(path, content := unsealed(content), as_read)
+    elif backup := save_copy(target, content):
+        message = f"Somebody had saved {target.name}. That version is kept as {backup}."
+        written.notes.append(Notice("copy-replaced", message))
     written.files.append(target)
     written.notes += _explanations(path, target, clashes, is_beside)
     return content if target == path else as_read
@@ -63,3 +75,12 @@ def _explanations(path: Path, target: Path, clashes: Clashes, is_beside: bool) -
     if clashes.renames:
         kept = listed(map(repr, clashes.renames.values()))
         yield Notice("tabs-renamed", f"In {target.name} your own tabs are kept as {kept}.")
+    if places := list(clashes.unsure):
+        if len(places) > _PLACES_NAMED + 1:
+            places[_PLACES_NAMED:] = [f"{len(places) - _PLACES_NAMED} more places"]
+        yield Notice(
+            "check-references",
+            f"In {target.name}, check {listed(places)}. INDIRECT, HYPERLINK and macros find a tab "
+            "by a name in text, which popfit can't always update. The old name "
+            f"{listed(map(repr, clashes.renames), 'or')} now finds popfit's tab, not yours.",
+        )

@@ -38,6 +38,9 @@ class Overview:
     by_year: Sequence[tuple[int, float]] = ()
 
 
+NO_OVERVIEW = Overview("", "", "", "")
+
+
 def overview_columns(rows: Sequence[Overview]) -> list[Column]:
     return [
         text_column("Herd", [row.name for row in rows], 3),

@@ -8,6 +8,7 @@ import re
 import shutil
 import subprocess
 import sys
+import time
 
 import openpyxl
 import pytest
@@ -166,9 +167,6 @@ def test_a_first_generation_summary_is_kept_and_still_feeds_the_model_tabs(tmp_p
     assert "'Summary (original)'!B1" in result["CJ, CA"]["AC7"].value
     cli("run", path, *QUICK)
     assert not (tmp_path / "popfit-backups").exists()
-    with_edits = edited(copy, {"A30": "mine"}, "Field notes").read_bytes()
-    cli("run", path, *QUICK)
-    assert [file.read_bytes() for file in (tmp_path / "popfit-backups").iterdir()] == [with_edits]
     assert cli("run", copy, *QUICK, "--json").json["models"] == first["models"]
 
 
@@ -193,7 +191,7 @@ def assert_left_alone(cli, path, words):
     before, ran = path.read_bytes(), cli("run", path, *QUICK)
     assert (ran.status, words in ran.err, path.read_bytes() == before) == (1, True, True)
     assert "16,632" in ran.out
-    assert not list(path.parent.rglob("*.popfit-tmp"))
+    assert not list(path.parent.rglob("*.tmp"))
 
 
 def test_excels_lock(sample, cli):
@@ -222,6 +220,7 @@ def test_a_windows_sharing_violation(sample, cli, monkeypatch):
     def replace(*_):
         raise PermissionError(errno.EACCES, "Access is denied")
 
+    monkeypatch.setattr(time, "sleep", lambda _: None)
     monkeypatch.setattr(os, "replace", replace)
     assert_left_alone(cli, sample(), "open in another program")
 

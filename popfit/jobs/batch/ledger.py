@@ -4,16 +4,19 @@ import hashlib
 import json
 import math
 import os
-from dataclasses import asdict, dataclass, field, replace
+from dataclasses import asdict, dataclass, field, fields, replace
 from pathlib import Path
 from typing import Any, Literal
 
 from popfit.basics.files import write_atomically
 from popfit.basics.notices import Notice
+from popfit.basics.retrying import read_patiently
+from popfit.jobs.batch.changes import Change, Reported
 from popfit.jobs.batch.plan import LEDGER_FOLDER
 from popfit.presentation.overviews import Overview
 
 Status = Literal["done", "unchanged", "failed", "no input tab"]
+_UNREADABLE = (OSError, ValueError, TypeError, KeyError, AttributeError)
 
 
 @dataclass(frozen=True)
@@ -28,11 +31,31 @@ class Entry:
     problems: tuple[Notice, ...] = ()
     notes: tuple[str, ...] = ()
     files: tuple[str, ...] = ()
-    # The estimate of the last run that succeeded, and this run's change from the one before.
-    last_estimate: float = math.nan
-    change: float = math.nan
     is_stale: bool = False
+    method: str = ""
+    # The gravest reason for the verdict.
+    reason: str = ""
+    # The side copy that was read in the workbook's place, and what to do if both have changed.
+    copy: str = ""
+    conflict: str = ""
+    reported: Reported | None = None
+    last_change: Change | None = None
+    # Kept here only until it is on disk.
     result: dict[str, Any] = field(default_factory=dict)
+
+    @property
+    def folder(self) -> str:
+        return self.name.rpartition("/")[0]
+
+    @property
+    def shown_change(self) -> Change | None:
+        """None while there is no estimate for it to explain."""
+        return self.last_change if self.overview and math.isfinite(self.overview.estimate) else None
+
+    @property
+    def herd(self) -> Overview | None:
+        """Other methods' estimates are of other things, and aren't added up or compared."""
+        return self.overview if self.method == "herd" else None
 
 
 class Ledger:
@@ -43,14 +66,30 @@ class Ledger:
         return self.folder / f"{hashlib.sha256(os.fsencode(name)).hexdigest()[:24]}.{kind}.json"
 
     def last(self, name: str) -> Entry | None:
-        """None also for a record that can't be read: that only costs a rerun."""
+        """None also for a record that can't be read: the workbook is then run as a new one."""
         try:
-            saved = json.loads(self._file(name, "entry").read_bytes())
-            saved["overview"] = saved["overview"] and Overview(**saved["overview"])
-            saved["problems"] = tuple(Notice(**problem) for problem in saved["problems"])
-            return Entry(**saved)
-        except (OSError, ValueError, TypeError, KeyError):
+            saved = json.loads(read_patiently(self._file(name, "entry")))
+            saved["overview"] = saved["overview"] and _built(Overview, saved["overview"])
+            saved["problems"] = tuple(_built(Notice, problem) for problem in saved["problems"])
+            if "reported" not in saved:
+                saved["reported"] = self._reported_by_first_release(saved)
+            elif saved["reported"]:
+                saved["reported"] = _built(Reported, saved["reported"])
+            if change := saved.get("last_change"):
+                runs = (_built(Reported, change[run]) for run in ("old", "new"))
+                saved["last_change"] = Change(change["date"], *runs)
+            return _built(Entry, saved)
+        except _UNREADABLE:
             return None
+
+    def _reported_by_first_release(self, saved: dict[str, Any]) -> Reported | None:
+        """Its own `change` had no date and may span two years, so that is not carried on."""
+        if row := saved["overview"]:
+            return Reported.of(row) if math.isfinite(row.estimate) else None
+        if not math.isfinite(saved["last_estimate"]):
+            return None
+        year = self.result(saved["name"]).get("jcr", {}).get("year")
+        return Reported(year, saved["last_estimate"])
 
     def record(self, entry: Entry) -> None:
         if entry.result:
@@ -59,8 +98,14 @@ class Ledger:
         del saved["result"]
         write_atomically(self._file(entry.name, "entry"), json.dumps(saved).encode())
 
-    def has_result(self, name: str) -> bool:
-        return self._file(name, "result").is_file()
-
     def result(self, name: str) -> dict[str, Any]:
-        return json.loads(self._file(name, "result").read_bytes())
+        """Empty if it can't be read."""
+        try:
+            return json.loads(read_patiently(self._file(name, "result")))
+        except _UNREADABLE:
+            return {}
+
+
+def _built(kind: Any, saved: dict[str, Any]) -> Any:
+    """Another release's record may have more fields, or fewer."""
+    return kind(**{item.name: saved[item.name] for item in fields(kind) if item.name in saved})

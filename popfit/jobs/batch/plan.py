@@ -3,12 +3,15 @@
 import hashlib
 import os
 from collections import Counter
+from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 
-from popfit.basics.files import BACKUP_FOLDER, SIDE_COPY
+from popfit.basics.files import BACKUP_FOLDER, side_copies, side_copy
 from popfit.basics.options import Choices, Outputs
+from popfit.basics.retrying import patiently
 from popfit.basics.version import __version__
 
 RESULTS_FOLDER, LEDGER_FOLDER, ROLL_UP = "popfit-results", ".popfit-batch", "popfit-roll-up"
@@ -51,9 +54,8 @@ class Plan:
         """A hash of everything but the workbook that shapes its results."""
         outputs = self.outputs
         charts = outputs.charts and outputs.charts.resolve()
-        hashed = hashlib.sha256(
-            repr((__version__, self.choices, outputs.report, charts, self.in_place)).encode()
-        )
+        asked = replace(outputs, output_dir=None, templates=None, charts=charts)
+        hashed = hashlib.sha256(repr((__version__, self.choices, asked, self.in_place)).encode())
         for file in sorted(outputs.templates.glob("*")) if outputs.templates else ():
             if file.is_file():
                 hashed.update(os.fsencode(file.name) + file.read_bytes())
@@ -66,6 +68,8 @@ class Plan:
         for top, folders, files in os.walk(self.folder, onerror=errors.append):
             folders[:] = sorted(name for name in folders if self._is_input_folder(Path(top, name)))
             paths = [Path(top, name) for name in sorted(files) if _is_workbook(Path(name))]
+            copies = set(map(side_copy, paths))  # Each goes with its original's task.
+            paths = [path for path in paths if path not in copies]
             stems = Counter(path.stem.casefold() for path in paths)
             stems[ROLL_UP] += 1
             tasks += [self._task(path, stems[path.stem.casefold()] > 1) for path in paths]
@@ -94,5 +98,24 @@ class Plan:
 
 
 def _is_workbook(name: Path) -> bool:
-    is_aside = name.name.startswith(("~$", ".")) or name.stem.endswith(SIDE_COPY)
-    return name.suffix.lower() in _ENDINGS and not is_aside
+    return name.suffix.lower() in _ENDINGS and not name.name.startswith(("~$", "."))
+
+
+def file_hashes(workbook: Path) -> dict[Path, str]:
+    """Of the workbook and its side copies; empty for one that can't be read."""
+    return {path: _content_hash(path) for path in (workbook, *side_copies(workbook))}
+
+
+def joined(hashes: Mapping[Path, str]) -> str:
+    return " ".join(hashes.values())
+
+
+def _content_hash(path: Path) -> str:
+    def read() -> str:
+        with path.open("rb") as file:
+            return hashlib.file_digest(file, "sha256").hexdigest()
+
+    with suppress(OSError):
+        if path.is_file():
+            return patiently(read)
+    return ""

@@ -1,7 +1,6 @@
 """Takes a batch from the survey of the tree to the last workbook."""
 
-import glob
-import hashlib
+import datetime
 import math
 from collections.abc import Callable, Generator, Iterator, Sequence
 from contextlib import closing, contextmanager
@@ -10,10 +9,12 @@ from pathlib import Path
 
 import filelock
 
-from popfit.basics.files import cannot_write, remove_leftovers
-from popfit.basics.notices import Notice
+from popfit.basics.files import cannot_write, remove_leftovers, side_copies, side_copy
+from popfit.basics.notices import Notice, PopfitError
+from popfit.basics.retrying import patiently
+from popfit.jobs.batch.changes import Reported, change_between
 from popfit.jobs.batch.ledger import Entry, Ledger
-from popfit.jobs.batch.plan import Plan, Task
+from popfit.jobs.batch.plan import Plan, Task, file_hashes, joined
 from popfit.jobs.batch.pool import run_tasks
 from popfit.jobs.batch.stale import mark_stale, remove_stale
 from popfit.jobs.batch.worker import run_task
@@ -30,7 +31,7 @@ class Batch:
         try:
             self.ledger.folder.mkdir(parents=True, exist_ok=True)
             try:
-                lock.acquire(timeout=0)
+                patiently(lambda: lock.acquire(timeout=0))
             except filelock.Timeout:
                 on_waiting()
                 lock.acquire()
@@ -53,13 +54,9 @@ class Batch:
     ) -> Generator[Entry, None, None]:
         hashes, due = {}, []
         for task in tasks:
-            hashes[task.name], last = _content_hash(task.path), self.ledger.last(task.name)
+            hashes[task.name], last = joined(file_hashes(task.path)), self.ledger.last(task.name)
             if last and not force and self._is_current(last, hashes[task.name]):
-                yield (
-                    replace(last, status="unchanged", change=0 * last.last_estimate)
-                    if last.overview
-                    else last
-                )
+                yield replace(last, status="unchanged") if last.overview else last
             else:
                 due.append(task)
         try:
@@ -83,7 +80,7 @@ class Batch:
         ) or last.status == "failed":
             return False
         has_files = all((self.plan.results / file).is_file() for file in last.files)
-        return last.status == "no input tab" or (has_files and self.ledger.has_result(last.name))
+        return last.status == "no input tab" or (has_files and bool(self.ledger.result(last.name)))
 
     def _settle(self, entry: Entry) -> Entry:
         """Compare with the workbook's last run, deal with that run's files, and record this one."""
@@ -91,16 +88,17 @@ class Batch:
         last = self.ledger.last(entry.name) or Entry(entry.name, "failed")
         files = [Path(file) for file in entry.files]
         older = [results / file for file in last.files if results / file not in files]
-        entry = replace(entry, recipe=self.plan.recipe, last_estimate=last.last_estimate)
-        if entry.status == "no input tab" and (last.overview or last.is_stale):
+        entry = replace(
+            entry, recipe=self.plan.recipe, reported=last.reported, last_change=last.last_change
+        )
+        if entry.status == "no input tab" and (last.overview or last.reported or last.is_stale):
             entry = replace(entry, status="failed")  # It was a herd before.
-        if entry.overview:
-            estimate, before = entry.overview.estimate, last.last_estimate
-            entry = replace(
-                entry, last_estimate=estimate, change=estimate / before - 1 if before else math.nan
-            )
+        if entry.overview and math.isfinite(entry.overview.estimate):
+            reported = Reported.of(entry.overview)
+            change = change_between(last.reported, reported, datetime.date.today().isoformat())
+            entry = replace(entry, reported=reported, last_change=change or last.last_change)
         if entry.status == "done":
-            remove_stale(older)
+            remove_stale(older, files)
             if entry.content_hash != last.content_hash:
                 mark_stale(older)  # Such as a PDF, now that only HTML is asked for.
         else:
@@ -111,7 +109,10 @@ class Batch:
             for f in files
         )
         entry = replace(entry, files=tuple(names))
-        self.ledger.record(entry)
+        try:
+            self.ledger.record(entry)
+        except PopfitError as error:
+            return replace(entry, notes=(*entry.notes, f"Its record was not saved. {error}"))
         return replace(entry, result={})
 
     def _sweep(self, tasks: Sequence[Task]) -> None:
@@ -120,16 +121,7 @@ class Batch:
         for task in tasks:
             folders |= set(filter(None, (task.outputs.output_dir, task.outputs.charts)))
             if task.in_place:
-                remove_leftovers(task.path.parent, glob.escape(task.path.name))
+                for path in (task.path, *map(side_copy, (task.path, *side_copies(task.path)))):
+                    remove_leftovers(path.parent, path.name)
         for folder in folders:
             remove_leftovers(folder)
-
-
-def _content_hash(path: Path) -> str:
-    try:
-        if not path.is_file():
-            return ""
-        with path.open("rb") as file:
-            return hashlib.file_digest(file, "sha256").hexdigest()
-    except OSError:
-        return ""

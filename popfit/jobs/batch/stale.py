@@ -1,15 +1,18 @@
 """Marks the results of an earlier run, so that nobody takes them for tonight's."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
 
-from popfit.basics.files import SIDE_COPY, write_atomically
+from popfit.basics.files import SIDE_COPY, remove, write_atomically
 from popfit.basics.notices import PopfitError
-from popfit.workbook.package import is_as_popfit_wrote_it
+from popfit.basics.retrying import patiently, read_patiently
+from popfit.jobs.saving import is_untouched
 
 _STALE = ".STALE"
+_WORKBOOKS = (".xlsx", ".xlsm")
 _BANNER = (
     b'<p id="stale" role="alert" '
     b'style="padding:1em;background:#b03a2e;color:#fff;font-weight:bold">'
@@ -24,10 +27,14 @@ def mark_stale(files: Iterable[Path]) -> list[Path]:
         with suppress(OSError, PopfitError):  # It may be open; the roll-up still says stale.
             if file.suffix == ".html":
                 _add_banner(file)
-            elif not file.stem.endswith((_STALE, SIDE_COPY)):
-                file = file.replace(_free_name(file))
+            elif not file.stem.endswith(_STALE) and not _is_side_copy(file):
+                file = patiently(partial(file.replace, _free_name(file)))
         marked.append(file)
     return marked
+
+
+def _is_side_copy(file: Path) -> bool:
+    return file.stem.endswith(SIDE_COPY) and file.suffix.lower() in _WORKBOOKS
 
 
 def _free_name(file: Path) -> Path:
@@ -36,17 +43,17 @@ def _free_name(file: Path) -> Path:
 
 
 def _add_banner(page: Path) -> None:
-    content = page.read_bytes()
+    content = read_patiently(page)
     if _BANNER not in content:
         body = re.search(rb"<body[^>]*>", content)
         cut = body.end() if body else 0
         write_atomically(page, content[:cut] + _BANNER + content[cut:])
 
 
-def remove_stale(files: Iterable[Path]) -> None:
-    """Once there are fresh results. A workbook that somebody has saved since stays."""
+def remove_stale(files: Iterable[Path], fresh: Collection[Path]) -> None:
+    """Only what a fresh file replaces, and nothing that somebody has saved since."""
     for file in files:
-        is_workbook = file.suffix.lower() in (".xlsx", ".xlsm")
-        if file.stem.endswith(_STALE) and (not is_workbook or is_as_popfit_wrote_it(file)):
-            with suppress(OSError):
-                file.unlink()
+        successor = file.with_stem(re.sub(f"({re.escape(_STALE)})+$", "", file.stem))
+        can_be_edited = file.suffix.lower() in (*_WORKBOOKS, ".docx")
+        if file != successor and successor in fresh and (not can_be_edited or is_untouched(file)):
+            remove(file)

@@ -1,33 +1,29 @@
 """What a worker process does with one workbook."""
 
 import gc
+from dataclasses import replace
+from pathlib import Path
 
+from popfit.basics.files import side_copies
 from popfit.basics.notices import NO_INPUT_TAB, problems_of
 from popfit.jobs.batch.ledger import Entry, Status
-from popfit.jobs.batch.plan import Task
+from popfit.jobs.batch.plan import Task, file_hashes, joined
 
 
 def run_task(task: Task) -> Entry:
-    # Imported here, so that the parent process doesn't load the science.
-    from popfit.jobs.running import run_workbook
+    # Imported here, so that the parent process doesn't load the workbook reader or the science.
+    from popfit.jobs.side_copies import home_of
 
+    copy = conflict = ""
     try:
-        outcome = run_workbook(task.path, task.choices, task.outputs, task.in_place, task.stem)
-        analysis, written = outcome.analysis, outcome.written
-        return Entry(
-            task.name,
-            "failed" if written.problems else "done",
-            outcome.content_hash,
-            overview=analysis.method.overview(analysis),
-            problems=tuple(written.problems),
-            notes=tuple(note.message for note in written.notes if note.code != "tabs-renamed"),
-            files=tuple(str(file) for file in written.files if file != task.path),
-            result=analysis.to_dict(),
-        )
+        hashes, home = file_hashes(task.path), home_of(task.path)
+        if home.path != task.path:
+            copy, conflict = home.path.name, str(home.conflict or "")
+        entry = _run(task, home.path, hashes)
     except Exception as error:
         problems = problems_of(error)
         status: Status = "no input tab" if problems[0].code == NO_INPUT_TAB else "failed"
-        return Entry(task.name, status, problems=problems)
+        entry = Entry(task.name, status, problems=problems)
     finally:
         if "pdf" in task.outputs.report:
             from popfit.report.typesetting import forget_documents
@@ -35,3 +31,29 @@ def run_task(task: Task) -> Entry:
             forget_documents()
         # Charts hold cycles of large objects.
         gc.collect()
+    return replace(entry, copy=copy, conflict=conflict)
+
+
+def _run(task: Task, home: Path, hashes: dict[Path, str]) -> Entry:
+    from popfit.jobs.running import run_workbook
+
+    outcome = run_workbook(
+        home, task.choices, task.outputs, task.in_place, task.stem, task.path.name
+    )
+    analysis, written = outcome.analysis, outcome.written
+    # What this run wrote is no change to the next, but anything saved meanwhile is.
+    if copies := set(side_copies(home)) & set(written.files):
+        hashes |= {path: now for path, now in file_hashes(home).items() if path in copies}
+    hashes[home] = outcome.content_hash
+    return Entry(
+        task.name,
+        "failed" if written.problems else "done",
+        joined(hashes),
+        overview=analysis.method.overview(analysis),
+        problems=tuple(written.problems),
+        notes=tuple(note.message for note in written.notes if note.code != "tabs-renamed"),
+        files=tuple(str(file) for file in written.files if file not in hashes),
+        method=analysis.method.name,
+        reason=next(iter(analysis.result.verdict.reasons), ""),
+        result=analysis.to_dict(),
+    )

@@ -2,17 +2,26 @@
 
 import html
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Iterator, Mapping
+from urllib.parse import quote, unquote
 
 from popfit.workbook.book import Book
 from popfit.workbook.package import serialise
-from popfit.workbook.sheet import quoted
+from popfit.workbook.writing.references import may_find_by_text
+from popfit.workbook.writing.references import renamed as renamed
 
-_REFERENCE = re.compile(r""""(?:[^"]|"")*"|(?<![\w.\]])(?:'((?:[^']|'')+)'|([\w.]+))!""")
-_FORMULA = re.compile(
-    rb"(<(?:\w+:)?(?:f|formula\d?|definedName|calculatedColumnFormula|Fmla\w+)(?: [^>]*)?(?<!/)>)"
-    rb'([^<]+)|( (?:location|fmla\w+|textlink)=")([^"]+)'
+# Where a part holds a formula: cells, names, charts, rules, tables, controls, shapes and links.
+# Each pattern has two groups: what comes before the text, and the text.
+_FORMULAS = (
+    rb"(<(?:\w+:)?(?:f|sqref|formula\d?|definedName|\w+Formula|Fmla\w+)(?:\s[^>]*)?(?<!/)>)([^<]+)",
+    rb'( (?:textlink|linkedCell|listFillRange|fmla\w+)=")([^"]+)',
+    rb'(<(?:\w+:)?cfvo\s[^>]*?\bval=")([^"]+)',
+    rb"(<(?:\w+:)?pivotSource>\s*<(?:\w+:)?name>(?:\[[^\]<]*\])?)([^<]+)",
+    # With an r:id, a link or a source is in another file.
+    rb'(<(?:\w+:)?hyperlink(?![^>]*:id=)\s[^>]*?\blocation=")([^"]+)',
 )
+_SOURCES = rb'(<(?:\w+:)?(?:worksheetSource|rangeSet|dataRef)(?![^>]*:id=)\s[^>]*?\bsheet=")([^"]+)'
+_LINKS = rb'(\sTarget="#)([^"]+)'
 _LONGEST_NAME = 31
 
 
@@ -26,34 +35,56 @@ def names_beside(book: Book, tabs: list[str]) -> dict[str, str]:
     return renames
 
 
-def renamed(formula: str, renames: Mapping[str, str]) -> str:
+def rename_tabs(book: Book, renames: Mapping[str, str]) -> None:
     new_names = {old.casefold(): new for old, new in renames.items()}
 
-    def replace(match: re.Match[str]) -> str:
-        tab = (match[1] or match[2] or "").replace("''", "'").casefold()
-        return f"{quoted(new_names[tab])}!" if tab in new_names else match[0]
-
-    return _REFERENCE.sub(replace, formula)
-
-
-def rename_tabs(book: Book, renames: Mapping[str, str]) -> None:
-    def replace(match: re.Match[bytes]) -> bytes:
-        opening, text = (match[1], match[2]) if match[1] else (match[3], match[4])
-        formula = html.unescape(text.decode("utf-8"))
-        changed = renamed(formula, renames)
-        return match[0] if changed == formula else opening + html.escape(changed).encode()
+    def in_link(link: str) -> str:
+        changed = renamed(plain := unquote(link), renames)
+        return link if changed == plain else quote(changed, "'!$:(),")
 
     package = book.package
     for part in package.parts:
-        if part.startswith("xl/") and part.endswith((".xml", ".vml")):
-            before = package.read(part)
-            after = _FORMULA.sub(replace, before) if b"!" in before else before
-            if "pivotCacheDefinition" in part:
-                for old, new in renames.items():
-                    after = after.replace(f' sheet="{old}"'.encode(), f' sheet="{new}"'.encode())
+        if part.startswith("xl/") and part.endswith((".xml", ".vml", ".rels")):
+            after = before = package.read(part)
+            for pattern in _FORMULAS if b"!" in before else ():
+                after = _rewritten(after, pattern, lambda text: renamed(text, renames))
+            after = _rewritten(after, _SOURCES, lambda tab: new_names.get(tab.casefold(), tab))
+            after = _rewritten(after, _LINKS, in_link)
             if after != before:
                 package.write(part, after)
     root = package.tree(book.part)
     for item in root.iterfind("{*}sheets/{*}sheet"):
         item.set("name", renames.get(item.get("name"), item.get("name")))
     package.write(book.part, serialise(root))
+
+
+def _rewritten(xml: bytes, pattern: bytes, change: Callable[[str], str]) -> bytes:
+    def replace(match: re.Match[bytes]) -> bytes:
+        changed = change(text := _plain(match[2]))
+        return match[0] if changed == text else match[1] + html.escape(changed).encode()
+
+    return re.sub(pattern, replace, xml)
+
+
+def _plain(escaped: bytes) -> str:
+    return html.unescape(escaped.decode("utf-8", "replace"))
+
+
+def beyond_renaming(book: Book, renames: Mapping[str, str]) -> Iterator[str]:
+    """Whatever may still find a tab by its old name, as it is called in the renamed workbook."""
+    kinds = {relation.kind.lower() for relation in book.package.relations(book.part)}
+    if any(kind == "vbaproject" or kind.endswith("macrosheet") for kind in kinds):
+        yield "the macros"
+    for (_, name), formula in book.names.items():
+        if may_find_by_text(formula, renames):
+            yield f"the name '{name}'"
+    for tab in book.sheet_names:
+        entry, shown = book.tab(tab), renames.get(tab, tab)
+        assert entry is not None
+        if not re.search(rb"(?i)INDIRECT\(|HYPERLINK\(", book.package.read_content(entry.part)):
+            continue
+        for element in book.package.stream(entry.part, "c", "cfRule", "dataValidation", "extLst"):
+            texts = (inner.text or "" for inner in element.iter())
+            if any(may_find_by_text(text, renames) for text in texts):
+                cell = element.get("r")
+                yield f"{shown}!{cell}" if cell else f"a validation or format rule on '{shown}'"

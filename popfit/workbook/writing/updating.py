@@ -6,19 +6,24 @@ from dataclasses import dataclass
 from popfit.basics.wording import squeezed
 from popfit.workbook.book import Book
 from popfit.workbook.calculator import UNCALCULATED
+from popfit.workbook.origin import record_origin
 from popfit.workbook.ownership import users_share
 from popfit.workbook.writing.cell_xml import set_values
 from popfit.workbook.writing.draft import Draft
 from popfit.workbook.writing.graft import graft
-from popfit.workbook.writing.renaming import names_beside, rename_tabs
+from popfit.workbook.writing.renaming import beyond_renaming, names_beside, rename_tabs
 
 
 @dataclass(frozen=True)
 class Clashes:
-    """`objections` say what the workbook would lose; `renames` move those tabs aside in a copy."""
+    """`objections` say what the workbook would lose; `renames` move those tabs aside in a copy.
+
+    `unsure` is whatever may still look for those tabs by their old names.
+    """
 
     objections: tuple[str, ...]
     renames: Mapping[str, str]
+    unsure: tuple[str, ...]
 
 
 def find_clashes(book: Book, result_tabs: Sequence[str]) -> Clashes:
@@ -28,14 +33,19 @@ def find_clashes(book: Book, result_tabs: Sequence[str]) -> Clashes:
     objections = list(in_the_way.values())
     if any(part.startswith("_xmlsignatures/") for part in book.package.parts):
         objections.append("any change would void its digital signature")
-    return Clashes(tuple(objections), names_beside(book, list(in_the_way)))
+    renames = names_beside(book, list(in_the_way))
+    unsure = dict.fromkeys(beyond_renaming(book, renames) if renames else ())
+    return Clashes(tuple(objections), renames, tuple(unsure))
 
 
-def updated(book: Book, draft: Draft) -> bytes:
+def updated(book: Book, draft: Draft, original: str = "") -> bytes:
+    """For a side copy, `original` is the fingerprint of the workbook as it was read."""
     store_missing_values(book)
     if draft.renames:
         rename_tabs(book, draft.renames)
     graft(Book(book.package), draft.finish())
+    if original:
+        record_origin(Book(book.package), original)
     return book.package.to_bytes()
 
 
