@@ -6,6 +6,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import asdict, dataclass
 from typing import Any
 
+from popfit.basics.cell_record import CellRecord
 from popfit.basics.version import JSON_FORMAT
 
 NO_INPUT_TAB = "no-input-tab"
@@ -72,6 +73,7 @@ class Findings:
     def __init__(self) -> None:
         self._errors: dict[Notice, None] = {}
         self._warnings: dict[Notice, None] = {}
+        self.cells = CellRecord()
 
     def error(self, code: str, message: str, cell: str | None = None) -> None:
         self._errors[Notice(code, message, cell)] = None

@@ -16,6 +16,7 @@ from popfit.basics.wording import counted, listed
 from popfit.cli.terminal import Terminal
 from popfit.jobs.written import Written
 from popfit.methods.method import Analysis, Inputs
+from popfit.presentation.as_read import blocks_as_read
 from popfit.presentation.common import heading
 
 _FILES_NAMED = 4
@@ -67,9 +68,14 @@ class Invocation:
                 )
                 raise refusal("same-name", message)
 
-    def show_checked(self, path: Path, inputs: Inputs[Any]) -> None:
-        self._results.append(findings_json((), inputs.warnings) | {"method": inputs.method.name})
+    def show_checked(self, path: Path, inputs: Inputs[Any], with_tables: bool = False) -> None:
+        result = findings_json((), inputs.warnings) | {"method": inputs.method.name}
+        tables = {"as_read": list(map(asdict, inputs.as_read))} if with_tables else {}
+        self._results.append(result | tables)
         if not self._as_json:
+            if with_tables:
+                self.terminal.blocks([b for tab in inputs.as_read for b in blocks_as_read(tab)])
+                self.terminal.say("")
             self.terminal.say(f"{path}: no errors, {counted(len(inputs.warnings), 'warning')}.")
             self.terminal.warnings(inputs.warnings, every_one=True)
 

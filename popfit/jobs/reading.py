@@ -7,9 +7,16 @@ from popfit.basics.options import Choices
 from popfit.basics.wording import listed
 from popfit.methods import METHOD_NAMES, method_named
 from popfit.methods.method import Inputs, Method
+from popfit.workbook.accounting import name_unused_cells, name_unused_columns
+from popfit.workbook.as_read import tabs_as_read
 from popfit.workbook.book import Book
+from popfit.workbook.odd_figures import warn_of_codes, warn_of_looks, warn_of_merged_figures
+from popfit.workbook.other_tabs import warn_of_other_tabs
 from popfit.workbook.ownership import is_marked
 from popfit.workbook.tab_names import LOOSE
+
+# Spelled out here so that reading a herd needn't load the other methods.
+LATER_METHODS_TABS = ("AgeAtHarvest", "PointCounts", "Counts", "Simulation", "Stages")
 
 
 def read_inputs(book: Book, choices: Choices) -> Inputs[Any]:
@@ -19,10 +26,26 @@ def read_inputs(book: Book, choices: Choices) -> Inputs[Any]:
         about, data = method.read(book, tabs, choices, findings)
         findings.stop_on_errors()
     except PopfitError as error:
+        for table in findings.cells.tables.values():
+            name_unused_columns(table, findings)
         # A problem that ends the reading mustn't hide those found before it.
         problems = dict.fromkeys((*findings.errors, *error.problems))
         raise PopfitError(sorted(problems, key=Notice.place), findings.warnings) from error
-    return Inputs(method, about, data, findings.warnings)
+    _account_for_everything(book, findings)
+    return Inputs(method, about, data, findings.warnings, tabs_as_read(findings.cells))
+
+
+def _account_for_everything(book: Book, findings: Findings) -> None:
+    """What the biologist sees and what popfit used can differ either way."""
+    tables = findings.cells.tables
+    for tab in book.sheets_read:
+        warn_of_looks(book.sheet(tab), tables.get(tab), findings)
+    for table in tables.values():
+        warn_of_merged_figures(table, findings)
+        warn_of_codes(table, findings)
+        name_unused_columns(table, findings)
+        name_unused_cells(table, findings)
+    warn_of_other_tabs(book, LATER_METHODS_TABS, findings)
 
 
 def _find_method(book: Book) -> tuple["Method[Any, Any]", dict[str, str]]:

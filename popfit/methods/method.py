@@ -11,6 +11,7 @@ from typing import Any, Generic, Protocol, TypeVar
 import numpy as np
 
 from popfit.basics.about import About
+from popfit.basics.cell_record import TabAsRead
 from popfit.basics.digest import digest
 from popfit.basics.notices import Findings, Notice
 from popfit.basics.options import Choices
@@ -46,6 +47,7 @@ class Inputs(Generic[Data]):
     about: About
     data: Data
     warnings: tuple[Notice, ...]
+    as_read: tuple[TabAsRead, ...] = ()
 
     @cached_property
     def digest(self) -> str:

@@ -2,19 +2,23 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 
 from popfit.basics.notices import refusal
 from popfit.basics.version import WORKBOOK_FORMAT
-from popfit.workbook.calculator import Calculator
-from popfit.workbook.package import MAIN, RELATIONS, Package, damaged, not_a_workbook
-from popfit.workbook.sheet import Sheet, read_sheet, rich_text
+from popfit.workbook.as_seen import as_seen
+from popfit.workbook.calculator import Calculator, Trust
+from popfit.workbook.package import MAIN, RELATIONS, Element, Package, damaged, not_a_workbook
+from popfit.workbook.rich_text import StoredText, stored_text
+from popfit.workbook.sheet import Sheet, read_sheet
 from popfit.workbook.styles import Look, read_looks
 
 FORMAT_NAME = "popfit_format"
 VERSION_NAME = "popfit_version"
+# Excel 2007's. Programs that can't calculate give this or less, and Excel gives its own version.
+_BORROWED_ENGINE = 124519
 
 
 @dataclass(frozen=True)
@@ -22,6 +26,7 @@ class TabEntry:
     name: str
     part: str
     is_worksheet: bool
+    is_hidden: bool = False
 
 
 @contextmanager
@@ -30,6 +35,18 @@ def _malformed_is_damage(where: str) -> Iterator[None]:
         yield
     except (ValueError, IndexError, KeyError, TypeError, OverflowError) as error:
         raise damaged(f"{where} holds something that no workbook should") from error
+
+
+def _trust_in_results(workbook: Element, package: Package) -> Trust:
+    settings = next((item.attrib for item in workbook.iterfind("{*}calcPr")), {})
+    engine = settings.get("calcId", "")
+    by_excel = engine.isdecimal() and int(engine) > _BORROWED_ENGINE
+    if settings.get("calcMode") == "manual" and settings.get("calcOnSave") in ("0", "false"):
+        return "none"
+    # popfit asks for recalculation too, for the sake of its own tabs.
+    if settings.get("fullCalcOnLoad") in ("1", "true") and not (by_excel and package.is_sealed):
+        return "none"
+    return "all" if by_excel else "all but zeros"
 
 
 class Book:
@@ -53,8 +70,11 @@ class Book:
             for item in root.iterfind("{*}sheets/{*}sheet"):
                 target = targets.get(item.get(f"{{{RELATIONS}}}id"))
                 is_worksheet = target is not None and target.kind == "worksheet"
+                is_hidden = item.get("state", "visible") != "visible"
                 self.tabs.append(
-                    TabEntry(item.attrib["name"], target.part if target else "", is_worksheet)
+                    TabEntry(
+                        item.attrib["name"], target.part if target else "", is_worksheet, is_hidden
+                    )
                 )
             for item in root.iterfind("{*}definedNames/{*}definedName"):
                 scope = item.get("localSheetId")
@@ -63,7 +83,10 @@ class Book:
                     self.names[tab, item.attrib["name"].lower()] = item.text or ""
         self._stored: dict[str, Sheet] = {}
         self._calculated: dict[str, Sheet] = {}
-        self.calculator = Calculator(self.sheet_names, self.stored, self.names)
+        # The input tabs that were looked for, whether or not they are there.
+        self.tabs_sought: list[str] = []
+        trust = _trust_in_results(root, package)
+        self.calculator = Calculator(self.sheet_names, self.stored, self.names, trust)
 
     @classmethod
     def open(cls, path: Path) -> "Book":
@@ -93,15 +116,9 @@ class Book:
         return self._stored[name]
 
     def sheet(self, name: str) -> Sheet:
-        """The sheet with a value worked out for each formula that was saved without one."""
+        """The sheet as Excel shows it."""
         if name not in self._calculated:
-            stored = self.stored(name)
-            worked_out = {
-                place: replace(cell, value=self.calculator.cell(stored.name, *place))
-                for place, cell in stored.cells.items()
-                if cell.value is None
-            }
-            self._calculated[name] = Sheet(stored.name, stored.cells | worked_out)
+            self._calculated[name] = as_seen(self.stored(name), self.calculator)
         return self._calculated[name]
 
     @property
@@ -109,11 +126,11 @@ class Book:
         return list(self._calculated)
 
     @cached_property
-    def _strings(self) -> list[str]:
+    def _strings(self) -> list[StoredText]:
         part = self.package.related(self.part, "sharedStrings")
         if part is None or part not in self.package:
             return []
-        return [rich_text(item) for item in self.package.stream(part, "si")]
+        return [stored_text(item) for item in self.package.stream(part, "si")]
 
     @cached_property
     def _looks(self) -> list[Look]:

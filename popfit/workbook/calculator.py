@@ -1,10 +1,15 @@
-"""Works out formulas that were saved without a value, as other programs often leave them."""
+"""Works out formulas whose stored value is missing or can't be trusted."""
 
 import re
 from collections.abc import Callable, Mapping, Sequence
-from typing import Any
+from contextlib import suppress
+from typing import Any, Literal
 
-from popfit.workbook.sheet import ErrorValue, Sheet, Value
+from popfit.basics.cell_record import Place
+from popfit.workbook.sheet import Cell, ErrorValue, Sheet, Value
+
+# Which of the results stored with a workbook's formulas are taken as they are.
+Trust = Literal["all", "all but zeros", "none"]
 
 UNCALCULATED = ErrorValue("a formula with no stored value that popfit can't work out")
 _ERRORS = {"Div": "#DIV/0!", "Na": "#N/A", "Value": "#VALUE!", "Num": "#NUM!"}
@@ -30,15 +35,25 @@ class Calculator:
         sheet_names: Sequence[str],
         stored: Callable[[str], Sheet],
         names: Mapping[tuple[str | None, str], str],
+        trust: Trust,
     ) -> None:
+        self.trust = trust
         self._sheet_names = {name.casefold(): name for name in sheet_names}
         self._stored, self._names = stored, names
         self._loaded: set[str] = set()
+        self._beyond_reach: set[Place] = set()
         self._engine: Any = None
+
+    def doubts(self, cell: Cell) -> bool:
+        if not cell.formula or self.trust == "all":
+            return cell.value is None
+        return self.trust == "none" or not cell.value
 
     def cell(self, sheet: str, row: int, column: int) -> Value:
         try:
             self._load(sheet)
+            if (sheet, row, column) in self._beyond_reach:
+                return UNCALCULATED
             return _plain(self._engine.evaluate_cell(sheet, row, column))
         except _engine_errors():
             return UNCALCULATED
@@ -66,16 +81,25 @@ class Calculator:
             self._engine.add_sheet(name)
         for cell in self._stored(name):
             place = (name, cell.row, cell.column)
+            if self.doubts(cell) and self._took_formula(cell):
+                continue
             if cell.value is None:
-                try:
-                    self._engine.set_formula(*place, self._self_contained(cell.formula or "", name))
-                except _engine_errors():
-                    self._engine.set_formula(*place, _UNKNOWN)
+                self._engine.set_formula(*place, _UNKNOWN)
             elif isinstance(cell.value, ErrorValue):
                 known = cell.value.code in _ERRORS.values()
                 self._engine.set_formula(*place, f"={cell.value}" if known else _UNKNOWN)
             else:
                 self._engine.set_value(*place, cell.value)
+
+    def _took_formula(self, cell: Cell) -> bool:
+        """Where it can't, as with a link to another file, the stored value stands in."""
+        with suppress(*_engine_errors()):
+            formula = self._self_contained(cell.formula or "", cell.sheet)
+            if formula != _UNKNOWN:
+                self._engine.set_formula(*cell.place, formula)
+                return True
+        self._beyond_reach.add(cell.place)
+        return False
 
     def _self_contained(self, formula: str, sheet: str, depth: int = 0) -> str:
         """Spell out defined names and load the tabs referred to; give up on anything outside."""

@@ -2,9 +2,13 @@
 
 import math
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
+import numpy as np
+
 from popfit.basics.notices import Findings
+from popfit.stats.slips import SMALL_COUNT, slipped_digits
 from popfit.workbook.parsing import Number, Unreadable, cell_number, parse_number
 from popfit.workbook.sheet import Cell
 
@@ -67,6 +71,14 @@ class EntryReader:
     def __init__(self, findings: Findings) -> None:
         self.findings = findings
 
+    def use(self, entry: Entry, meaning: str = "") -> Entry:
+        """Records what the cell is read as. Call it again if that changes."""
+        if entry.cell and entry.present:
+            self.findings.cells.use(entry.cell, entry.value, meaning)
+        elif entry.cell:
+            self.findings.cells.drop(entry.cell)
+        return entry
+
     def reject(self, entry: Entry, code: str, message: str) -> Entry:
         if not self.findings.has_error_at(entry.address):
             self.findings.error(code, message, entry.address)
@@ -85,20 +97,37 @@ class EntryReader:
     def _checked(self, cell: Cell, number: Number | None, what: str) -> Entry:
         if number is None:
             return Entry(cell=cell)
-        entry = Entry(number.value, cell, is_percent=number.is_percent)
+        is_scaled = cell.look.adds_percent_sign and isinstance(cell.value, float)
+        entry = Entry(number.value, cell, 0.01 if is_scaled else 1.0, number.is_percent)
         if number.value < 0:
             message = f"{what} is {cell.text}, but can't be negative. If unknown, leave it blank."
             return self.reject(entry, "negative", message)
         if number.value > _LARGEST_COUNT or 0 < number.value < 1 / _LARGEST_COUNT:
             return self.reject(entry, "out-of-range", f"{what} is {cell.text}. Retype it.")
-        return entry
+        return self.use(entry)
 
     def count(self, cell: Cell | None, what: str) -> Entry:
         entry = self.number(cell, what, whole_animals=True)
-        if entry.is_percent and entry.amount and cell and isinstance(cell.value, str):
-            message = f"{what} is '{cell.text}', a percentage. Type the number itself."
+        # 652 in a cell formatted as a percentage shows as 65200%, which nobody means.
+        if (
+            entry.is_percent
+            and cell
+            and entry.amount
+            and (entry.value < 1 or entry.value != cell.value)
+        ):
+            message = f"{what} is {100 * entry.value:g}%, a percentage. Type the number itself."
             return self.reject(entry, "unreadable", message)
         return entry
+
+    def warn_of_slips(self, entries: Sequence[Entry], what: str) -> None:
+        """For a series with one entry a year."""
+        values = np.array([entry.value for entry in entries])
+        for index, neighbour in slipped_digits(values, SMALL_COUNT):
+            message = (
+                f"{what} ({values[index]:,.0f}) is about ten times off its neighbour "
+                f"({neighbour:,.0f}). Check for a slipped digit."
+            )
+            self.findings.warn("tenfold-jump", message, entries[index].address)
 
     def ratio(self, cell: Cell | None, what: str) -> Entry:
         """Per 100 females: 44, 44:100 or 44%."""
@@ -120,4 +149,4 @@ class EntryReader:
             advice = hint if entry.value <= 100 else "Correct it."
             message = f"{what} is {cell.text}, but must be from 0 to 1. {advice}"
             return self.reject(entry, "not-a-rate", message)
-        return entry
+        return self.use(entry)

@@ -133,7 +133,12 @@ def read_about(cells: dict[str, Cell], counts_from_1904: bool, findings: Finding
         empty = cell is None or is_blank(cell.text) or (cell.formula and cell.value == 0)
         return "" if empty or cell is None else cell.text
 
+    for field, cell in cells.items():
+        if text(field):
+            findings.cells.use(cell, cell.text, field.capitalize())
     date = cell_date(cells["date"], counts_from_1904) if text("date") else None
+    if date:
+        findings.cells.use(cells["date"], date.isoformat())
     if text("date") and date is None:
         message = f"'{text('date')}' is not a whole date, so it is left out. Type it as 2026-02-15."
         findings.warn("unreadable-date", message, cells["date"].address)

@@ -2,6 +2,7 @@
 
 import io
 import posixpath
+import re
 import shutil
 import zipfile
 import zlib
@@ -58,6 +59,11 @@ def relations_part(part: str) -> str:
     return posixpath.join(folder, "_rels", f"{name}.rels")
 
 
+def _part_name(stored: str) -> str:
+    """Some zip programs store Windows paths."""
+    return re.sub(r"^\.?/", "", stored.replace("\\", "/"))
+
+
 def serialise(root: Element) -> bytes:
     return etree.tostring(root, xml_declaration=True, encoding="UTF-8", standalone=True)
 
@@ -73,7 +79,7 @@ class Package:
             self._zip = zipfile.ZipFile(io.BytesIO(content))
         except _ZIP_ERRORS as error:
             raise damaged("it is cut short or not a whole zip archive") from error
-        self._entries = {entry.filename: entry for entry in self._zip.infolist()}
+        self._entries = {_part_name(entry.filename): entry for entry in self._zip.infolist()}
         self._spellings = {name.lower(): name for name in self._entries}
 
     @classmethod
@@ -84,6 +90,11 @@ class Package:
 
     def __contains__(self, part: str) -> bool:
         return self._edits[part] is not None if part in self._edits else part in self._entries
+
+    @property
+    def is_sealed(self) -> bool:
+        """Whether popfit was the last to save it."""
+        return self._zip.comment == _seal(self._zip)
 
     def was_removed(self, part: str) -> bool:
         return part in self._edits and part not in self
@@ -99,7 +110,7 @@ class Package:
     def read(self, part: str) -> bytes:
         if part not in self:
             raise damaged(f"{part} is missing")
-        return self._edits.get(part) or self._zip.read(part)
+        return self._edits.get(part) or self._zip.read(self._entries[part])
 
     def read_content(self, part: str) -> bytes:
         """The part without its long runs of empty rows."""
@@ -137,7 +148,8 @@ class Package:
         found = []
         for item in self.tree(relations_part(part)).iterchildren("{*}Relationship"):
             if item.get("TargetMode") != "External":
-                path = posixpath.join("/" + posixpath.dirname(part), item.get("Target", ""))
+                given = item.get("Target", "").replace("\\", "/")
+                path = posixpath.join("/" + posixpath.dirname(part), given)
                 target = posixpath.normpath(path).lstrip("/")
                 if target not in self:
                     target = self._spellings.get(unquote(target).lower(), target)
@@ -154,7 +166,7 @@ class Package:
             for part in self.parts:
                 with archive.open(part, "w") as target:
                     if part in self._slimmed and part not in self._edits:
-                        with self._zip.open(part) as source:
+                        with self._zip.open(self._entries[part]) as source:
                             shutil.copyfileobj(source, target, _CHUNK)
                     else:
                         target.write(self.read(part))
@@ -170,7 +182,7 @@ class Package:
     def _inspect(self) -> None:
         """Unpack everything once, in pieces, so that damage and excess show before any work."""
         entries = self._entries.values()
-        sheets = [e for e in entries if "worksheets/" in e.filename and e.file_size > 4 * _CHUNK]
+        sheets = [e for e in entries if "worksheets" in e.filename and e.file_size > 4 * _CHUNK]
         unpacked = sum(entry.file_size for entry in entries)
         content = unpacked - sum(entry.file_size for entry in sheets)
         too_much = oversized(f"more than {MOST_CONTENT // MEGABYTE} MB of content when unpacked")
@@ -184,7 +196,7 @@ class Package:
                     slim = self._without_empty_rows(entry, MOST_CONTENT - content)
                     if slim is None:
                         raise too_much
-                    self._slimmed[entry.filename] = slim
+                    self._slimmed[_part_name(entry.filename)] = slim
                     content += len(slim)
                 else:
                     self._zip.read(entry)

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 from openpyxl.utils.datetime import CALENDAR_MAC_1904, CALENDAR_WINDOWS_1900, from_excel
 
+from popfit.workbook.rich_text import RAISED, STRIKE
 from popfit.workbook.sheet import Cell, ErrorValue
 
 EARLIEST_YEAR, LATEST_YEAR = 1500, 2600
@@ -25,8 +26,11 @@ _DECIMAL_COMMA = re.compile(r"(\d*|[1-9]\d{0,2}([. '])\d{3}(\2\d{3})*),\d+")
 _DOTTED_THOUSANDS = re.compile(r"[1-9]\d{0,2}\.\d{3}")
 _YEAR = re.compile(
     r"(?:by|fy|year|yr|fall|winter)? ?(\d{4})(?:[.,]0+)?(?: ?[-/] ?(\d{4}|\d{2}))?"
-    r" ?(?:\*+|[a-z]|\([^()\d]*\)|(?:proj|prop|est|prelim)[a-z]*\.?)?"
+    rf" ?(?:[*†‡{RAISED}]+|[a-z]|(?:proj|prop|est|prelim)[a-z]*\.?)?"
+    # A note in brackets, unless it names another year.
+    r" ?(?:[(\[](?:[^()\[\]\d]|\d(?!\d))*[)\]])?"
 )
+_FIGURE = re.compile(r"(?:about|approx|ca|est)?\W*\d[\W\d]*(?:[^\W\d]+[\W\d]*)?(?:\(.*\))?")
 _DATE_FORMS = (
     *("%Y %m %d", "%m %d %Y", "%m %d %y", "%d %m %Y", "%Y%m%d"),
     *(
@@ -61,6 +65,11 @@ def parse_number(text: str, whole_animals: bool = False) -> Number | None:
     """None for a blank. With `whole_animals`, 1.204 is refused: it may mean 1,204."""
     if is_blank(text):
         return None
+    if set(text) & {STRIKE, *RAISED}:
+        raise Unreadable(
+            f"Found '{_shortened(text)}', part of which is raised or struck through. Type the "
+            "number alone, and put any note in a column headed Notes."
+        )
     body = tidy(text)
     is_percent = body.endswith("%")
     body = body.removesuffix("%").strip()
@@ -95,10 +104,21 @@ def cell_number(cell: Cell, whole_animals: bool = False) -> Number | None:
             raise Unreadable(
                 "Found a date where a number belongs. Format the cell as General and retype it."
             )
+        if cell.look.adds_percent_sign:
+            return Number(value / 100, True)
         return Number(value, cell.look.is_percent)
     if isinstance(value, float):
         raise Unreadable(f"Found {value}, which is not a number. Type one number.")
     return None if cell.text == "#DIV/0!" else parse_number(cell.text, whole_animals)
+
+
+def holds_figure(cell: Cell) -> bool:
+    """A number other than 0, or text that is meant as one, such as 'about 40'. Not a date."""
+    if isinstance(cell.value, float):
+        return bool(cell.value) and not cell.look.is_date
+    text = tidy(cell.text)
+    is_meant = isinstance(cell.value, str) and bool(_FIGURE.fullmatch(text[:80]))
+    return is_meant and bool(re.search("[1-9]", text)) and not parse_date(text)
 
 
 def parse_year(text: str) -> int | None:

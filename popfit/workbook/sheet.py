@@ -1,19 +1,28 @@
 """The filled cells of one sheet."""
 
 import re
+from bisect import bisect_left, bisect_right
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
 from openpyxl.formula.translate import Translator, TranslatorError
-from openpyxl.utils.cell import coordinate_to_tuple, get_column_letter
-from openpyxl.utils.escape import unescape
+from openpyxl.utils.cell import coordinate_to_tuple, get_column_letter, range_boundaries
 
+from popfit.basics.cell_record import Place
+from popfit.basics.wording import listed
 from popfit.workbook.package import MAIN, Element, Package, oversized
+from popfit.workbook.rich_text import StoredText, as_it_looks, stored_text
 from popfit.workbook.styles import Look
 
 MOST_CELLS = 300_000
-_VALUE, _FORMULA, _INLINE, _TEXT, _RUN = (f"{{{MAIN}}}{tag}" for tag in ("v", "f", "is", "t", "r"))
+_CELLS_NAMED = 4
+_LAST_ROW, _LAST_COLUMN = 1_048_576, 16_384
+# In points and in characters: a row or column dragged this thin shows nothing.
+_LEAST_HEIGHT, _LEAST_WIDTH = 2, 0.5
+_ROW, _COLUMNS, _CELL, _VALUE, _FORMULA, _INLINE = (
+    f"{{{MAIN}}}{tag}" for tag in ("row", "col", "c", "v", "f", "is")
+)
 
 
 @dataclass(frozen=True)
@@ -37,7 +46,10 @@ def quoted(sheet: str) -> str:
 
 @dataclass(frozen=True, slots=True)
 class Cell:
-    """Rows and columns count from 1. A formula that was saved without a value has value None."""
+    """Rows and columns count from 1. A formula that was saved without a value has value None.
+
+    `doubt` says what is wrong with a formula's stored value.
+    """
 
     sheet: str
     row: int
@@ -45,6 +57,11 @@ class Cell:
     value: Value = None
     formula: str | None = None
     look: Look = Look()  # noqa: RUF009 - frozen
+    doubt: str = ""
+
+    @property
+    def place(self) -> Place:
+        return self.sheet, self.row, self.column
 
     @property
     def coordinate(self) -> str:
@@ -67,10 +84,33 @@ class Cell:
         return "" if self.value is None else str(self.value).strip()
 
 
+def cell_list(cells: Sequence[Cell]) -> str:
+    """For messages: a few cells by name, or the range that holds many."""
+    if len(cells) <= _CELLS_NAMED:
+        return listed(cell.coordinate for cell in cells)
+    rows, columns = [cell.row for cell in cells], [cell.column for cell in cells]
+    left, right = get_column_letter(min(columns)), get_column_letter(max(columns))
+    return f"{len(cells)} cells of {left}{min(rows)}:{right}{max(rows)}"
+
+
+@dataclass(frozen=True)
+class Area:
+    top: int
+    left: int
+    bottom: int
+    right: int
+
+
 @dataclass(frozen=True)
 class Sheet:
+    """`covered` is where a value lies unseen under a merged cell, and so is left out."""
+
     name: str
     cells: dict[tuple[int, int], Cell]
+    merges: tuple[Area, ...] = ()
+    hidden_rows: frozenset[int] = frozenset()
+    hidden_columns: frozenset[int] = frozenset()
+    covered: frozenset[tuple[int, int]] = frozenset()
 
     def at(self, row: int, column: int) -> Cell:
         return self.cells.get((row, column)) or Cell(self.name, row, column)
@@ -90,44 +130,80 @@ class Sheet:
                 rows.setdefault(place[0], []).append(self.cells[place])
         return rows
 
+    def merge_at(self, row: int, column: int) -> Area | None:
+        """Only rows with something in them are looked at."""
+        areas = self._merges_by_row.get(row, ())
+        return next((area for area in areas if area.left <= column <= area.right), None)
 
-def rich_text(element: Element) -> str:
-    """The text of a string item, without any phonetic guide."""
-    pieces = [element.findtext(_TEXT), *(run.findtext(_TEXT) for run in element.iterfind(_RUN))]
-    text = unescape("".join(piece for piece in pieces if piece))
-    # Escapes can spell an emoji as two surrogates, or leave half of one.
-    return text.encode("utf-16", "surrogatepass").decode("utf-16", "replace")
+    @cached_property
+    def _merges_by_row(self) -> dict[int, list[Area]]:
+        filled = sorted({row for row, _ in self.cells})
+        by_row: dict[int, list[Area]] = {}
+        for area in self.merges:
+            for row in filled[bisect_left(filled, area.top) : bisect_right(filled, area.bottom)]:
+                by_row.setdefault(row, []).append(area)
+        return by_row
 
 
 def read_sheet(
-    package: Package, part: str, name: str, strings: Sequence[str], looks: Sequence[Look]
+    package: Package, part: str, name: str, strings: Sequence[StoredText], looks: Sequence[Look]
 ) -> Sheet:
     cells: dict[tuple[int, int], Cell] = {}
     shared: dict[str, tuple[str, str]] = {}
+    merges, hidden_rows, hidden_columns = [], set(), set[int]()
     row = 0
-    for row_element in package.stream(part, "row"):
-        row, column = int(row_element.get("r") or row + 1), 0
-        for element in row_element:
-            place = element.get("r")
-            if place and not len(element):
-                continue
-            column = coordinate_to_tuple(place)[1] if place else column + 1
-            value, formula = _value(element, strings), element.find(_FORMULA)
-            if formula is not None:
-                formula = _formula(formula, f"{get_column_letter(column)}{row}", shared)
-            if value is not None or formula is not None:
-                style = int(element.get("s", 0))
-                look = looks[style] if style < len(looks) else Look()
-                cells[row, column] = Cell(name, row, column, value, formula, look)
-        if len(cells) > MOST_CELLS:
-            raise oversized(f"the {name} tab has over {MOST_CELLS:,} filled cells")
-    return Sheet(name, cells)
+    for element in package.stream(part, "row", "col", "mergeCell"):
+        if element.tag == _ROW:
+            row = int(element.get("r") or row + 1)
+            for cell in _row_cells(element, Cell(name, row, 0), strings, looks, shared):
+                cells[row, cell.column] = cell
+            if _is_hidden(element, "ht", _LEAST_HEIGHT):
+                hidden_rows.add(row)
+            if len(cells) > MOST_CELLS:
+                raise oversized(f"the {name} tab has over {MOST_CELLS:,} filled cells")
+        elif element.tag != _COLUMNS:
+            left, top, right, bottom = range_boundaries(element.get("ref"))
+            merges.append(Area(top or 1, left or 1, bottom or _LAST_ROW, right or _LAST_COLUMN))
+        elif _is_hidden(element, "width", _LEAST_WIDTH):
+            last = min(int(element.get("max")), _LAST_COLUMN)
+            hidden_columns.update(range(max(int(element.get("min")), 1), last + 1))
+    return Sheet(name, cells, tuple(merges), frozenset(hidden_rows), frozenset(hidden_columns))
 
 
-def _value(element: Element, strings: Sequence[str]) -> Value:
+def _is_hidden(element: Element, size: str, least: float) -> bool:
+    return element.get("hidden") in ("1", "true") or float(element.get(size) or least) < least
+
+
+def _row_cells(
+    row: Element,
+    start: Cell,
+    strings: Sequence[StoredText],
+    looks: Sequence[Look],
+    shared: dict[str, tuple[str, str]],
+) -> Iterator[Cell]:
+    """A cell that doesn't give its place follows the one before, even an empty one."""
+    last_place, since = None, 0
+    for element in row.iterchildren(_CELL):
+        place = element.get("r")
+        last_place, since = (place, 0) if place else (last_place, since + 1)
+        if not len(element):
+            continue
+        column = since + (coordinate_to_tuple(last_place.replace("$", ""))[1] if last_place else 0)
+        value, formula = _value(element, strings), element.find(_FORMULA)
+        if formula is not None:
+            formula = _formula(formula, f"{get_column_letter(column)}{start.row}", shared)
+        if value is not None or formula is not None:
+            style = int(element.get("s") or 0)
+            look = looks[style] if style < len(looks) else Look()
+            if isinstance(value, tuple):
+                value, look = as_it_looks(value, look)
+            yield Cell(start.sheet, start.row, column, value, formula, look)
+
+
+def _value(element: Element, strings: Sequence[StoredText]) -> Value | StoredText:
     kind, stored = element.get("t", "n"), element.findtext(_VALUE)
     if kind == "inlineStr" and (inline := element.find(_INLINE)) is not None:
-        return rich_text(inline)
+        return stored_text(inline)
     if not stored:
         return stored if kind == "str" else None
     if kind == "s":

@@ -32,6 +32,7 @@ class TabName:
 
     def find(self, book: Book) -> str | None:
         """The tab with this name or an alias."""
+        book.tabs_sought.append(self.name)
         return self.only(self.candidates(book, EXACT) or self.candidates(book, ALIAS))
 
     def only(self, tabs: list[str]) -> str | None:

@@ -6,6 +6,8 @@ import unicodedata
 from collections.abc import Mapping
 from functools import lru_cache
 
+from popfit.workbook.rich_text import RAISED
+
 Words = frozenset[str]
 PERCENT = "percent"
 
@@ -49,7 +51,7 @@ class Vocabulary:
         return word in self._meaning
 
     def _words(self, text: str) -> Words:
-        text = unicodedata.normalize("NFKD", text[:200])
+        text = unicodedata.normalize("NFKD", re.sub(f"[{RAISED}]", "", text[:200]))
         text = "".join(letter for letter in text if not unicodedata.combining(letter))
         camel = self._from_lower_case(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text).lower())
         # Splitting at capitals helps "JuvSurvival" and ruins "jUV sURVIVAL".

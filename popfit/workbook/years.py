@@ -1,22 +1,30 @@
 """Sorts a table's rows into years, passing over notes, summaries and unused rows."""
 
+import math
 import re
 from collections.abc import Collection
 from itertools import pairwise
 
 from popfit.basics.notices import Findings, refusal
 from popfit.basics.wording import year_list
-from popfit.workbook.parsing import Unreadable, cell_number, cell_year
+from popfit.workbook.parsing import Unreadable, cell_number, cell_year, holds_figure
 from popfit.workbook.sheet import Cell
 from popfit.workbook.table import Table
 
 MOST_YEARS = 300
-_SUMMARY = re.compile(
-    r"\b(totals?|sum|av(era)?ge?s?|ave|means?|median|min(imum)?|max(imum)?|sd|st\.? ?dev|overall"
-    r"|notes?|source|comments?)\b",
+_SUMMARY_WORDS = (
+    r"(sub|grand )?totals?|sum|av(era)?ge?s?|ave|means?|median|(?<!\d)(?<!\d )min(imum)?"
+    r"|max(imum)?|sd|st(d|andard)?\.? ?dev(iation)?|overall"
+)
+_MENTIONS_SUMMARY = re.compile(rf"\b({_SUMMARY_WORDS}|notes?|source|comments?)\b", re.IGNORECASE)
+_SUMMARY = re.compile(rf"\b({_SUMMARY_WORDS})\b", re.IGNORECASE)
+_PERIOD = re.compile(
+    r"\d{4} ?(-|–|to) ?\d{2,4}|(since|from) \d{4}|(?<!\d)\d\d?(?!\d)|\b(years?|yrs?|last|past|all"
+    r"|prev(ious)?|recent|three|five|ten|long|term|of|the|for|annual|count|birds|harvest)\b",
     re.IGNORECASE,
 )
-_AGGREGATE = re.compile(r"\b(SUM|SUBTOTAL|AVERAGE|MEDIAN|MIN|MAX|STDEV)\b", re.IGNORECASE)
+_LEADING_YEAR = re.compile(r"\W*\d{4}(?! ?(-|–|to) ?\d)")
+_AGGREGATE = r"\b(SUM|SUBTOTAL|AVERAGE|MEDIAN|MIN|MAX|STDEV)[\w.]*\((\d+,)?\$?{0}\$?\d+:\$?{0}\$?\d"
 
 
 def rows_by_year(
@@ -33,10 +41,12 @@ def rows_by_year(
     unused: dict[int, int] = {}
     failed_rows = []
     for row in table.body_rows:
-        cell = table.sheet.at(row, column)
+        cell = table.cell_or_blank(row, "year")
         year, figures = cell_year(cell, counts_from_1904), figures_in(table, row, fields)
         if year is None:
-            if figures and not is_summary(table, row, figures):
+            if figures and is_summary(table, row, figures):
+                findings.cells.pass_over(table.sheet.rows[row])
+            elif figures and not _may_be_remark(table, row, figures):
                 findings.error("bad-year", _not_a_year(cell), cell.address)
                 failed_rows.append(row)
         elif not figures:
@@ -47,6 +57,8 @@ def rows_by_year(
             failed_rows.append(row)
         else:
             used[year] = row
+            findings.cells.use(cell, year)
+    _check_other_year_columns(table, findings, counts_from_1904)
     if not used:
         findings.stop_on_errors()
         first = table.sheet.at(table.header_row + 1, column).address
@@ -79,10 +91,51 @@ def figures_in(table: Table, row: int, fields: Collection[str]) -> list[Cell]:
 
 
 def is_summary(table: Table, row: int, figures: list[Cell]) -> bool:
-    """A row of totals or averages, by its label or its formulas."""
-    labels = [cell.text for cell in table.sheet.rows[row] if cell.column < figures[0].column]
-    labelled = any(_SUMMARY.search(label) for label in labels)
-    return labelled or all(_AGGREGATE.search(cell.formula or "") for cell in figures)
+    """A row of totals or averages: its label says nothing else, or it adds up its own columns."""
+    for label in _labels(table, row, figures):
+        rest = _PERIOD.sub("", _SUMMARY.sub("", label))
+        if _SUMMARY.search(label) and not any(map(str.isalnum, rest)):
+            return True
+    return all(
+        re.search(_AGGREGATE.format(cell.coordinate.rstrip("0123456789")), cell.formula or "", re.I)
+        for cell in figures
+    )
+
+
+def _labels(table: Table, row: int, figures: list[Cell]) -> list[str]:
+    if key := table.cell_or_blank(row, table.spec.key).text:
+        return [key]
+    return [cell.text for cell in table.sheet.rows[row] if cell.column < figures[0].column]
+
+
+def _may_be_remark(table: Table, row: int, figures: list[Cell]) -> bool:
+    """Such a row is no error. It goes unused, and so gets a warning."""
+    labels = _labels(table, row, figures)
+    return any(_MENTIONS_SUMMARY.search(text) and not _LEADING_YEAR.match(text) for text in labels)
+
+
+def _check_other_year_columns(table: Table, findings: Findings, counts_from_1904: bool) -> None:
+    """A second Year column heads the columns to its right, which are read by the first."""
+    years = [heading for heading in table.headings if heading.field == "year"]
+    for heading, following in zip(years[1:], [*years[2:], None], strict=False):
+        start, stop = heading.cell.column, following.cell.column if following else math.inf
+        block = [field for field, h in table.columns.items() if start < h.cell.column < stop]
+        findings.cells.pass_over(table.cells_under(heading) if block else ())
+        differing = []
+        for cell in table.cells_under(heading):
+            year = cell_year(table.cell_or_blank(cell.row, "year"), counts_from_1904)
+            if cell_year(cell, counts_from_1904) == year:
+                findings.cells.pass_over([cell])
+            elif year and holds_figure(cell):
+                differing.append((cell, year))
+        if any(figures_in(table, cell.row, block) for cell, _ in differing):
+            cell, year = differing[0]
+            findings.error(
+                "years-differ",
+                f"This year is {cell.text}, but its row is for {year}. Line the blocks up, so that "
+                "each row holds one year.",
+                cell.address,
+            )
 
 
 def _not_a_year(cell: Cell) -> str:

@@ -6,19 +6,20 @@ import numpy as np
 
 from popfit.basics.notices import Notice
 from popfit.basics.wording import year_list
+from popfit.herd.checks.unlikely_figures import unlikely_figures
 from popfit.herd.data import CLASS_NAMES, FEMALES, MALES
 from popfit.herd.herd import Herd
 from popfit.herd.species import AGE_CLASSES
 from popfit.herd.spreadsheet.models import MODELS
 from popfit.stats import Floats
-
-_JUMP = 10.0
-# Between counts this small a tenfold change is ordinary.
-_SMALL_COUNT = 100
+from popfit.stats.slips import SMALL_COUNT, slipped_digits
 
 
 def input_warnings(herd: Herd) -> list[Notice]:
-    return [*_filled_in(herd), *_missing_harvest(herd), *_jumps(herd), *_outside_bounds(herd)]
+    jumps = list(_jumps(herd))
+    named = {jump.cell for jump in jumps}
+    unlikely = [notice for notice in unlikely_figures(herd.data) if notice.cell not in named]
+    return [*_filled_in(herd), *_missing_harvest(herd), *jumps, *unlikely, *_outside_bounds(herd)]
 
 
 def _filled_in(herd: Herd) -> Iterator[Notice]:
@@ -70,26 +71,20 @@ def _jumps(herd: Herd) -> Iterator[Notice]:
         ("juvenile_ratio", "juvenile ratio", data.juvenile_ratio.value, 0),
         ("male_ratio", "male ratio", data.male_ratio.value, 0),
         ("abundance", "abundance estimate", data.abundance.value, 0),
-        ("trend_count", "trend count", data.trend_count, _SMALL_COUNT),
+        ("trend_count", "trend count", data.trend_count, SMALL_COUNT),
         ("objective", "objective", data.objective, 0),
     ]
     for name, harvest, classified in zip(CLASS_NAMES, data.harvest, data.classified, strict=True):
-        series.append((f"{name}_harvest", f"harvest of {name}", harvest, _SMALL_COUNT))
-        series.append((name, f"count of {name}", classified, _SMALL_COUNT))
+        series.append((f"{name}_harvest", f"harvest of {name}", harvest, SMALL_COUNT))
+        series.append((name, f"count of {name}", classified, SMALL_COUNT))
     for key, label, values, small in series:
-        rows = np.flatnonzero(values > 0)
-        for place, row in enumerate(rows):
-            near = values[np.delete(rows, place)[max(place - 1, 0) : place + 1]]
-            change = np.maximum(values[row] / near, near / values[row])
-            # A slipped digit stands out on both sides; rounding keeps 9.6 times from slipping by.
-            stands_out = len(near) and change.max() >= 0.8 * _JUMP and change.min() >= _JUMP / 2
-            if stands_out and max(values[row], near.max()) >= small:
-                yield Notice(
-                    "tenfold-jump",
-                    f"The {label} in {herd.years[row]} ({values[row]:,.0f}) is about ten times "
-                    f"off its neighbour ({near[change.argmax()]:,.0f}). Check for a slipped digit.",
-                    data.cell(key, herd.years[row]),
-                )
+        for row, neighbour in slipped_digits(values, small):
+            yield Notice(
+                "tenfold-jump",
+                f"The {label} in {herd.years[row]} ({values[row]:,.0f}) is about ten times "
+                f"off its neighbour ({neighbour:,.0f}). Check for a slipped digit.",
+                data.cell(key, herd.years[row]),
+            )
 
 
 def _outside_bounds(herd: Herd) -> Iterator[Notice]:

@@ -69,6 +69,8 @@ def _field_for(words: Words) -> str | None:
         return "female_share" if "female" in words and "male" not in words else "male_share"
     if "adjustment" in words or {"sightability", "male"} <= words:
         return "bull"
+    if "sightability" in words:
+        return "sightability"
     return "summer" if {"summer", "survival"} <= words else None
 
 
@@ -96,6 +98,12 @@ def read_assumptions(
             formulas[key] = repr(values[key])
         if key == "male_share" and place and key not in found:
             values[key], formulas[key] = 1 - values[key], f"1-{formulas[key]}"
+        if place and entry.present:
+            findings.cells.use(
+                place.value,
+                entry.value,
+                item.label if key in found else place.label.text.strip(" =:"),
+            )
         if not entry.present:
             defaulted.append((item, entry.address))
         elif not item.usual[0] - 1e-9 <= values[key] <= item.usual[1] + 1e-9:
@@ -106,12 +114,25 @@ def read_assumptions(
         usual = listed(f"{item.label} {item.default:.0%}" for item, _ in defaulted)
         message = f"Not every assumption was found, so these defaults are used: {usual}."
         findings.warn("default-assumption", message, defaulted[0][1])
-    for key in {"bull", "summer"} & (found.keys() - items.keys()):
-        message = f"'{found[key].label.text}' doesn't apply to {species.name}. Check the species."
-        findings.warn("unused-assumption", message, found[key].label.address)
+    for key in sorted({"bull", "summer", "sightability"} & (found.keys() - items.keys())):
+        _explain_unused(found[key], species, findings)
     losses = (values["juvenile_loss"], values["male_loss"], values["female_loss"])
     factors = values.get("summer", 1.0), values.get("bull", 1.0)
     return Assumptions(values["male_share"], losses, *factors), formulas
+
+
+def _explain_unused(place: Labelled, species: Species, findings: Findings) -> None:
+    findings.cells.pass_over([place.value])
+    label, value = place.label.text, place.value
+    if "sightability" not in _WORDS.words(label):
+        message = f"'{label}' doesn't apply to {species.name}. Check the species."
+        findings.warn("unused-assumption", message, place.label.address)
+    elif not is_blank(value.text) and not re.fullmatch(r"(1|100)([.,]0*)? ?%?", value.text):
+        message = (
+            "The models don't use a sightability factor, so this has no effect. Correct the "
+            "abundance estimates for sightability before you enter them."
+        )
+        findings.warn("unused-sightability", message, value.address)
 
 
 def _share(place: Labelled, item: Item, findings: Findings) -> Entry:

@@ -1,11 +1,12 @@
 """Reads each DataInput column into checked entries, one a year."""
 
 from collections.abc import Mapping, Sequence
+from itertools import chain
 
 from popfit.basics.notices import Findings
 from popfit.workbook.entries import Entry, EntryReader
 from popfit.workbook.sheet import Cell, ErrorValue
-from popfit.workbook.table import Table
+from popfit.workbook.table import Heading, Table
 
 Columns = dict[str, list[Entry]]
 
@@ -43,9 +44,16 @@ def read_columns(table: Table, rows: Sequence[int | None], findings: Findings) -
     """`rows` has the sheet row of each year, or None for a year that has none."""
     reader = EntryReader(findings)
 
+    def is_wanted(field: str, cell: Cell) -> bool:
+        if _is_failed_derivation(field, cell):
+            findings.cells.pass_over([cell])
+            return False
+        # The model tabs mustn't link to a value that lies under a merged cell.
+        return (cell.row, cell.column) not in table.sheet.covered
+
     def cells(field: str) -> list[Entry]:
         found = (table.cell(row, field) if row else None for row in rows)
-        return [Entry(cell=None if _is_failed_derivation(field, c) else c) for c in found]
+        return [Entry(cell=c if c and is_wanted(field, c) else None) for c in found]
 
     columns: Columns = {}
     for field, what in COUNTS.items():
@@ -62,10 +70,20 @@ def read_columns(table: Table, rows: Sequence[int | None], findings: Findings) -
         columns[field] = [reader.share(e.cell, what, in_percent) for e in rates]
         columns[f"{field}_se"] = [reader.share(e.cell, "The SE", in_percent) for e in errors]
     for field, what in (SURVIVALS | {"abundance": COUNTS["abundance"]}).items():
-        _pair_with_errors(columns, field, what, reader)
+        _pair_with_errors(columns, field, what, reader, _unread_beside(table, field))
     for field in ("objective", "trend_count"):
         columns[field] = [entry if entry.amount else entry.blanked() for entry in columns[field]]
+    for entry in chain(*columns.values()):
+        reader.use(entry)
     return columns
+
+
+def _unread_beside(table: Table, field: str) -> Heading | None:
+    """The unrecognised column, such as a CV, that stands where an estimate's SE should."""
+    if field not in table.columns or f"{field}_se" in table.columns:
+        return None
+    place = table.columns[field].cell.column + 1
+    return next((h for h in table.headings if h.cell.column == place and not h.field), None)
 
 
 def _is_failed_derivation(field: str, cell: Cell | None) -> bool:
@@ -118,7 +136,9 @@ def _per_hundred(columns: Columns, reader: EntryReader) -> None:
                 columns[field][row] = reader.reject(entry, "not-a-ratio", message)
 
 
-def _pair_with_errors(columns: Columns, field: str, what: str, reader: EntryReader) -> None:
+def _pair_with_errors(
+    columns: Columns, field: str, what: str, reader: EntryReader, beside: Heading | None
+) -> None:
     findings = reader.findings
     estimates, errors = columns[field], columns[f"{field}_se"]
     for row, (estimate, error) in enumerate(zip(estimates, errors, strict=True)):
@@ -134,7 +154,16 @@ def _pair_with_errors(columns: Columns, field: str, what: str, reader: EntryRead
                 findings.warn("zero-estimate", message, estimate.address)
         elif estimate.present and not error.amount and field != "yearling_survival":
             estimates[row] = estimate.blanked()
-            missing_error(estimate, error, what, reader)
+            if beside:
+                units = "in animals" if field == "abundance" else "in the estimate's units"
+                message = (
+                    f"{what} needs its SE, and '{beside.cell.text}' is not that. Head the column "
+                    f"SE and type it {units} (a CV times its estimate, or a 95% interval's width "
+                    "over 3.92)."
+                )
+                findings.error("missing-se", message, beside.cell.address)
+            else:
+                missing_error(estimate, error, what, reader)
         elif error.amount and not estimate.present and not findings.has_error_at(estimate.address):
             message = f"There is an SE but no estimate, so it is not used. {what} may be missing."
             findings.warn("se-without-estimate", message, estimate.address or error.address)

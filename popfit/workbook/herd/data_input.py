@@ -22,6 +22,7 @@ from popfit.workbook.herd.derived import (
     ratio,
     without_misled_formulas,
 )
+from popfit.workbook.parsing import holds_figure
 from popfit.workbook.table import Table
 from popfit.workbook.years import rows_by_year
 
@@ -104,6 +105,7 @@ def read_year_rows(
     rows = [by_year.get(year) for year in range(first, max(by_year) + 1)]
     rows += _free_rows_below(table, list(by_year.values()))
     columns = read_columns(table, rows, findings)
+    _pass_over_objectives(table, columns["objective"], findings)
     entries = [{field: columns[field][i] for field in columns} for i in range(len(rows))]
     last_used = max((i for i, row in enumerate(entries) if _is_used(row)), default=0)
     closed = [i for i in range(last_used + 1, len(rows)) if _is_closed_season(entries[i])]
@@ -117,7 +119,31 @@ def read_year_rows(
         typed = hunted or index in closed or (index <= last_used and _has_typed_zero(row))
         found = _figures(row, typed, reader) | {"year": Figure.of(year)}
         figures.append(found | missing_ratio_errors(row, found, usually_classified, reader))
+        _record(row, figures[-1], findings)
+        if year.cell and year.cell.text and any(entry.present for entry in row.values()):
+            findings.cells.use(year.cell, first + index)
     return YearRows(first, figures)
+
+
+def _pass_over_objectives(table: Table, objectives: list[Entry], findings: Findings) -> None:
+    """An objective is often filled down through years that have no data."""
+    if "objective" in table.columns:
+        read = {entry.cell.value for entry in objectives if entry.cell and entry.present}
+        cells = table.cells_under(table.columns["objective"])
+        findings.cells.pass_over(cell for cell in cells if cell.value in read)
+
+
+def _record(row: Row, figures: Mapping[str, Figure], findings: Findings) -> None:
+    """Puts right the record of totals and ratios that were worked out afresh."""
+    for field in ("males", "males_harvest", "juvenile_ratio", "male_ratio"):
+        for name in {field, f"{field}_se"} & row.keys():
+            entry, value = row[name], figures[name].value
+            if not entry.cell or not entry.present or math.isclose(entry.value, value):
+                continue
+            if entry.cell.formula and not math.isnan(value):
+                findings.cells.use(entry.cell, float(value))
+            elif name != field:
+                findings.cells.drop(entry.cell)
 
 
 def _require_columns(table: Table, findings: Findings) -> None:
@@ -128,8 +154,12 @@ def _require_columns(table: Table, findings: Findings) -> None:
         "the juveniles classified, or their ratio": {"juveniles", "juvenile_ratio"},
         "the females classified, or the ratios": {"females", "juvenile_ratio"},
     }
-    unread = [w for w in findings.warnings if w.code == "unread-column"]
-    hint = f" The heading in {unread[0].cell} was not recognised." if unread else ""
+    unread = [
+        h.cell
+        for h in table.headings
+        if not h.field and any(map(holds_figure, table.cells_under(h)))
+    ]
+    hint = f" The heading in {unread[0].address} was not recognised." if unread else ""
     missing = [what for what, fields in needs.items() if not fields & has]
     for what in missing:
         findings.error(

@@ -3,8 +3,10 @@
 from popfit.workbook.table import TableSpec
 from popfit.workbook.vocabulary import Vocabulary, Words
 
+ANTLERLESS = "antlerless"
 VOCABULARY = Vocabulary(
     {
+        ANTLERLESS: "",
         "classification": "class classif classified classifications comp composition",
         "abundance": "abund population pop popn transect lt sightability",
         "objective": "obj goal",
@@ -55,6 +57,8 @@ def _field_for(words: Words) -> str | None:
         return "objective"
     if words - {"total"} == {"trend"}:
         return "trend_count"
+    if words - {"total"} == {"harvest", ANTLERLESS}:
+        return "females_harvest"
     if "harvest" in words:
         name = _CLASSES.get(words - {"harvest"})
         return f"{name}_harvest" if name else None
@@ -81,4 +85,10 @@ DATA_TABLE = TableSpec(
         {"year", "classification", "harvest", "survival", "abundance", "objective", "trend"}
         | {"ratio", "per"}
     ),
+    stand_ins=frozenset({ANTLERLESS}),
+    counts=frozenset(
+        {f"{name}{suffix}" for name in _CLASSES.values() for suffix in ("", "_harvest")}
+        | {"objective", "trend_count", "abundance", "abundance_se"}
+    ),
+    standing=frozenset({"objective"}),
 )

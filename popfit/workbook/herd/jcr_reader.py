@@ -8,6 +8,7 @@ from popfit.workbook.sheet import Cell, Sheet
 from popfit.workbook.tab_names import TabName
 from popfit.workbook.table import (
     Table,
+    account_for_boxes,
     check_headings,
     field_finder,
     locate_table,
@@ -39,7 +40,14 @@ _WORDS = Vocabulary(
         "management": "mgmt",
     }
 )
-_SPEC = simple_spec(_WORDS, HEADINGS, "year", "Year, Hunters, Active licenses, Recreation days")
+_SPEC = simple_spec(
+    _WORDS,
+    HEADINGS,
+    "year",
+    "Year, Hunters, Active licenses, Recreation days",
+    counts=frozenset(HEADINGS) - {"year"},
+    words_matter=True,
+)
 _LABEL_FOR = field_finder(_WORDS, LABELS)
 
 
@@ -49,7 +57,13 @@ def read_jcr(sheet: Sheet, counts_from_1904: bool, findings: Findings) -> JcrEnt
     found = find_labelled(sheet, table, _WORDS, _LABEL_FOR, lambda _: False)
     texts = {key: _text(item.value, findings) for key, item in found.items()}
     if "narrative" in found:
-        texts["narrative"] = _narrative(sheet, table, found)
+        texts["narrative"] = _narrative(sheet, table, found, findings)
+    for key, item in found.items():
+        findings.cells.pass_over([item.label])
+        if texts[key] and item.value.text:
+            findings.cells.use(item.value, texts[key], LABELS[key].split("|")[0])
+    if found and not table:
+        account_for_boxes(sheet, _SPEC, findings)
     if sheet.rows and not (table or found):
         message = "This tab is not used: it has none of the JCR labels that popfit new writes."
         findings.warn("no-table", message, sheet.at(1, 1).address)
@@ -64,13 +78,17 @@ def _text(cell: Cell, findings: Findings) -> str:
     return cell.text
 
 
-def _narrative(sheet: Sheet, table: Table | None, found: dict[str, Labelled]) -> str:
+def _narrative(
+    sheet: Sheet, table: Table | None, found: dict[str, Labelled], findings: Findings
+) -> str:
     """Beside its label, and on down to the next label or the table."""
     first = found["narrative"]
     tops = [item.label.row for item in found.values()] + ([table.top_row] if table else [])
     end = min((row for row in tops if row > first.label.row), default=max(sheet.rows) + 1)
     below = [cell for row in sheet.rows if first.label.row < row < end for cell in sheet.rows[row]]
-    return "\n".join(cell.text for cell in (first.value, *below) if cell.text)
+    cells = [cell for cell in (first.value, *below) if cell.text]
+    findings.cells.pass_over(cells)
+    return "\n".join(cell.text for cell in cells)
 
 
 def _effort(
@@ -81,11 +99,10 @@ def _effort(
     if not any(figures_in(table, row, fields) for row in table.body_rows):
         return {}
     rows = rows_by_year(table, findings, counts_from_1904, gaps_allowed=True)
-    return {
-        key: {
-            year: entry.value
-            for year, row in rows.items()
-            if (entry := reader.count(table.cell(row, key), f"The number of {key}")).present
-        }
-        for key in fields
-    }
+    effort = {}
+    for key in fields:
+        what = f"The number of {key}"
+        entries = {year: reader.count(table.cell(row, key), what) for year, row in rows.items()}
+        reader.warn_of_slips(list(entries.values()), what)
+        effort[key] = {year: entry.value for year, entry in entries.items() if entry.present}
+    return effort

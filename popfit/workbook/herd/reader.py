@@ -17,6 +17,7 @@ from popfit.workbook.book import Book
 from popfit.workbook.herd.assumptions import read_assumptions
 from popfit.workbook.herd.data_input import Links, read_year_rows
 from popfit.workbook.herd.given_settings import GivenSettings, with_choices
+from popfit.workbook.herd.heading_review import review_headings
 from popfit.workbook.herd.headings import DATA_TABLE
 from popfit.workbook.herd.jcr_reader import JCR_TAB, read_jcr
 from popfit.workbook.herd.scenarios_reader import SCENARIOS_TAB, read_scenarios
@@ -58,6 +59,7 @@ def read_herd(book: Book, tab: str, choices: Choices, findings: Findings) -> Her
     species = known or _other_species(
         about, box.get("species") or sheet.at(1, 1), settings, findings
     )
+    review_headings(table, species, findings)
     assumptions, assumption_links = read_assumptions(sources, species, findings)
     jcr_tab, scenarios_tab = JCR_TAB.find(book), SCENARIOS_TAB.find(book)
     jcr = (

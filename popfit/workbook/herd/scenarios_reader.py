@@ -8,10 +8,12 @@ from popfit.herd.data import FEMALES, JUVENILES, MALES
 from popfit.herd.forecast.options import MOST_YEARS
 from popfit.herd.forecast.scenarios import BUILT_IN, Scenario, Take
 from popfit.workbook.entries import EntryReader
+from popfit.workbook.herd.heading_review import ANTLERLESS_NOTE
+from popfit.workbook.herd.headings import ANTLERLESS
 from popfit.workbook.parsing import Unreadable, cell_year, is_blank
 from popfit.workbook.sheet import Cell, Sheet
 from popfit.workbook.tab_names import TabName
-from popfit.workbook.table import Table, check_headings, locate_table, simple_spec
+from popfit.workbook.table import NOTES, Table, check_headings, locate_table, simple_spec
 from popfit.workbook.typed_values import spelled_winter, yes_or_no
 from popfit.workbook.vocabulary import Vocabulary
 
@@ -27,9 +29,25 @@ HEADINGS = {
     "success": "Success|Success rate|License success",
     "winter": "Severe winter|Winter",
 }
-_WORDS = Vocabulary({"licenses": "license licence licences tags permits", "scenario": "scenarios"})
-_SPEC = simple_spec(_WORDS, HEADINGS, "name", "Scenario, Year, Class and Harvest")
-_CLASSES = {"juvenile": JUVENILES, "male": MALES, "female": FEMALES}
+# For the biologist's own use: it tells apart the rows of licenses that add up.
+LICENSE_TYPE = "License type|Type|Hunt type|License name|Hunt code"
+_WORDS = Vocabulary(
+    {
+        "licenses": "license licence licences tag tags permit permits",
+        "scenario": "scenarios",
+        ANTLERLESS: "",
+    }
+)
+_SPEC = simple_spec(
+    _WORDS,
+    HEADINGS | {"license_type": LICENSE_TYPE},
+    "name",
+    "Scenario, Year, Class and Harvest",
+    labels=frozenset({"class", "winter", "license_type"}),
+    counts=frozenset({"harvest", "licenses"}),
+)
+_LONGEST_NAME = 50
+_CLASSES = {"juvenile": JUVENILES, "male": MALES, "female": FEMALES, ANTLERLESS: FEMALES}
 
 
 def read_scenarios(sheet: Sheet, last_fit_year: int | None, findings: Findings) -> list[Scenario]:
@@ -41,11 +59,16 @@ def read_scenarios(sheet: Sheet, last_fit_year: int | None, findings: Findings) 
         return []
     check_headings(table, _SPEC, findings)
     scenarios: dict[str, Scenario] = {}
-    name = ""
+    name, first_cells = "", dict[str, Cell]()
+    if "license_type" in table.columns:
+        findings.cells.pass_over(table.cells_under(table.columns["license_type"]))
     for row in table.body_rows:
         cells = {key: table.cell_or_blank(row, key) for key in HEADINGS}
         name = cells["name"].text or name
-        if all(is_blank(cell.text) for key, cell in cells.items() if key != "name"):
+        is_bare = all(is_blank(cell.text) for key, cell in cells.items() if key != "name")
+        if cells["name"].text and not (is_bare and _is_remark(name)):
+            first_cells.setdefault(name.casefold(), cells["name"])
+        if is_bare:
             continue
         if not name or squeezed(name) in map(squeezed, BUILT_IN):
             found = f"popfit adds '{name}' itself" if name else "This row has no scenario name"
@@ -56,11 +79,36 @@ def read_scenarios(sheet: Sheet, last_fit_year: int | None, findings: Findings) 
         scenario = scenarios.get(name.casefold(), Scenario(name))
         if (extended := _with_row(scenario, table, cells, last_fit_year, findings)) != scenario:
             scenarios[name.casefold()] = extended
+            _record(table, cells, findings)
+        elif (
+            squeezed(cells["winter"].text) in ("no", "n", "false", "0")
+            or name.casefold() not in scenarios
+        ):
+            findings.cells.pass_over(cells.values())
         if len(scenarios) > MOST_SCENARIOS:
             message = f"popfit takes at most {MOST_SCENARIOS} scenarios. Remove some."
             findings.error("bad-scenario", message, cells["name"].address)
             break
+    for key, cell in first_cells.items() if not findings.errors else ():
+        if key not in scenarios:
+            message = (
+                f"'{cell.text}' has no harvest or severe winter to forecast, so it is left out. "
+                "Fill in its row; a closed season is a harvest of 0."
+            )
+            findings.warn("empty-scenario", message, cell.address)
     return list(scenarios.values())
+
+
+def _is_remark(text: str) -> bool:
+    is_built_in = squeezed(text) in map(squeezed, BUILT_IN)
+    return is_built_in or len(text) > _LONGEST_NAME or text[0] in "*(" or bool(NOTES.search(text))
+
+
+def _record(table: Table, cells: dict[str, Cell], findings: Findings) -> None:
+    """The row's words. Its numbers were recorded as they were read."""
+    for key in ("name", "year", "class", "winter"):
+        if key in table.columns and not is_blank((cell := cells[key]).text):
+            findings.cells.use(cell, (key == "year" and cell_year(cell)) or cell.text)
 
 
 def _with_row(
@@ -93,6 +141,9 @@ def _with_row(
     if year and base and not base < year <= base + MOST_YEARS:
         message = f"{year} is not a forecast year (they begin in {base + 1}), so the row is unused."
         findings.warn("unused-scenario", message, when.address)
+        findings.cells.pass_over(cells.values())
+        for key in {"harvest", "rate", "licenses", "success"} & table.columns.keys():
+            findings.cells.drop(cells[key])
         return scenario
     earlier = [t for t in scenario.takes if (t.animal_class, t.year) == (take.animal_class, year)]
     if earlier and not (take.is_by_license and earlier[0].is_by_license):
@@ -143,6 +194,8 @@ def _take(
     elif ways != 1 or licenses.present != success.present:
         message = "Give one of: a harvest, a harvest rate, or licenses with their success."
     else:
+        if ANTLERLESS in words:
+            findings.warn("antlerless", ANTLERLESS_NOTE.format("row"), cells["class"].address)
         number = harvest.amount + licenses.amount * success.amount
         return Take(_CLASSES[next(iter(words))], year, number, rate.amount, licenses.present)
     findings.error("bad-scenario", message, cells["class"].address)

@@ -6,10 +6,17 @@ from popfit.basics.notices import Findings
 from popfit.basics.wording import squeezed, suggestion
 from popfit.workbook.herd.given_settings import FROM_TAB, Given, GivenSettings
 from popfit.workbook.herd.setting_list import ALL_IDS, SECTIONS, SETTINGS, SettingId, name_of
+from popfit.workbook.herd.setting_values import shown
 from popfit.workbook.parsing import Unreadable, is_blank
 from popfit.workbook.sheet import Cell, Sheet
 from popfit.workbook.tab_names import TabName
-from popfit.workbook.table import locate_table, simple_spec
+from popfit.workbook.table import (
+    Table,
+    account_for_boxes,
+    check_headings,
+    locate_table,
+    simple_spec,
+)
 from popfit.workbook.vocabulary import Vocabulary
 
 SETTINGS_TAB = TabName("Settings", "popfitsettings")
@@ -18,6 +25,7 @@ _SPEC = simple_spec(
     {"setting": "setting", "value": "your value|value|user value|my value", "use": "value in use"},
     "setting",
     "Setting and Your value",
+    labels=frozenset({"use"}),
 )
 _BY_NAME = {squeezed(name_of(setting_id)): setting_id for setting_id in ALL_IDS}
 _HEADINGS = set(map(squeezed, SECTIONS))
@@ -26,9 +34,12 @@ _HEADINGS = set(map(squeezed, SECTIONS))
 def read_settings(sheet: Sheet, findings: Findings) -> GivenSettings:
     table = locate_table(sheet, _SPEC)
     if table and "value" in table.columns:
+        check_headings(table, _SPEC, findings)
+        _review_values_in_use(table, findings)
         rows = table.body_rows
         name_column, value_column = (table.columns[key].cell.column for key in ("setting", "value"))
     elif known := [cell for cell in sheet if squeezed(cell.text) in _BY_NAME]:
+        account_for_boxes(sheet, _SPEC, findings)
         rows = [row for row in sheet.rows if row >= known[0].row]
         name_column, value_column = known[0].column, known[0].column + 1
     else:
@@ -46,7 +57,12 @@ def read_settings(sheet: Sheet, findings: Findings) -> GivenSettings:
         setting_id = _BY_NAME.get(squeezed(name.text))
         if setting_id and table and (in_use := table.cell(row, "use")):
             in_use_cells[setting_id] = in_use
-        if not _has_value(cell, setting_id) or squeezed(name.text) in _HEADINGS:
+        if not _has_value(cell, setting_id):
+            findings.cells.pass_over([cell])
+            continue
+        if squeezed(name.text) in _HEADINGS:
+            message = f"'{cell.text}' is beside a heading and not a setting, so it is not used."
+            findings.warn("unused-setting", message, cell.address)
             continue
         if setting_id is None:
             hint = suggestion(name.text, map(name_of, ALL_IDS)) or " Correct or clear the row."
@@ -58,9 +74,31 @@ def read_settings(sheet: Sheet, findings: Findings) -> GivenSettings:
         else:
             try:
                 given[setting_id] = Given(_parsed(setting_id, cell), FROM_TAB, cell.address)
+                findings.cells.use(cell, shown(given[setting_id].value), name_of(setting_id))
+                if name.look.font.is_struck and not cell.look.font.is_struck:
+                    message = f"'{name.text}' is struck through, but it is used. Clear its value."
+                    findings.warn("struck-through", message, name.address)
             except Unreadable as error:
                 findings.error("bad-setting", f"{name_of(setting_id)}: {error}", cell.address)
     return GivenSettings(given, in_use_cells)
+
+
+def _review_values_in_use(table: Table, findings: Findings) -> None:
+    """popfit fills that whole column, and only with text. Anything else was typed there."""
+    if "use" not in table.columns:
+        return
+    cells = table.cells_under(table.columns["use"])
+    findings.cells.pass_over(cells)
+    settings = sum(
+        squeezed(c.text) in _BY_NAME for c in table.cells_under(table.columns["setting"])
+    )
+    for cell in cells:
+        is_typed = isinstance(cell.value, float) or len(cells) < settings / 4
+        if is_typed and not cell.formula and is_blank(table.cell_or_blank(cell.row, "value").text):
+            message = (
+                f"'{cell.text}' is not used: popfit writes this column. Type it under Your value."
+            )
+            findings.warn("unused-setting", message, cell.address)
 
 
 def _has_value(cell: Cell, setting_id: SettingId | None) -> bool:

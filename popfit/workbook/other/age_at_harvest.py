@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from popfit.reconstruction.data import AGES, AGES_AND_SEXES, HarvestData
-from popfit.stats import Floats
+from popfit.stats import Flags, Floats
 from popfit.workbook import typed_values as typed
 from popfit.workbook.other.input_tab import InputTab, Option, TabLayout, amounts
 from popfit.workbook.tab_names import TabName
@@ -75,7 +75,7 @@ def read_age_at_harvest(tab: InputTab, reported_model: str | None) -> HarvestDat
     ]
     years = [year for year in by_year if year <= used[-1]]
     rows = [by_year[year] for year in years]
-    effort, harvest = tab.entries("effort", rows, "number"), tab.entries("harvest", rows)
+    effort, harvest = tab.series("effort", rows, "number"), tab.series("harvest", rows)
     tab.require("effort", effort)
     tab.require("harvest", harvest)
     for hours, bag in zip(effort, harvest, strict=True):
@@ -122,7 +122,20 @@ def _aged(tab: InputTab, rows: Sequence[int], harvest: Floats) -> tuple[tuple[st
             if entry.amount and not wings:
                 message = "Other years are aged by sex, so this year's counts are not used."
                 tab.findings.warn("unsexed-year", message, entry.address)
+        parts = aged[[name.removesuffix("s") in each for each in classes]].sum(axis=0)
+        _check_totals(tab, name, rows, parts, aged.sum(axis=0) > 0)
     return classes, aged
+
+
+def _check_totals(
+    tab: InputTab, field: str, rows: Sequence[int], parts: Floats, has_parts: Flags
+) -> None:
+    for entry, added, applies in zip(tab.entries(field, rows), parts, has_parts, strict=True):
+        if applies and entry.amount and abs(entry.value - added) > 0.51:
+            message = (
+                f"This total is {entry.value:,g}. Its parts are used, and add up to {added:,g}."
+            )
+            tab.findings.warn("total-mismatch", message, entry.address)
 
 
 def _tags(tab: InputTab, rows: Sequence[int], effort: Floats) -> Floats:
@@ -149,12 +162,14 @@ def _tags(tab: InputTab, rows: Sequence[int], effort: Floats) -> Floats:
                 tab.reader.reject(back, "more-recovered-than-tagged", message)
         tags[:, index] = amounts(tagged), amounts(recovered)
     # Beside tags by age, the plain columns are their totals.
+    for fate, field in enumerate(("tagged", "recovered")):
+        _check_totals(tab, field, rows, tags[fate, :2].sum(axis=0), tags[0, :2].sum(axis=0) > 0)
     tags[:, 2] *= ~tags[0, :2].any(axis=0)
     return tags
 
 
 def _index(tab: InputTab, rows: Sequence[int], options: Mapping[str, Any]) -> Floats:
-    entries = tab.entries("index", rows, "number")
+    entries = tab.series("index", rows, "number")
     index = np.array([entry.value for entry in entries])
     known = [entry for entry in entries if entry.amount]
     if 0 < len(known) < _LEAST_INDEX_YEARS:

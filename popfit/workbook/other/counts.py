@@ -26,6 +26,6 @@ def read_counts(tab: InputTab, reported_model: str | None) -> Counts:
     dated = [row for row in tab.table.body_rows if cell_year(tab.cell(row, "year"), from_1904)]
     zeros = [e.address for e in tab.entries("population", dated) if e.value == 0 and e.is_typed]
     by_year = rows_by_year(tab.table, tab.findings, from_1904, gaps_allowed=True)
-    counts = amounts(tab.entries("population", list(by_year.values())))
+    counts = amounts(tab.series("population", list(by_year.values())))
     years = np.array(list(by_year))
     return Counts(years[counts > 0], counts[counts > 0], next(iter(zeros), None), reported_model)

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from popfit.basics.notices import Findings, refusal
+from popfit.presentation.formats import COUNT
 from popfit.stats import Floats
 from popfit.workbook.book import Book
 from popfit.workbook.entries import Entry, EntryReader
@@ -48,6 +49,7 @@ class TabLayout:
     columns: Mapping[str, Blank]
     required: int
     options: Mapping[str, Option]
+    standing: tuple[str, ...] = ()
 
     def heading(self, field: str) -> str:
         return self.columns[field].label.split("|")[0]
@@ -60,7 +62,13 @@ class TabLayout:
     def spec(self) -> TableSpec:
         spellings = {field: blank.label for field, blank in self.columns.items()}
         return simple_spec(
-            self.vocabulary, spellings, next(iter(self.columns)), ", ".join(self.needed.values())
+            self.vocabulary,
+            spellings,
+            next(iter(self.columns)),
+            ", ".join(self.needed.values()),
+            labels=frozenset(f for f, blank in self.columns.items() if blank.code == "@"),
+            counts=frozenset(f for f, blank in self.columns.items() if blank.code == COUNT.excel),
+            standing=frozenset(self.standing),
         )
 
     def recognises(self, sheet: Sheet) -> bool:
@@ -120,10 +128,27 @@ class InputTab:
             for row in self.table.body_rows
             if any(not is_blank(self.cell(row, f).text) for f in fields)
         ]
-        figures = {row: figures_in(self.table, row, fields) for row in rows}
-        return [
-            row for row in rows if not (figures[row] and is_summary(self.table, row, figures[row]))
-        ]
+        kept = []
+        for row in rows:
+            figures = figures_in(self.table, row, fields)
+            if figures and is_summary(self.table, row, figures):
+                self.findings.cells.pass_over(self.sheet.rows[row])
+            else:
+                kept.append(row)
+        return kept
+
+    def text(self, row: int, field: str) -> str:
+        """A cell that is taken as words, which goes on record as used."""
+        cell = self.cell(row, field)
+        if cell.text:
+            self.findings.cells.use(cell, cell.text)
+        return cell.text
+
+    def series(self, field: str, rows: Sequence[int], kind: str = "count") -> list[Entry]:
+        """Entries for one year after another, which shouldn't jump tenfold."""
+        entries = self.entries(field, rows, kind)
+        self.reader.warn_of_slips(entries, f"'{self.layout.heading(field)}'")
+        return entries
 
     def no_data(self) -> Exception:
         first = self.sheet.at(self.table.header_row + 1, 1).address
@@ -143,6 +168,12 @@ class InputTab:
                     else self.reader.number(cell, what)
                 )
             entries.append(entry)
+            if kind != "share" and entry.amount and self.table.is_in_percent(field):
+                heading = self.table.columns[field]
+                message = (
+                    f"The heading says '{heading.label}', but {what} is read as a plain number."
+                )
+                self.findings.warn("heading-differs", message, heading.cell.address)
         return entries
 
     def require(self, field: str, entries: Sequence[Entry]) -> None:
@@ -171,6 +202,7 @@ class InputTab:
                     if not is_blank(item.value.text):
                         values[key] = options[key].parse(item.value.text)
                         self.option_cells[key] = item.value.address
+                        self.findings.cells.use(item.value, item.value.text, options[key].label)
                 except Unreadable as error:
                     self.findings.error(
                         "bad-setting", f"{options[key].label}: {error}", item.value.address

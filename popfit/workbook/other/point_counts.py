@@ -37,6 +37,7 @@ LAYOUT = TabLayout(
     },
     3,
     {},
+    ("area",),
 )
 
 
@@ -44,7 +45,7 @@ def read_point_counts(tab: InputTab, reported_model: str | None) -> PointCounts:
     rows_of: dict[str, list[int]] = {}
     spellings, label = dict[str, str](), ""
     for row in tab.filled_rows("minutes", "count"):
-        label = tab.cell(row, "group").text or label
+        label = tab.text(row, "group") or label
         rows_of.setdefault(spellings.setdefault(label.casefold(), label), []).append(row)
     if not rows_of:
         raise tab.no_data()
@@ -106,8 +107,9 @@ def _one_count(tab: InputTab, rows: Sequence[int]) -> PointCounts:
 
 def _in_order(tab: InputTab, rows: Sequence[int]) -> list[int]:
     """By interval number where they are numbered, and otherwise as typed."""
-    cells = [tab.cell(row, "interval") for row in rows]
-    numbered = all(cell.text.isdecimal() and not cell.look.is_date for cell in cells)
+    cells = [replace(tab.cell(row, "interval"), row=row) for row in rows]
+    labels = [tab.text(row, "interval") for row in rows]
+    numbered = all(map(str.isdecimal, labels)) and not any(cell.look.is_date for cell in cells)
     if numbered:
         cells.sort(key=lambda cell: int(cell.text))
     for place, cell in enumerate(cells[1:], 1):

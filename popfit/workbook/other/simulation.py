@@ -94,7 +94,7 @@ def read_scheme(tab: InputTab) -> Scheme | None:
     inputs, named = {}, set()
     for row in rows:
         cell = tab.cell(row, "input")
-        name = _BY_WORDS.get(LAYOUT.vocabulary.words(cell.text))
+        name = _BY_WORDS.get(LAYOUT.vocabulary.words(tab.text(row, "input")))
         if name is None or name in named:
             problem = (
                 "is given twice. Keep one."
@@ -127,7 +127,7 @@ def _distribution(tab: InputTab, row: int, name: str) -> Distribution | None:
     if len(tab.findings.errors) > errors:
         return None
     try:
-        shape = _shape(cell.text, given)
+        shape = _shape(tab.text(row, "shape"), given)
         mean, sd, low, high = (entries[field].value for field in _NUMBERS)
         if (
             low > high
@@ -179,6 +179,8 @@ def _from_values(tab: InputTab, first: Cell, shape: str, highest: float) -> Dist
         c for c in tab.sheet.rows[first.row] if c.column >= first.column and c.column not in taken
     ]
     text = "; ".join(cell.text for cell in cells)
+    for cell in cells:
+        tab.findings.cells.use(cell, text if cell.column == first.column else cell.text)
     if shape == "past values":
         values = [value(item) for item in re.split(r"[;\s]+|,\s+", text) if item]
         if len(values) < 3:

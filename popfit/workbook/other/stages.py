@@ -96,7 +96,7 @@ def read_stages(tab: InputTab) -> Stages | None:
         reject(
             survival[0], "bad-stages", "With a density slope, first-year survival must be under 1."
         )
-    names = tuple(tab.cell(row, "age").text or str(age) for age, row in enumerate(rows))
+    names = tuple(tab.text(row, "age") or str(age) for age, row in enumerate(rows))
     return Stages(
         names,
         amounts(survival),

@@ -1,0 +1,102 @@
+"""Ratios, counts and SEs far outside what surveys give, whether typed or derived."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from popfit.basics.notices import Notice
+from popfit.basics.wording import year_list
+from popfit.herd.data import CLASS_NAMES, FEMALES, JUVENILES, MALES, Estimates, HerdData
+from popfit.stats import Flags
+
+# Per 100 females. Elk rarely twin; deer and pronghorn often do.
+_MOST_JUVENILES, _MOST_ELK_CALVES, _MOST_MALES = 150, 90, 130
+_FEWEST_JUVENILES = 3
+# A figure stands alone at this many times the next highest, and this many SEs above it.
+_ALONE, _ALONE_SES = 2.0, 4.0
+# SEs as shares of their estimates. A ratio this precise takes some 200,000 animals.
+_LEAST_CV, _MOST_CV = 0.005, 1.5
+# No share from 0 to 1 has an SE over 0.5, and two collars give at most 0.35.
+_SURVIVAL_SES = (0.002, 0.36)
+_MOST_COUNTED, _MOST_ANIMALS = 200_000, 3_000_000
+
+
+def unlikely_figures(data: HerdData) -> Iterator[Notice]:
+    for field, odd, what in (*_ratios(data), *_errors(data), *_counts(data)):
+        if len(years := data.years[odd]):
+            cell = data.cell(field, years[0]) or data.cell(field.removesuffix("_se"), years[0])
+            message = f"In {year_list(years)} {what}. It is used as it stands, so check it."
+            yield Notice("unlikely-figure", message, cell)
+
+
+def _stands_alone(series: Estimates) -> Flags:
+    known = np.sort(series.value[series.present])
+    if len(known) < 4:
+        return np.zeros_like(series.present)
+    margin = _ALONE_SES * np.nan_to_num(series.se)
+    return np.asarray((series.value > _ALONE * known[-2]) & (series.value - margin > known[-2]))
+
+
+def _ratios(data: HerdData) -> Iterator[tuple[str, Flags, str]]:
+    most_juveniles = _MOST_ELK_CALVES if data.species.name == "elk" else _MOST_JUVENILES
+    for name, counted, series, least, most in (
+        ("juvenile", JUVENILES, data.juvenile_ratio, _FEWEST_JUVENILES, most_juveniles),
+        ("male", MALES, data.male_ratio, 0, _MOST_MALES),
+    ):
+        with np.errstate(divide="ignore", invalid="ignore"):
+            from_counts = 100 * data.classified[counted] / data.classified[FEMALES]
+        is_derived = np.isclose(from_counts, series.value)
+        is_high = series.value > most
+        for odd, how in (
+            (is_high, f"over {most} per 100 females"),
+            ((series.value > 0) & (series.value < least), f"under {least} per 100 females"),
+            (_stands_alone(series) & ~is_high, "more than twice that of any other year"),
+        ):
+            yield CLASS_NAMES[counted], odd & is_derived, f"the counts give a {name} ratio {how}"
+            yield f"{name}_ratio", odd & ~is_derived, f"the {name} ratio is {how}"
+
+
+def _errors(data: HerdData) -> Iterator[tuple[str, Flags, str]]:
+    for field in ("juvenile_ratio", "male_ratio", "abundance"):
+        series, name = getattr(data, field), f"the SE of the {field.replace('_', ' ')}"
+        too_small, too_large = (
+            series.se < _LEAST_CV * series.value,
+            series.se > _MOST_CV * series.value,
+        )
+        yield (
+            f"{field}_se",
+            too_small,
+            f"{name} is under {_LEAST_CV:.1%} of it, as if in other units",
+        )
+        yield f"{field}_se", too_large, f"{name} is well above the figure itself"
+    least, most = _SURVIVAL_SES
+    for field in ("juvenile_survival", "adult_survival"):
+        se, name = getattr(data, field).se, f"the SE of {field.replace('_', ' ')}"
+        yield (
+            f"{field}_se",
+            se < least,
+            f"{name} is under {least}, which takes thousands of collars",
+        )
+        yield f"{field}_se", se > most, f"{name} is over {most}, more than even two collars give"
+
+
+def _counts(data: HerdData) -> Iterator[tuple[str, Flags, str]]:
+    estimate = data.abundance
+    at_most = 1.5 * (estimate.value + 3 * estimate.se)
+    for name, total in (
+        ("harvested", np.nansum(data.harvest, axis=0)),
+        ("classified", np.nansum(data.classified, axis=0)),
+        ("in the trend count", data.trend_count),
+    ):
+        yield "abundance", total > at_most, f"the abundance estimate is far below the number {name}"
+    yield "abundance", _stands_alone(estimate), "the abundance estimate is over twice any other"
+    for field, values, most in (
+        *((name, data.classified[index], _MOST_COUNTED) for index, name in enumerate(CLASS_NAMES)),
+        *(
+            (f"{name}_harvest", data.harvest[i], _MOST_COUNTED)
+            for i, name in enumerate(CLASS_NAMES)
+        ),
+        ("trend_count", data.trend_count, _MOST_ANIMALS),
+        ("abundance", estimate.value, _MOST_ANIMALS),
+    ):
+        yield field, values > most, f"the figure for {field.replace('_', ' ')} is over {most:,}"

@@ -1,0 +1,49 @@
+"""Turns a sheet as it was saved into the sheet that Excel shows."""
+
+import math
+import re
+from dataclasses import replace
+
+from popfit.workbook.calculator import UNCALCULATED, Calculator
+from popfit.workbook.sheet import Cell, ErrorValue, Sheet, Value
+
+OUT_OF_DATE, NEVER_CALCULATED = "out-of-date", "never-calculated"
+_CHANGES_BY_ITSELF = re.compile(r"\b(TODAY|NOW|RAND\w*)\(", re.IGNORECASE)
+
+
+def as_seen(stored: Sheet, calculator: Calculator) -> Sheet:
+    """Formulas have their results, and values that lie under a merged cell are gone."""
+    covered = frozenset(
+        place
+        for place in (stored.cells if stored.merges else ())
+        if (area := stored.merge_at(*place)) and place != (area.top, area.left)
+    )
+    cells = {
+        place: _worked_out(cell, calculator) if calculator.doubts(cell) else cell
+        for place, cell in stored.cells.items()
+        if place not in covered
+    }
+    return replace(stored, cells=cells, covered=covered)
+
+
+def _worked_out(cell: Cell, calculator: Calculator) -> Cell:
+    stored = cell.value
+    if stored and _CHANGES_BY_ITSELF.search(cell.formula or ""):
+        return cell
+    value = calculator.cell(cell.sheet, cell.row, cell.column)
+    if stored is None:
+        return replace(cell, value=value)
+    if not stored:
+        # Programs that don't calculate store 0 or nothing.
+        if value != UNCALCULATED:
+            return replace(cell, value=value)
+        return replace(cell, doubt=NEVER_CALCULATED) if calculator.trust == "none" else cell
+    if isinstance(value, ErrorValue) or _agree(value, stored):
+        return cell
+    return replace(cell, value=value, doubt=OUT_OF_DATE)
+
+
+def _agree(first: Value, second: Value) -> bool:
+    if isinstance(first, float) and isinstance(second, float):
+        return math.isclose(first, second, rel_tol=1e-9)
+    return first == second
