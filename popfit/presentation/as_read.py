@@ -18,7 +18,7 @@ def blocks_as_read(tab: TabAsRead) -> list[Block]:
             text_column("Value", [_spelled(item.value) for item in tab.labelled]),
         ]
         blocks.append(Table("labelled", f"{tab.tab}: single values", columns))
-    read = sorted((c for c in tab.columns if c.meaning), key=lambda c: c.meaning != "year")
+    read = [column for column in tab.columns if column.meaning]
     for start in range(1, max(len(read), 2), _COLUMNS_AT_ONCE) if read else ():
         part = [read[0], *read[start : start + _COLUMNS_AT_ONCE]]
         kept = [

@@ -89,15 +89,15 @@ def _repeats_year(table: Table, cell: Cell) -> bool:
 
 
 def _column_matters(table: Table, heading: Heading, cells: Sequence[Cell]) -> bool:
-    """Words are notes, unless their heading reads like a misnamed one of the table's own."""
+    """Words are notes, unless the table has columns of words and this reads like a misnamed one."""
     if any(_is_data(cell) and not _repeats_year(table, cell) for cell in cells):
         return True
-    vocabulary = table.spec.vocabulary
-    own = {word for known in table.columns.values() for word in known.words} - {"year", "per"}
-    has_words = any(
-        isinstance(c.value, str) and not c.formula and not is_blank(c.text) for c in cells
+    spec = table.spec
+    is_familiar = any(
+        spec.field_for(frozenset({w})) for w in spec.vocabulary.words(heading.cell.text)
     )
-    return has_words and bool(table.spec.labels) and bool(vocabulary.words(heading.cell.text) & own)
+    has_words = any(not cell.formula and not is_blank(cell.text) for cell in cells)
+    return has_words and is_familiar and bool(spec.labels)
 
 
 def _matters(table: Table, cell: Cell, row_is_used: bool) -> bool:

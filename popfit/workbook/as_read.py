@@ -25,14 +25,13 @@ def _tab_as_read(record: CellRecord, tab: str) -> TabAsRead:
     in_table = record.used.keys() - record.meanings.keys()
     rows = sorted({row for name, row, _ in in_table if name == tab and table.is_in_body(row)})
     columns = []
-    for heading in table.headings:
-        is_read = table.columns.get(heading.field or "") is heading
-        field = heading.field if is_read else None
+    for heading in sorted(table.headings, key=lambda heading: heading.field != table.spec.key):
+        field = heading.field
+        if field and table.columns[field] is not heading:
+            continue  # It only repeats another column.
         places = [table.cell_or_blank(row, field or "").place for row in rows]
         values = tuple(record.used[p] if field and p in in_table else None for p in places)
-        if any(value is not None for value in values) or (
-            not is_read and table.cells_under(heading)
-        ):
+        if any(value is not None for value in values) if field else table.cells_under(heading):
             letter = get_column_letter(heading.cell.column)
             columns.append(ColumnAsRead(letter, heading.label, field, values))
     return TabAsRead(tab, labelled, tuple(rows), tuple(columns) if rows else ())

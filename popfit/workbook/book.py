@@ -38,7 +38,7 @@ def _malformed_is_damage(where: str) -> Iterator[None]:
 
 
 def _trust_in_results(workbook: Element, package: Package) -> Trust:
-    settings = next((item.attrib for item in workbook.iterfind("{*}calcPr")), {})
+    settings: dict[str, str] = next((item.attrib for item in workbook.iterfind("{*}calcPr")), {})
     engine = settings.get("calcId", "")
     by_excel = engine.isdecimal() and int(engine) > _BORROWED_ENGINE
     if settings.get("calcMode") == "manual" and settings.get("calcOnSave") in ("0", "false"):

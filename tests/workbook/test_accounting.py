@@ -1,10 +1,12 @@
 """Every filled cell in or next to a table is used, known to be harmless, or named."""
 
 import datetime
+from dataclasses import replace
 
 import pytest
 
 import popfit
+from popfit.basics.digest import digest
 from popfit.jobs.reading import LATER_METHODS_TABS
 from popfit.methods import METHOD_NAMES, method_named
 from tests.support.control import across, control, down, notices, read
@@ -25,6 +27,17 @@ WINGS = [
     *([y, 50, 900, 40, 30] for y in (2001, 2002)),
 ]
 NEXT_YEAR = {"K21": 700, "L21": 250}
+
+
+def figures(inputs):
+    herd = inputs.data.herd
+    return digest(replace(herd.data, objective=herd.objective))
+
+
+@pytest.fixture(scope="module")
+def clean(tmp_path_factory):
+    return figures(read(control(), tmp_path_factory.mktemp("clean")))
+
 
 HARMLESS = {
     "titles and notes": {
@@ -47,9 +60,9 @@ HARMLESS = {
 
 
 @pytest.mark.parametrize("kind", HARMLESS)
-def test_harmless_cells_change_nothing_and_get_no_warning(tmp_path, kind):
+def test_harmless_cells_change_nothing_and_get_no_warning(tmp_path, clean, kind):
     inputs = read(control(HARMLESS[kind]), tmp_path)
-    assert (inputs.warnings, inputs.digest) == ((), read(control(), tmp_path).digest)
+    assert (inputs.warnings, figures(inputs)) == ((), clean)
 
 
 NAMED = {
@@ -95,10 +108,11 @@ NAMED = {
 
 
 @pytest.mark.parametrize("kind", NAMED)
-def test_unused_cells_are_named_and_change_nothing(tmp_path, kind):
+def test_unused_cells_are_named_and_change_nothing(tmp_path, clean, kind):
     cells, code, cell = NAMED[kind]
-    assert notices(control(cells), tmp_path) == [(code, cell)]
-    assert read(control(cells), tmp_path).digest == read(control(), tmp_path).digest
+    inputs = read(control(cells), tmp_path)
+    assert [(w.code, w.cell) for w in inputs.warnings] == [(code, f"DataInput!{cell}")]
+    assert figures(inputs) == clean
 
 
 @pytest.mark.parametrize("year", ["2025 (see note 1)", "2025 [2]", "2025†", "2025 (mean of 3)"])

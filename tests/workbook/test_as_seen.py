@@ -121,7 +121,7 @@ def test_a_merged_label_or_year_holds_for_its_range(tmp_path):
 def marked(*parts, **font):
     """Every second part has the font."""
     runs = (TextBlock(InlineFont(**font), p) if i % 2 else p for i, p in enumerate(parts))
-    return CellRichText([run for run in runs if run != ""])
+    return CellRichText([run for run in runs if str(run)])
 
 
 @pytest.mark.parametrize(

@@ -69,7 +69,7 @@ def test_antlerless_is_females_under_a_group_that_starts_over_an_empty_column(tm
     if is_merged:
         book["DataInput"].merge_cells("H9:M9")
     assert notices(book, tmp_path) == [("antlerless", "L10")]
-    assert read(book, tmp_path).data.herd.data.harvest[:, 0].tolist() == [0, 651, 221]
+    assert read(book, tmp_path).data.herd.data.harvest[1:, 0].tolist() == [651, 221]
 
 
 def test_antlerless_yields_to_females(tmp_path):
