@@ -1,7 +1,6 @@
 """Turns any text into file names that Windows takes and that a batch will run."""
 
 import re
-import sys
 import unicodedata
 from collections.abc import Sequence
 from itertools import count
@@ -32,9 +31,6 @@ def distinct_stems(texts: Sequence[str]) -> list[str]:
 
 
 def _safe(text: str) -> str:
-    # A scheduler on Linux may run in a locale that can't name every letter.
-    encoding = sys.getfilesystemencoding()
-    text = text.encode(encoding, "replace").decode(encoding)
     text = "".join(letter if letter.isprintable() else " " for letter in text)
     text = " ".join(re.sub(r'[<>"?*]', " ", re.sub(r"[/\\:|]", "-", text)).split())
     text = text.lstrip(".~- ")[:_MOST_LETTERS].encode()[:_MOST_BYTES].decode(errors="ignore")

@@ -1,5 +1,6 @@
 """Turns an office's export into one workbook a herd."""
 
+import os
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from functools import cache
@@ -42,7 +43,8 @@ def write_workbooks(
     is_mixed = len({squeezed(herd.species) for herd in export.herds if herd.species}) > 1
     names = [f"{herd.name} {herd.species}" if is_mixed else herd.name for herd in export.herds]
     for herd, stem in zip(export.herds, distinct_stems(names), strict=True):
-        path = folder / f"{stem}.xlsx"
+        # By way of bytes, for a scheduler on Linux whose locale can't spell every letter.
+        path = folder / os.fsdecode(f"{stem}.xlsx".encode())
         if herd.problems:
             yield Imported(herd, path, problems=herd.problems)
         elif folded(path.name) in there:

@@ -1,5 +1,6 @@
 """Reads an export into each herd's figures, year by year."""
 
+import os
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
@@ -52,7 +53,8 @@ def read_export(path: Path, species: str, hints: FileHints, notes: Findings) -> 
     years = data_rows(source, table, notes)
     found = Findings()
     _check_rows(source, table, years, found)
-    herds = herds_in(table, years, path.stem, species, found)
+    file_name = os.fsencode(path.stem).decode(errors="replace")
+    herds = herds_in(table, years, file_name, species, found)
     table = with_plain_numbers(table, list(years), hints.decimal_mark, found)
     together = Findings()
     entries = _entries(table, list(years), together)
