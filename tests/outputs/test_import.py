@@ -341,3 +341,10 @@ def test_a_jcr_classification_table_gives_its_counts_and_says_harvest_is_missing
     assert herds["PR745"].figures[2013] == counts | ratios | {"juveniles": 381, "total": 1249}
     ran = imported(DATA / "jcr-classification.csv", species="pronghorn")
     assert "no column for the harvest of males" in ran.out and "0 ready to run" in ran.out
+
+
+def test_figures_of_the_wrong_season_are_not_taken_silently(table):
+    headings = "year,prehunt juv ratio,prehunt population,prehunt population se"
+    herds, notes = read(table(f"{headings}\n2019,45,9000,800\n"))
+    assert herds["export"].figures == {2019: {"juvenile_ratio": 45}}
+    assert "'prehunt juv ratio' as posthunt" in notes and "not a posthunt estimate" in notes

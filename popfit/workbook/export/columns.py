@@ -7,6 +7,8 @@ from openpyxl.utils.cell import get_column_letter
 
 from popfit.basics.notices import Findings, refusal
 from popfit.basics.wording import listed, squeezed
+from popfit.herd.data import CLASS_NAMES
+from popfit.herd.species import Species
 from popfit.workbook.export.source import place
 from popfit.workbook.herd import jcr_reader
 from popfit.workbook.herd.columns import COUNTS, RATIOS, SURVIVALS
@@ -35,6 +37,7 @@ _NAMING = {
 _WINTER_COUNT = re.compile(r"(winter|posthunt|postseason)counts?(after(this|the)?hunt)?")
 _MODELLED = re.compile(r"model|publish|predict")
 _UNKNOWN_HARVEST = "not the harvest of a class that popfit knows, so it is not taken off the herd"
+_IMPLIED = {"classification", "per", "female", "ratio", "total"}
 _NEEDED = {
     "the harvest of males": {"males_harvest", "adult_males_harvest", "yearling_males_harvest"},
     "the harvest of females": {"females_harvest"},
@@ -68,8 +71,8 @@ def identified(table: Table, findings: Findings) -> Table:
     if unobvious := [
         f"'{heading.label}' as the {_meaning(field)}"
         for field, heading in columns.items()
-        if VOCABULARY.words(heading.label) ^ VOCABULARY.words(_meaning(field))
-        and field not in EFFORT
+        if field not in EFFORT
+        and (VOCABULARY.words(heading.label) ^ VOCABULARY.words(_meaning(field))) - _IMPLIED
     ]:
         findings.warn("taken", f"Took {listed(unobvious)}.")
     for reason, labels in left_out.items():
@@ -99,6 +102,19 @@ def missing_harvest(table: Table) -> list[str]:
     filled = _filled_columns(table)
     given = {*table.columns, *(h.field for h in table.headings if h.cell.column not in filled)}
     return [what for what, fields in _NEEDED.items() if not fields & given]
+
+
+def note_other_season(table: Table, species: Species, findings: Findings) -> None:
+    other = "posthunt" if species.classified_prehunt else "prehunt"
+    if labels := [
+        f"'{heading.label}'"
+        for field, heading in table.columns.items()
+        if field in (*CLASS_NAMES, *RATIOS) and other in squeezed(heading.label)
+    ]:
+        message = (
+            f"popfit fits {listed(labels)} as {species.season}, as it does for {species.name}."
+        )
+        findings.warn("other-season", message)
 
 
 def _filled_columns(table: Table) -> set[int]:
@@ -141,6 +157,8 @@ def _reason_to_leave_out(heading: Heading, fields: set[str | None]) -> str:
     if field is None:
         is_other_season = re.search(r"(spring|summer|prehunt)count", label)
         return "not a posthunt count" if is_other_season else "not a heading that popfit knows"
+    if field.startswith("abundance") and re.search(r"prehunt|preseason", label):
+        return "not a posthunt estimate"
     if field in (*COUNTS, *EFFORT) and (PERCENT in heading.words or label.endswith("rate")):
         return "a share, not a number of animals"
     if field in ("abundance", *SURVIVALS) and f"{field}_se" not in fields:

@@ -10,8 +10,15 @@ from openpyxl.utils.cell import column_index_from_string
 
 from popfit.basics.notices import Findings, Notice, refusal
 from popfit.basics.wording import year_list
+from popfit.herd.species import DEER
 from popfit.workbook.entries import Entry, EntryReader
-from popfit.workbook.export.columns import EFFORT, KEYS, identified, missing_harvest
+from popfit.workbook.export.columns import (
+    EFFORT,
+    KEYS,
+    identified,
+    missing_harvest,
+    note_other_season,
+)
 from popfit.workbook.export.numbers import with_plain_numbers
 from popfit.workbook.export.rows import HerdRows, Years, data_rows, herds_in
 from popfit.workbook.export.source import FileHints, Source, open_source, place
@@ -67,6 +74,7 @@ def read_export(path: Path, species: str, hints: FileHints, notes: Findings) -> 
             # A column's unit is judged from all of it, so one herd's slip can spoil another.
             entries |= _entries(table, herd.rows, own)
         _check_species(table, herd, own)
+        note_other_season(table, species_named(herd.species) or DEER, notes)
         figures = _figures(table, herd, years, entries, own)
         rows = {*herd.rows, *herd.strays}
         errors = [*(error for error in found.errors if _row_of(error) in rows), *own.errors]
