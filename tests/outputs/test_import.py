@@ -225,6 +225,7 @@ SAME_TABLE = {
     "thousands": TABLE.replace("1342", '"1,342"').replace("1306", "1 306"),
     "titles and totals": f"Deer harvest, by year\n\n{TABLE}Total,,710,270,1300,3628,281,,\n",
     "two heading rows": TWO_HEADING_ROWS + "\n".join(ROWS),
+    "footnote": f"{TABLE}\nSource: field office, deer unit, ground counts, aerial counts\n",
     "any order": "\n".join([HEADINGS, *reversed(ROWS)]),
     "row given twice": f"{TABLE}{HEADINGS}\n{ROWS[0]}",
     "year in two parts": TABLE.replace("1342,110,,", ",,,\nSnøfjell,2019,,,,1342,110,,"),
@@ -248,8 +249,11 @@ def test_a_workbook_is_read_from_the_tab_that_holds_the_table(tmp_path):
     sheet = book.create_sheet("Data")
     for line in TABLE.splitlines():
         sheet.append([float(c) if c[:1].isdigit() else c or None for c in line.split(",")])
+    sheet.merge_cells("A2:A4")
     sheet["H3"].number_format = "0%"
+    sheet.row_dimensions[4].hidden = True
     book.save(path := tmp_path / "export.xlsx")
+    assert "hidden" in read(path)[1]
     assert read(path)[0]["Snøfjell"].figures == FIGURES
     book.copy_worksheet(sheet)["C2"] = 1
     book.save(path)
@@ -302,7 +306,7 @@ def test_a_fault_is_placed_and_spares_the_other_herd(table, old, new, place):
         (TABLE.replace("171", '"171'), "Row 3: A quotation mark"),
         (TABLE.replace("harvest_females", "harvest_other"), "doesn't know 'harvest_other'"),
         (TABLE.replace(",males", ",fawns"), "column D .fawns.: It means the same as 'juv'"),
-        (TABLE + HEADINGS.replace("juv,males", "males,juv"), "Row 5: A table with other headings"),
+        (TABLE + TABLE.replace("juv,males", "males,juv"), "Row 5: A table with other headings"),
     ],
 )
 def test_a_table_that_would_be_misread_is_refused(table, content, words):
@@ -347,4 +351,4 @@ def test_figures_of_the_wrong_season_are_not_taken_silently(table):
     headings = "year,prehunt juv ratio,prehunt population,prehunt population se"
     herds, notes = read(table(f"{headings}\n2019,45,9000,800\n"))
     assert herds["export"].figures == {2019: {"juvenile_ratio": 45}}
-    assert "'prehunt juv ratio' as posthunt" in notes and "not a posthunt estimate" in notes
+    assert "Row 1, column B (prehunt juv ratio)" in notes and "not a posthunt estimate" in notes

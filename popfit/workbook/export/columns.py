@@ -7,8 +7,6 @@ from openpyxl.utils.cell import get_column_letter
 
 from popfit.basics.notices import Findings, refusal
 from popfit.basics.wording import listed, squeezed
-from popfit.herd.data import CLASS_NAMES
-from popfit.herd.species import Species
 from popfit.workbook.export.source import place
 from popfit.workbook.herd import jcr_reader
 from popfit.workbook.herd.columns import COUNTS, RATIOS, SURVIVALS
@@ -65,7 +63,8 @@ def identified(table: Table, findings: Findings) -> Table:
         left_out.setdefault(reason, []).append(f"'{heading.label}'")
     for column in sorted(filled - {heading.cell.column for heading in headings}):
         left_out.setdefault("no heading", []).append(f"column {get_column_letter(column)}")
-    taken = replace(table, headings=tuple(headings), columns=columns)
+    spec = replace(table.spec, labels=frozenset(KEYS))
+    taken = replace(table, spec=spec, headings=tuple(headings), columns=columns)
     _refuse_misnamed_harvest(taken, left_out.get(_UNKNOWN_HARVEST, []), findings)
     findings.stop_on_errors()
     if unobvious := [
@@ -104,19 +103,6 @@ def missing_harvest(table: Table) -> list[str]:
     return [what for what, fields in _NEEDED.items() if not fields & given]
 
 
-def note_other_season(table: Table, species: Species, findings: Findings) -> None:
-    other = "posthunt" if species.classified_prehunt else "prehunt"
-    if labels := [
-        f"'{heading.label}'"
-        for field, heading in table.columns.items()
-        if field in (*CLASS_NAMES, *RATIOS) and other in squeezed(heading.label)
-    ]:
-        message = (
-            f"popfit fits {listed(labels)} as {species.season}, as it does for {species.name}."
-        )
-        findings.warn("other-season", message)
-
-
 def _filled_columns(table: Table) -> set[int]:
     cells = (cell for row in table.body_rows for cell in table.sheet.rows[row])
     return {cell.column for cell in cells if not is_blank(cell.text)}
@@ -152,6 +138,8 @@ def _reason_to_leave_out(heading: Heading, fields: set[str | None]) -> str:
     label, field = squeezed(heading.label), heading.field
     if _MODELLED.search(label) and (field or "estimate" in label or "pop" in label):
         return "a model's result is not field data"
+    if field in (None, *COUNTS, *EFFORT) and PERCENT in heading.words:
+        return "a share, not a number"
     if field is None and "harvest" in heading.words:
         return _UNKNOWN_HARVEST
     if field is None:
@@ -159,8 +147,6 @@ def _reason_to_leave_out(heading: Heading, fields: set[str | None]) -> str:
         return "not a posthunt count" if is_other_season else "not a heading that popfit knows"
     if field.startswith("abundance") and re.search(r"prehunt|preseason", label):
         return "not a posthunt estimate"
-    if field in (*COUNTS, *EFFORT) and (PERCENT in heading.words or label.endswith("rate")):
-        return "a share, not a number of animals"
     if field in ("abundance", *SURVIVALS) and f"{field}_se" not in fields:
         advice = ". If it is a raw count, head it 'Trend count'" * (field == "abundance")
         return "" if field == "yearling_survival" else f"no SE is given{advice}"

@@ -12,19 +12,15 @@ from popfit.basics.notices import Findings, Notice, refusal
 from popfit.basics.wording import year_list
 from popfit.herd.species import DEER
 from popfit.workbook.entries import Entry, EntryReader
-from popfit.workbook.export.columns import (
-    EFFORT,
-    KEYS,
-    identified,
-    missing_harvest,
-    note_other_season,
-)
+from popfit.workbook.export.columns import EFFORT, KEYS, identified, missing_harvest
 from popfit.workbook.export.numbers import with_plain_numbers
 from popfit.workbook.export.rows import HerdRows, Years, data_rows, herds_in
 from popfit.workbook.export.source import FileHints, Source, open_source, place
 from popfit.workbook.herd.columns import read_columns
 from popfit.workbook.herd.derived import Figure
+from popfit.workbook.herd.heading_review import review_headings
 from popfit.workbook.herd.species_names import misspelt_species, species_named
+from popfit.workbook.odd_figures import warn_of_looks
 from popfit.workbook.table import Table
 
 # By year and field.
@@ -66,6 +62,10 @@ def read_export(path: Path, species: str, hints: FileHints, notes: Findings) -> 
     together = Findings()
     entries = _entries(table, list(years), together)
     _note_marked_cells(table, entries, notes)
+    # The new workbooks won't have these headings and formats, so this is the time to doubt them.
+    warn_of_looks(table.sheet, table, together)
+    for name in dict.fromkeys(herd.species for herd in herds):
+        review_headings(table, species_named(name) or DEER, together)
     faulty = {_row_of(error) for error in together.errors}
     exported, warnings = [], [*found.warnings, *together.warnings]
     for herd in herds:
@@ -74,7 +74,6 @@ def read_export(path: Path, species: str, hints: FileHints, notes: Findings) -> 
             # A column's unit is judged from all of it, so one herd's slip can spoil another.
             entries |= _entries(table, herd.rows, own)
         _check_species(table, herd, own)
-        note_other_season(table, species_named(herd.species) or DEER, notes)
         figures = _figures(table, herd, years, entries, own)
         rows = {*herd.rows, *herd.strays}
         errors = [*(error for error in found.errors if _row_of(error) in rows), *own.errors]

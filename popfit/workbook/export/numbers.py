@@ -7,7 +7,7 @@ from dataclasses import replace
 from popfit.basics.notices import Findings
 from popfit.workbook.export.columns import EFFORT, KEYS
 from popfit.workbook.herd.columns import COUNTS
-from popfit.workbook.sheet import Cell, Sheet
+from popfit.workbook.sheet import Cell
 from popfit.workbook.table import Table
 
 _EITHER = re.compile(r"[1-9]\d{0,2}([.,])\d{3}")
@@ -43,7 +43,7 @@ def with_plain_numbers(
                 )
                 findings.error("unreadable", message, cell.address)
             settled[cell.row, cell.column] = replace(cell, value=value)
-    return replace(table, sheet=Sheet(table.sheet.name, table.sheet.cells | settled))
+    return replace(table, sheet=replace(table.sheet, cells=table.sheet.cells | settled))
 
 
 def _decimal_mark(cells: Iterable[Cell]) -> str | None:

@@ -9,7 +9,6 @@ from popfit.basics.notices import Findings, refusal
 from popfit.basics.wording import listed, squeezed
 from popfit.workbook.export.columns import KEYS
 from popfit.workbook.export.source import Source, place
-from popfit.workbook.herd.headings import DATA_TABLE
 from popfit.workbook.herd.species_names import species_named
 from popfit.workbook.parsing import cell_year
 from popfit.workbook.table import Table
@@ -33,6 +32,7 @@ class HerdRows:
 def data_rows(source: Source, table: Table, findings: Findings) -> Years:
     """Passes over notes, totals, units and headings that are repeated."""
     fields = [name for name in table.columns if name not in KEYS]
+    _refuse_second_table(table, fields)
     years: Years = {}
     for row in table.body_rows:
         cell = table.cell_or_blank(row, "year")
@@ -45,25 +45,17 @@ def data_rows(source: Source, table: Table, findings: Findings) -> Years:
             findings.warn("summary-row", "Left out, as totals or averages.", place(table, row))
         elif year or figures:
             years[row] = year
-        else:
-            _refuse_other_headings(table, row)
     if not years:
         raise refusal("no-data", "The table has headings but no rows of data.")
     return years
 
 
-def _refuse_other_headings(table: Table, row: int) -> None:
-    """Two exports pasted together must have their columns in one order."""
-
-    def texts(number: int) -> dict[int, str]:
-        return {cell.column: squeezed(cell.text) for cell in table.sheet.rows[number]}
-
-    own = texts(row)
-    meanings = [DATA_TABLE.field_for(DATA_TABLE.vocabulary.words(text)) for text in own.values()]
-    is_heading = "year" in meanings and len(set(meanings) - {None}) > 2
-    if is_heading and own not in (texts(table.header_row), texts(table.top_row)):
+def _refuse_second_table(table: Table, fields: list[str]) -> None:
+    """Two exports pasted together must have their columns in one order. Footnotes may follow."""
+    end = table.end_row
+    if end and any(figures_in(table, row, fields) for row in table.sheet.rows if row > end):
         message = "A table with other headings starts here. Give it a file of its own."
-        raise refusal("many-tables", message, place(table, row))
+        raise refusal("many-tables", message, place(table, end))
 
 
 def herds_in(
