@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from popfit.presentation.formats import COUNT
 
-_WIDTH, _HEIGHT, _MARGIN = 120, 36, 3
+_WIDTH, _HEIGHT, _MARGIN = 100, 36, 3
 
 
 @dataclass(frozen=True)

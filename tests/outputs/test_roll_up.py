@@ -62,6 +62,13 @@ def test_what_needs_a_person():
     assert concerns(OFFICE[:1]) == []
 
 
+def test_one_early_herd_does_not_make_the_rest_late():
+    herds = [herd(f"{n}.xlsx", str(n), 1, year=y) for n, y in enumerate([2026, *[2025] * 6, 2023])]
+    assert [each.said for each in concerns(herds)] == [
+        {"7.xlsx": "It reports 2023; others reach 2025."}
+    ]
+
+
 def test_two_different_years_are_never_compared():
     longer = Reported(2025, 300, by_year=((2024, 110), (2025, 300)))
     assert change_between(Reported(2024, 100), longer, "").share == pytest.approx(0.1)
@@ -118,9 +125,9 @@ def test_in_a_browser_the_table_sorts_and_filters(tmp_path, browser):  # noqa: F
     browser.get(write_roll_up(OFFICE, tmp_path / "results").files[0].as_uri())
     assert len(find("svg polyline")) == 5 and len(find("svg line")) == 2
     rising = ["Counts", MARKUP, "Añil", "Añil", "Cedar", "Birch"]
-    assert sorted_by("Estimate") == [*rising, "z.xlsx"]
-    assert sorted_by("Estimate") == [*reversed(rising), "z.xlsx"]
-    assert sorted_by("Verdict")[:2] == ["z.xlsx", "Birch"]
+    assert sorted_by("Estimate") == [*rising, "z"]
+    assert sorted_by("Estimate") == [*reversed(rising), "z"]
+    assert sorted_by("Verdict")[:2] == ["z", "Birch"]
     Select(find("[name=folder]")[0]).select_by_value("south")
     assert names() == ["Cedar", "Añil"]
     find("[name=search]")[0].send_keys("ANIL\n")

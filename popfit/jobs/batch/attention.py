@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 from popfit.basics.verdict import LABELS
-from popfit.basics.wording import listed
+from popfit.basics.wording import counted, listed
 from popfit.jobs.batch.ledger import Entry
 from popfit.presentation.formats import COUNT
 
@@ -23,10 +23,9 @@ class Concern:
 
 def concerns(entries: Sequence[Entry]) -> list[Concern]:
     """Those that any workbook raises, gravest first."""
-    twins = same_herds(entries)
-    latest = max((entry.herd.year or 0 for entry in entries if entry.herd), default=0)
+    twins, latest = same_herds(entries), _current_year(entries)
     questions: list[tuple[str, Callable[[Entry], str], bool]] = [
-        ("Failed", failure, True),
+        ("Failed", lambda entry: failure(entry, 1), True),
         (LABELS["unreliable"], _untrusted, True),
         ("Workbook and copy both changed", lambda entry: entry.conflict, False),
         ("Data stop early", lambda entry: _stops_early(entry, latest), False),
@@ -57,10 +56,13 @@ def at_most(items: Sequence[object]) -> list[str]:
     return [*map(str, items[:_NAMED]), *[f"{more} more"] * (more > 0)]
 
 
-def failure(entry: Entry) -> str:
+def failure(entry: Entry, causes: int = _NAMED) -> str:
     if entry.status != "failed":
         return ""
-    return " ".join([*at_most(entry.problems), *["Its older report is stale."] * entry.is_stale])
+    said = [*map(str, entry.problems[:causes])]
+    if more := len(entry.problems[causes:]):
+        said.append(f"It has {counted(more, 'more problem')}.")
+    return " ".join([*said, *["Its older report is stale."] * entry.is_stale])
 
 
 def duplicate(twins: Sequence[str]) -> str:
@@ -73,6 +75,12 @@ def is_untrusted(entry: Entry) -> bool:
 
 def _untrusted(entry: Entry) -> str:
     return (entry.reason or "Its report says why.") if is_untrusted(entry) else ""
+
+
+def _current_year(entries: Sequence[Entry]) -> int:
+    """The latest that a quarter of the herds reach, so that one early herd can't flag the rest."""
+    years = sorted((entry.herd.year or 0 for entry in entries if entry.herd), reverse=True)
+    return years[(len(years) - 1) // 4] if years else 0
 
 
 def _stops_early(entry: Entry, latest: int) -> str:

@@ -30,7 +30,7 @@ def roll_up_page(entries: Sequence[Entry], summary: str, totals: Table) -> bytes
         entry.name: {
             "entry": entry,
             "herd": (row := entry.overview or NO_OVERVIEW),
-            "title": row.name or PurePosixPath(entry.name).name,
+            "title": row.name or PurePosixPath(entry.name).stem,
             "link": _link(entry),
             "folder": entry.folder or TOP_FOLDER,
             "standing": "Failed" if entry.status == "failed" else row.verdict or "No input tab",
