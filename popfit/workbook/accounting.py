@@ -5,12 +5,14 @@ only to record what it takes in some other way (`use`) or knows to be harmless (
 """
 
 import re
-from collections.abc import Iterator, Sequence
+from bisect import bisect_left
+from collections.abc import Iterator, Mapping, Sequence
 
 from openpyxl.utils.cell import get_column_letter
 
 from popfit.basics.notices import Findings
 from popfit.basics.wording import squeezed
+from popfit.workbook.labels import COLOUR_KEY
 from popfit.workbook.parsing import cell_year, holds_figure, is_blank
 from popfit.workbook.sheet import Cell, ErrorValue, cell_list
 from popfit.workbook.table import NOTES, Heading, Table
@@ -43,12 +45,13 @@ def name_unused_cells(table: Table, findings: Findings) -> None:
     """After the columns, and only once the whole tab has been read."""
     named = {notice.cell for notice in findings.warnings}
     rows_used = {row for tab, row, _ in findings.cells.used if tab == table.sheet.name}
+    labelled = _values_by_label(table, findings)
     unused = [
         cell
         for row in table.sheet.rows.values()
         for cell in row
         if _is_open(cell, findings)
-        and _matters(table, cell, cell.row in rows_used)
+        and _matters(table, cell, cell.row in rows_used, labelled)
         and cell.address not in named
     ]
     if later := [cell for cell in unused if table.end_row and cell.row >= table.end_row]:
@@ -100,9 +103,26 @@ def _column_matters(table: Table, heading: Heading, cells: Sequence[Cell]) -> bo
     return has_words and is_familiar and bool(spec.labels)
 
 
-def _matters(table: Table, cell: Cell, row_is_used: bool) -> bool:
-    if is_blank(cell.text) or cell.row in (table.top_row, table.header_row):
+def _label_of(table: Table, cell: Cell) -> str:
+    """The text of the nearest filled cell to the left."""
+    row = table.sheet.rows[cell.row]
+    index = bisect_left(row, cell.column, key=lambda other: other.column)
+    return row[index - 1].text if index else ""
+
+
+def _values_by_label(table: Table, findings: Findings) -> dict[str, str]:
+    places = (place for place in findings.cells.meanings if place[0] == table.sheet.name)
+    cells = (table.sheet.at(*place[1:]) for place in places)
+    return {squeezed(_label_of(table, cell)): cell.text for cell in cells if cell.text}
+
+
+def _matters(table: Table, cell: Cell, row_is_used: bool, labelled: Mapping[str, str]) -> bool:
+    is_heading = cell.row in (table.top_row, table.header_row) and isinstance(cell.value, str)
+    if is_heading or is_blank(cell.text):
         return False
+    if (label := squeezed(_label_of(table, cell))) and label in labelled:
+        # A label's second copy is harmless while it agrees with the one that is used.
+        return cell.text != labelled[label]
     field = table.field_at(cell.column)
     if not table.is_in_body(cell.row):
         return _matters_outside(table, cell)
@@ -115,8 +135,12 @@ def _matters(table: Table, cell: Cell, row_is_used: bool) -> bool:
 
 
 def _matters_outside(table: Table, cell: Cell) -> bool:
-    before = [other for other in table.sheet.rows[cell.row][:50] if other.column < cell.column]
-    if before and NOTES.search(before[-1].text):
+    before = _label_of(table, cell)
+    after = table.sheet.at(cell.row, cell.column + 1).text
+    is_example = COLOUR_KEY.search(before) or (
+        COLOUR_KEY.search(after) and not before.endswith("=")
+    )
+    if is_example or NOTES.search(before):
         return False
     if table.spec.words_matter and before and cell.row < table.top_row:
         return True

@@ -22,6 +22,9 @@ _ABOUT_WORDS = Vocabulary(
     },
     "name and by model study id code common box management run",
 )
+COLOUR_KEY = re.compile(
+    r"^example$|field data|^raw field|^derived|averaged|projected|optimi[sz]ed|colou?r key", re.I
+)
 _OTHER_BOXES = re.compile(
     r"assumption|colou?r key|^example$|sex ratio|wounding|adjustment|summer.*surv|sightab"
     r"|^raw field",

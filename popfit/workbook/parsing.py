@@ -18,7 +18,15 @@ _BLANKS = {
 }
 _PUNCTUATION = str.maketrans(
     {"−": "-", "–": "-", "—": "-", "‐": "-", "‑": "-", "’": "'", "‘": "'", "％": "%", "，": ","}
-    | {"．": ".", "\u200b": None, "\ufeff": None, "\u200e": None, "\u200f": None}
+    | {
+        "．": ".",
+        "（": "(",
+        "）": ")",
+        "\u200b": None,
+        "\ufeff": None,
+        "\u200e": None,
+        "\u200f": None,
+    }
 )
 _PLAIN = re.compile(r"(\d+\.?\d*|\.\d+)(e[-+]?\d+)?")
 _GROUPED = re.compile(r"[1-9]\d{0,2}([, '])\d{3}(\1\d{3})*(\.\d*)?")
@@ -70,7 +78,8 @@ def parse_number(text: str, whole_animals: bool = False) -> Number | None:
             f"Found '{_shortened(text)}', part of which is raised or struck through. Type the "
             "number alone, and put any note in a column headed Notes."
         )
-    body = tidy(text)
+    # Two figures on two lines aren't one with a space between its thousands.
+    body = tidy(text.strip().replace("\n", " | "))
     is_percent = body.endswith("%")
     body = body.removesuffix("%").strip()
     sign = -1 if body.startswith("-") else 1

@@ -22,6 +22,7 @@ NOTES = re.compile(
     re.IGNORECASE,
 )
 PERCENT_WORDS = r"%|percent|\bpct\b|\bperc\b"
+_SAMPLE_SIZE = re.compile(r"n|no\.?|number|sample( size)?|animals", re.IGNORECASE)
 _NOT_A_COUNT = re.compile(rf"{PERCENT_WORDS}|rates?\b", re.IGNORECASE)
 
 
@@ -172,7 +173,7 @@ def _with_end(table: Table) -> Table:
         {h.cell.column for field, h in table.columns.items() if field not in spec.label_fields},
         lambda cell: _is_key(spec, cell),
         is_familiar,
-        may_repeat=spec.key == "year",
+        is_by_year=spec.key == "year",
     )
     return replace(table, end_row=end_row)
 
@@ -293,7 +294,8 @@ def _heading(spec: TableSpec, cell: Cell, group: Cell | None, left: Heading | No
         field, group = spec.field_for(left.words - {PERCENT} | {"se"}), None
     heading = Heading(cell, " ".join(f"{above} {cell.text}".split()), words, field, group)
     is_no_count = field in spec.counts and _NOT_A_COUNT.search(heading.text_read)
-    return replace(heading, field=None) if is_no_count else heading
+    is_sample_size = group and field not in spec.counts and _SAMPLE_SIZE.fullmatch(cell.text)
+    return replace(heading, field=None) if is_no_count or is_sample_size else heading
 
 
 def _column_values(table: Table, heading: Heading) -> list[object]:

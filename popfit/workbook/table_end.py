@@ -1,6 +1,7 @@
 """Finds where a table ends, so that a later one is never read under its headings."""
 
 from collections.abc import Callable, Collection
+from itertools import pairwise
 
 from popfit.basics.wording import squeezed
 from popfit.workbook.parsing import cell_year, holds_figure, is_blank
@@ -16,30 +17,36 @@ def next_table_row(
     number_columns: Collection[int],
     is_key: Callable[[Cell], bool],
     is_familiar: Callable[[Cell], bool],
-    may_repeat: bool,
+    is_by_year: bool,
 ) -> int | None:
-    """The row of the next table's headings. With `may_repeat`, the same ones again don't count."""
-    own = [_spelling(sheet, row) for row in heading_rows]
+    """The row of the next table's headings.
+
+    A table by year goes on after its own headings are repeated, unless they have a new title.
+    """
+    above = [_spelling(sheet, row) for row in sheet.rows if row <= max(heading_rows)]
     rows = [row for row in sheet.rows if row > max(heading_rows)]
-    for index, row in enumerate(rows[1:], 1):
-        cells = sheet.rows[row]
-        in_table = [c for c in cells if c.column in number_columns]
-        if any(isinstance(c.value, float) for c in in_table) or cell_year(
-            sheet.at(row, key_column)
-        ):
+    has_new_title = False
+    for previous, row in pairwise(rows):
+        cells, key = sheet.rows[row], sheet.at(row, key_column)
+        has_numbers = any(isinstance(c.value, float) and c.column in number_columns for c in cells)
+        if is_by_year and has_numbers and is_key(key):
+            return row  # Its years run across.
+        if has_numbers or isinstance(key.value, float) or (is_by_year and cell_year(key)):
+            has_new_title = False
             continue
         words = [cell for cell in cells if _could_be_heading(cell)]
         over_numbers = [cell for cell in words if cell.column in number_columns]
-        follows_gap = row - rows[index - 1] > 1
-        familiar = list(filter(is_familiar, words))
+        follows_gap = row - previous > 1
         if any(map(is_key, words)):
-            is_heading = len(familiar) > 1 or (len(words) > 1 and (may_repeat or follows_gap))
+            is_heading = len(words) > 1 and (is_by_year or sum(map(is_familiar, words)) > 1)
+        elif follows_gap and is_by_year:
+            is_heading = len(over_numbers) > bool(key.text)
         else:
-            is_heading = len(over_numbers) > 1 and (
-                follows_gap or len(set(familiar) & set(over_numbers)) > 1
-            )
-        if is_heading and not (may_repeat and _spelling(sheet, row) in own):
+            is_heading = sum(map(is_familiar, over_numbers)) > 1
+        is_repeat = is_by_year and _spelling(sheet, row) in above
+        if is_heading and (has_new_title or not is_repeat):
             return row
+        has_new_title = follows_gap and not is_repeat
     return None
 
 

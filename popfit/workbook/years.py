@@ -7,9 +7,9 @@ from itertools import pairwise
 
 from popfit.basics.notices import Findings, refusal
 from popfit.basics.wording import year_list
-from popfit.workbook.parsing import Unreadable, cell_number, cell_year, holds_figure
+from popfit.workbook.parsing import Unreadable, cell_number, cell_year, holds_figure, parse_year
 from popfit.workbook.sheet import Cell
-from popfit.workbook.table import Table
+from popfit.workbook.table import Heading, Table
 
 MOST_YEARS = 300
 _SUMMARY_WORDS = (
@@ -24,6 +24,7 @@ _PERIOD = re.compile(
     re.IGNORECASE,
 )
 _LEADING_YEAR = re.compile(r"\W*\d{4}(?! ?(-|–|to) ?\d)")
+_NAMES_YEARS = re.compile(r"\b(year|yr|winter|season)$", re.IGNORECASE)
 _AGGREGATE = r"\b(SUM|SUBTOTAL|AVERAGE|MEDIAN|MIN|MAX|STDEV)[\w.]*\((\d+,)?\$?{0}\$?\d+:\$?{0}\$?\d"
 
 
@@ -44,7 +45,8 @@ def rows_by_year(
         cell = table.cell_or_blank(row, "year")
         year, figures = cell_year(cell, counts_from_1904), figures_in(table, row, fields)
         if year is None:
-            if figures and is_summary(table, row, figures):
+            every_figure = figures or figures_in(table, row, ignoring)
+            if every_figure and is_summary(table, row, every_figure):
                 findings.cells.pass_over(table.sheet.rows[row])
             elif figures and not _may_be_remark(table, row, figures):
                 findings.error("bad-year", _not_a_year(cell), cell.address)
@@ -93,7 +95,8 @@ def figures_in(table: Table, row: int, fields: Collection[str]) -> list[Cell]:
 def is_summary(table: Table, row: int, figures: list[Cell]) -> bool:
     """A row of totals or averages: its label says nothing else, or it adds up its own columns."""
     for label in _labels(table, row, figures):
-        rest = _PERIOD.sub("", _SUMMARY.sub("", label))
+        # 2025-26 is one year, and no period.
+        rest = _PERIOD.sub(lambda m: m[0] * bool(parse_year(m[0])), _SUMMARY.sub("", label))
         if _SUMMARY.search(label) and not any(map(str.isalnum, rest)):
             return True
     return all(
@@ -116,7 +119,8 @@ def _may_be_remark(table: Table, row: int, figures: list[Cell]) -> bool:
 
 def _check_other_year_columns(table: Table, findings: Findings, counts_from_1904: bool) -> None:
     """A second Year column heads the columns to its right, which are read by the first."""
-    years = [heading for heading in table.headings if heading.field == "year"]
+    first = table.columns["year"]
+    years = [first, *(h for h in table.headings if h is not first and _holds_years(table, h))]
     for heading, following in zip(years[1:], [*years[2:], None], strict=False):
         start, stop = heading.cell.column, following.cell.column if following else math.inf
         block = [field for field, h in table.columns.items() if start < h.cell.column < stop]
@@ -136,6 +140,13 @@ def _check_other_year_columns(table: Table, findings: Findings, counts_from_1904
                 "each row holds one year.",
                 cell.address,
             )
+
+
+def _holds_years(table: Table, heading: Heading) -> bool:
+    if heading.field or not _NAMES_YEARS.search(heading.cell.text):
+        return heading.field == "year"
+    figures = list(filter(holds_figure, table.cells_under(heading)))
+    return bool(figures) and all(map(cell_year, figures))
 
 
 def _not_a_year(cell: Cell) -> str:

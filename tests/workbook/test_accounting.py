@@ -1,12 +1,10 @@
 """Every filled cell in or next to a table is used, known to be harmless, or named."""
 
 import datetime
-from dataclasses import replace
 
 import pytest
 
 import popfit
-from popfit.basics.digest import digest
 from popfit.jobs.reading import LATER_METHODS_TABS
 from popfit.methods import METHOD_NAMES, method_named
 from tests.support.control import across, control, down, notices, read
@@ -29,14 +27,9 @@ WINGS = [
 NEXT_YEAR = {"K21": 700, "L21": 250}
 
 
-def figures(inputs):
-    herd = inputs.data.herd
-    return digest(replace(herd.data, objective=herd.objective))
-
-
 @pytest.fixture(scope="module")
 def clean(tmp_path_factory):
-    return figures(read(control(), tmp_path_factory.mktemp("clean")))
+    return read(control(), tmp_path_factory.mktemp("clean")).digest
 
 
 HARMLESS = {
@@ -49,6 +42,9 @@ HARMLESS = {
     "words column": {"Y9": "Observer", **down("Y", "J. S.")},
     "dates column": {"Y9": "Flown", **down("Y", datetime.date(2020, 1, 5))},
     "working column": {"Y9": "Kill share", **down("Y", lambda row: f"=K{row}/L{row}")},
+    "colour key": {"J3": 123, "K3": "Raw field data"},
+    "label repeated in agreement": {"E7": "Wounding Loss (females) =", "H7": 0.1},
+    "total of the objective": {"A21": "Total", "N21": 90000},
     "zeros": {"Y9": "Other", **down("Y", 0)},
     "labelled summary": across(21, "A", "5-yr avg (2020-2024)", 510),
     "summary by formula": {"B22": "=AVERAGE(B11:B20)", "K22": "=SUM(K$11:K$20)"},
@@ -62,7 +58,7 @@ HARMLESS = {
 @pytest.mark.parametrize("kind", HARMLESS)
 def test_harmless_cells_change_nothing_and_get_no_warning(tmp_path, clean, kind):
     inputs = read(control(HARMLESS[kind]), tmp_path)
-    assert (inputs.warnings, figures(inputs)) == ((), clean)
+    assert (inputs.warnings, inputs.digest) == ((), clean)
 
 
 NAMED = {
@@ -74,6 +70,15 @@ NAMED = {
     "unknown assumption": ({"E7": "Poaching =", "H7": 0.05}, "unused-cells", "H7"),
     "in one cell": ({"E7": "Poaching = 5%"}, "unused-cells", "E7"),
     "repeated assumption": ({"E7": "Wounding loss (females)", "H7": 0.2}, "unused-cells", "H7"),
+    "second species": ({"A23": "Species:", "B23": "Elk"}, "unused-cells", "B23"),
+    "number among the headings": ({"Z10": "Poaching", "AA10": 0.1}, "unused-cells", "AA10"),
+    "sample size": ({"R10": "n", "R13": 40}, "unread-column", "R10"),
+    "one winter's total": ({"A21": "Total 2025-26", **NEXT_YEAR}, "unused-cells", "K21"),
+    "table below, years across": (
+        across(23, "A", "Year", 2015, 2016) | across(24, "A", "Adult survival", 0.8, 0.9),
+        "second-table",
+        "A23",
+    ),
     "second value": ({"I5": 0.2}, "unused-cells", "I5"),
     "row above the headings": (across(8, "J", 2014, 600, 200), "unused-cells", "K8"),
     "row labelled as a note": ({"A21": "Note: proposed", **NEXT_YEAR}, "unused-cells", "K21"),
@@ -112,7 +117,7 @@ def test_unused_cells_are_named_and_change_nothing(tmp_path, clean, kind):
     cells, code, cell = NAMED[kind]
     inputs = read(control(cells), tmp_path)
     assert [(w.code, w.cell) for w in inputs.warnings] == [(code, f"DataInput!{cell}")]
-    assert figures(inputs) == clean
+    assert inputs.digest == clean
 
 
 @pytest.mark.parametrize("year", ["2025 (see note 1)", "2025 [2]", "2025†", "2025 (mean of 3)"])
@@ -127,8 +132,9 @@ def test_a_row_is_never_dropped_for_its_wording(tmp_path, year):
     assert notices(control(cells), tmp_path) == [("bad-year", "A21")]
 
 
-def test_a_block_with_years_of_its_own_must_line_up(tmp_path):
-    shifted = down("O", lambda row: 2005 + row)
+@pytest.mark.parametrize("heading", ["Year", "Collar year", "Winter"])
+def test_a_block_with_years_of_its_own_must_line_up(tmp_path, heading):
+    shifted = {"O9": heading, **down("O", lambda row: 2005 + row)}
     assert notices(control(shifted), tmp_path) == [("years-differ", "O11")]
 
 
@@ -154,6 +160,9 @@ def beside(rows, heading, value):
         ("Counts", [*COUNTS, [], ["Year", "Harvest"], [2004, 30]], "second-table", "A6"),
         ("Counts", [*COUNTS, [2004, 9999], [2005, 600]], "missing-value-code", "B5"),
         ("Counts", [*COUNTS, [2004, 5600], [2005, 600]], "tenfold-jump", "B5"),
+        ("Counts", [*COUNTS, [], [None, "Shot"], [2004, 30]], "second-table", "B6"),
+        ("Counts", [*COUNTS, [], ["South"], COUNTS[0], [2004, 300]], "second-table", "A7"),
+        ("Stages", [*STAGES[:2], ["Yearlings"], STAGES[2]], "empty-class", "A3"),
         ("PointCounts", beside(POINTS, "Flyovers", 2), "unread-column", "D1"),
         ("PointCounts", [[None, None, "Cumulative"], *POINTS], "unread-units", "C1"),
         ("Stages", [*STAGES, [], STAGES[0], ["Bucks", 0.5, 0, 4]], "second-table", "A5"),

@@ -9,15 +9,12 @@ from popfit.basics.wording import listed
 from popfit.herd.data import Assumptions
 from popfit.herd.species import Species
 from popfit.workbook.entries import Entry, EntryReader
-from popfit.workbook.labels import Labelled, find_labelled
+from popfit.workbook.labels import COLOUR_KEY, Labelled, find_labelled
 from popfit.workbook.parsing import is_blank
 from popfit.workbook.sheet import Cell, Sheet
 from popfit.workbook.table import Table
 from popfit.workbook.vocabulary import Vocabulary, Words
 
-_COLOUR_KEY = re.compile(
-    r"^example$|field data|^raw field|^derived|averaged|projected|optimi[sz]ed|colou?r key", re.I
-)
 _WORDS = Vocabulary(
     {
         "sex": "",
@@ -75,7 +72,7 @@ def _field_for(words: Words) -> str | None:
 
 
 def _is_other_box(cell: Cell) -> bool:
-    key = _COLOUR_KEY.search(cell.text)
+    key = COLOUR_KEY.search(cell.text)
     return bool(key or _field_for(_WORDS.words(cell.text)))
 
 

@@ -170,12 +170,11 @@ def _require_columns(table: Table, findings: Findings) -> None:
         )
 
 
-def _free_rows_below(table: Table, rows: list[int]) -> list[int]:
+def _free_rows_below(table: Table, rows: list[int]) -> list[int | None]:
     """Where the coming years will be typed, so that the model tabs can already watch them."""
-    if rows != sorted(rows):
-        return []
     below = range(rows[-1] + 1, rows[-1] + 1 + YEARS_AHEAD)
-    return [] if any(row in table.sheet.rows for row in below) else list(below)
+    are_free = rows == sorted(rows) and not any(row in table.sheet.rows for row in below)
+    return [row if are_free else None for row in below]
 
 
 def _is_used(row: Row) -> bool:

@@ -22,7 +22,7 @@ def review_headings(table: Table, species: Species, findings: Findings) -> None:
     for field, heading in table.columns.items():
         if not any(map(holds_figure, table.cells_under(heading))):
             continue
-        for pattern, consequence in _telling_words(field, species):
+        for pattern, consequence in _telling_words(table, field, species):
             for cell in heading.cells:
                 if re.search(pattern, cell.text.replace("_", " "), re.IGNORECASE):
                     message = f"The heading says '{cell.text}', but {consequence}"
@@ -31,7 +31,7 @@ def review_headings(table: Table, species: Species, findings: Findings) -> None:
             findings.warn("antlerless", ANTLERLESS_NOTE.format("column"), heading.cell.address)
 
 
-def _telling_words(field: str, species: Species) -> Iterator[tuple[str, str]]:
+def _telling_words(table: Table, field: str, species: Species) -> Iterator[tuple[str, str]]:
     is_prehunt = species.classified_prehunt
     if field == "abundance":
         when = "adults at the end of the biological year" if is_prehunt else "the posthunt herd"
@@ -45,5 +45,7 @@ def _telling_words(field: str, species: Species) -> Iterator[tuple[str, str]]:
         yield _POSTHUNT if is_prehunt else _PREHUNT, advice
     if field in RATIOS:
         yield _FEMALES_FIRST, "it is read the other way round, per 100 females."
-    if field.removesuffix("_se") in RATIOS and field.endswith("_se"):
-        yield PERCENT_WORDS, "the SE is read in animals per 100 females, and not as a CV."
+    if field.endswith("_se"):
+        yield r"^±$", "it is read as one SE. If it is half a 95% interval, divide it by 1.96."
+        if not table.is_in_percent(field.removesuffix("_se")):
+            yield PERCENT_WORDS, "the SE is read in its estimate's own units, and not as a CV."

@@ -12,7 +12,7 @@ from popfit.stats import Floats
 from popfit.workbook.book import Book
 from popfit.workbook.entries import Entry, EntryReader
 from popfit.workbook.labels import find_about, find_labelled, read_about
-from popfit.workbook.parsing import Unreadable, is_blank
+from popfit.workbook.parsing import Unreadable, is_blank, tidy
 from popfit.workbook.sheet import Cell, Sheet
 from popfit.workbook.tab_names import TabName
 from popfit.workbook.table import (
@@ -193,7 +193,7 @@ class InputTab:
             self.table,
             words,
             field_for,
-            lambda c: c.text.startswith("(") or c.text.endswith(":"),
+            lambda c: tidy(c.text).startswith("(") or c.text.endswith((":", "：")),
         )
         values = {}
         for key, item in found.items():

@@ -5,10 +5,12 @@ from popfit.workbook import typed_values as typed
 from popfit.workbook.other.input_tab import InputTab, Option, TabLayout, amounts
 from popfit.workbook.other.simulation import RUN_OPTIONS
 from popfit.workbook.tab_names import TabName
+from popfit.workbook.table import NOTES
 from popfit.workbook.vocabulary import Vocabulary
 from popfit.workbook.writing.forms import SHARE, Blank, text_blank
 
 _MOST_CLASSES, _MOST_BIRTHS = 60, 10_000
+_LONGEST_NAME = 20
 
 LAYOUT = TabLayout(
     TabName("Stages", "ageclasses", "leslie ages"),
@@ -53,6 +55,12 @@ def read_stages(tab: InputTab) -> Stages | None:
     rows = tab.filled_rows("survival", "births", "start")
     if not rows:
         return None
+    for row in range(rows[0], rows[-1] + 2):
+        name = tab.cell(row, "age")
+        is_bare = len(tab.sheet.rows.get(row, ())) == 1 and len(name.text) <= _LONGEST_NAME
+        if name.text and is_bare and row not in rows and not NOTES.search(name.text):
+            message = f"'{name.text}' has no figures, so that class is left out. Fill in its row."
+            tab.findings.warn("empty-class", message, name.address)
     survival, survival_sd = (
         tab.entries(field, rows, "share") for field in ("survival", "survival_sd")
     )
