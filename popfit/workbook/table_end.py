@@ -40,7 +40,9 @@ def next_table_row(
         if any(map(is_key, words)):
             is_heading = len(words) > 1 and (is_by_year or sum(map(is_familiar, words)) > 1)
         elif follows_gap and is_by_year:
-            is_heading = len(over_numbers) > bool(key.text)
+            # One cell of words is more likely a note, unless the table has only that column.
+            could_stand_alone = len(number_columns) == 1 or any(map(is_familiar, over_numbers))
+            is_heading = len(over_numbers) > (0 if could_stand_alone and not key.text else 1)
         else:
             is_heading = sum(map(is_familiar, over_numbers)) > 1
         is_repeat = is_by_year and _spelling(sheet, row) in above

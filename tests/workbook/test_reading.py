@@ -96,7 +96,8 @@ ORDINARY = {
             HEADINGS,
             *body()[:5],
             [],
-            ["Boundary changed"],
+            [None, "Boundary changed"],
+            ["See the memo"],
             *body()[5:],
             ["Average", *[50] * 7],
         ]
