@@ -2,14 +2,14 @@
 #let navy = rgb("#1f3a5f")
 #let rule = 0.5pt + rgb("#d5dae0")
 #let muted = rgb("#555555")
-#let page-height = 9.45in
+#let page-height = 9.6in
 #let running-title = state("running-title", "")
 
 #let frame(title, version, body) = {
   set document(title: title, keywords: ("popfit " + version,), date: none)
   set text(..type-face, size: 9pt, lang: "en")
   set par(spacing: 0.9em)
-  set page(paper: "us-letter", margin: (x: 0.625in, top: 0.65in, bottom: 0.85in), footer: context {
+  set page(paper: "us-letter", margin: (x: 0.625in, top: 0.6in, bottom: 0.75in), footer: context {
     set text(size: 7.5pt, fill: muted)
     let name = running-title.get().clusters()
     if name.len() > 90 { name.slice(0, 89).join() + "…" } else { name.join() }
@@ -17,6 +17,7 @@
     counter(page).display((page, pages) => [Page #page of #pages], both: true)
   })
   show heading: set text(fill: navy)
+  show heading.where(level: 2): set text(size: 11pt)
   // A very long word may break anywhere, so that it stays inside its box.
   show regex("[^\s-]{19,}"): word => word.text.clusters().join(box())
   body
@@ -36,7 +37,7 @@
 }
 
 #let section(title) = block(
-  sticky: true, width: 100%, above: 1.8em, inset: (bottom: 4pt), stroke: (bottom: 1pt + navy),
+  sticky: true, width: 100%, above: 1.5em, below: 0.8em, inset: (bottom: 4pt), stroke: (bottom: 1pt + navy),
   heading(level: 2, title),
 )
 
@@ -55,7 +56,7 @@
 
 // A short section isn't split, which also keeps a stray line off the last page.
 #let together(body) = context block(
-  breakable: measure(block(width: 7.25in, body)).height > 0.6 * page-height, above: 1.8em, body,
+  breakable: measure(block(width: 7.25in, body)).height > 0.6 * page-height, above: 1.5em, body,
 )
 
 #let facts(title, rows) = {
@@ -110,7 +111,7 @@
       columns: shares.map(share => share * 1fr),
       inset: (x, _) => (
         left: if x > 0 and is-text.at(x) and not is-text.at(x - 1) { 1em } else { 0.35em },
-        right: 0.35em, y: 0.45em,
+        right: 0.35em, y: 0.4em,
       ),
       stroke: (_, y) => if y >= above { (bottom: rule) },
       align: (x, y) => (if is-text.at(x) { left } else { right }) + if y < above { bottom } else { alignment.top },
@@ -124,7 +125,7 @@
 }
 
 #let charts(items) = for pair in items.chunks(2) {
-  block(breakable: false, above: 1.2em, grid(
+  block(breakable: false, above: 1em, grid(
     columns: (1fr, 1fr), column-gutter: 1em, row-gutter: 0.4em,
     ..pair.enumerate().map(((x, (title, alt, svg))) => (
       grid.cell(x: x, y: 0, text(weight: "bold", fill: navy, title)),

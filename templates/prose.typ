@@ -8,7 +8,7 @@
 // An item is (number, words, is-nested). The numbers are the writer's.
 #let writers-list(items) = block(for (number, words, is-nested) in items {
   block(spacing: 0.65em, list(
-    marker: box(width: if number.len() > 3 { 2.2em } else { 1.5em }, align(right, if number == "" { "•" } else { number })),
+    marker: box(width: if number.len() > 3 { 2.2em } else { 1.7em }, align(right, if number == "" { "•" } else { number })),
     indent: if is-nested { 2em } else { 0em }, words,
   ))
 })

@@ -48,17 +48,17 @@ def sample(tmp_path):
 
 @pytest.fixture(scope="session")
 def libreoffice(tmp_path_factory):
-    """Opens and saves workbooks in LibreOffice, and returns the saved copies."""
+    """Opens files in LibreOffice, and returns the copies that it saves as `to`."""
     program = shutil.which("soffice") or shutil.which("libreoffice")
     if not program:
         pytest.skip("LibreOffice is not installed")
     profile = tmp_path_factory.mktemp("profile").as_uri()
 
-    def resave(*paths):
+    def resave(*paths, to="xlsx:Calc MS Excel 2007 XML"):
         folder = tmp_path_factory.mktemp("resaved")
-        options = ["--headless", "--convert-to", "xlsx:Calc MS Excel 2007 XML", "--outdir", folder]
+        options = ["--headless", "--convert-to", to, "--outdir", folder]
         command = [program, f"-env:UserInstallation={profile}", *options, *paths]
         subprocess.run(command, check=True, capture_output=True, timeout=240)
-        return [folder / path.name for path in paths]
+        return [folder / f"{path.stem}.{to.split(':')[0]}" for path in paths]
 
     return resave

@@ -1,5 +1,6 @@
 """The pieces that the terminal, the result tabs and the reports are made of."""
 
+import re
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -278,6 +279,12 @@ class Document:
     @property
     def blocks(self) -> Iterator[Block]:
         return (block for section in self.sections for block in section.blocks)
+
+    @property
+    def jcr_year(self) -> int | None:
+        """A JCR's title opens with its year. Other reports have none."""
+        year = re.match(r"\d{4}\b", self.title)
+        return int(year[0]) if year else None
 
     def as_printed(self, brief: bool) -> "Document":
         """The report proper and then, unless `brief`, the appendix under its heading."""

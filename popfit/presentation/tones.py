@@ -16,9 +16,9 @@ class Tone:
 
 
 TONES = (
-    Tone("#1F3A5F", "#1F3A5F", "solid", "solid", "o", "circle"),
-    Tone("#C55A11", "#E89A5D", "dashed", "dash", "s", "square"),
-    Tone("#555555", "#E6E6E6", "dotted", "round_dot", "^", "triangle"),
-    Tone("#7A4FA3", "#9A79B8", "dashdot", "dash_dot", "D", "diamond"),
-    Tone("#1B8A8F", "#A8DADC", "solid", "solid", "v", "star"),
+    Tone("#1F3A5F", "#1F3A5F", "solid", "solid", "circle", "circle"),
+    Tone("#C55A11", "#E89A5D", "dashed", "dash", "square", "square"),
+    Tone("#555555", "#E6E6E6", "dotted", "round_dot", "triangle", "triangle"),
+    Tone("#7A4FA3", "#9A79B8", "dashdot", "dash_dot", "diamond", "diamond"),
+    Tone("#1B8A8F", "#A8DADC", "solid", "solid", "wedge", "star"),
 )

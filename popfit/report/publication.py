@@ -1,15 +1,26 @@
 """One report, or several bound together, ready to come out in any format."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 from popfit.basics.notices import Notice
 from popfit.basics.version import __version__
 from popfit.presentation.document import Chart, Document, Table, runs
+from popfit.report.recognising import stamp
 from popfit.report.table_csv import table_csv
 from popfit.report.table_fit import fit_table
+
+# Goes through the items of a long step, which it may show by name on a progress bar.
+Track = Callable[[Sequence[Any], str], Iterable[Any]]
+# Typst needs about 35 MB for each report that it sets at once.
+MOST_TYPESET_AT_ONCE = 15
+
+
+def untracked(items: Sequence[Any], _step: str) -> Iterable[Any]:
+    return items
 
 
 class Publication:
@@ -21,19 +32,62 @@ class Publication:
         documents: Sequence[Document],
         overview: Table | None,
         templates: Path | None,
+        track: Track = untracked,
     ) -> None:
         self.title, self.documents, self.overview = title, documents, overview
         self.notes: list[Notice] = []
-        self._templates = templates
+        self._templates, self._track = templates, track
         self._drawn: dict[int, str] = {}
 
+    @property
+    def jcr_year(self) -> int | None:
+        return max(filter(None, (document.jcr_year for document in self.documents)), default=None)
+
     def html(self) -> bytes:
+        for document in self._track(self.documents, "Drawing the charts"):
+            for block in document.blocks:
+                if isinstance(block, Chart):
+                    self._svg(block)
         return self._render("report.html.j2", svg=self._inline_svg).encode("utf-8")
 
     def pdf(self) -> bytes:
-        from popfit.report.typesetting import to_pdf
+        from popfit.report.typesetting import forget_documents, to_pdf
 
-        return to_pdf(self._render("report.typ.j2", svg=self._svg), self._root, self.notes)
+        source = partial(self._render, "report.typ.j2", svg=self._svg)
+        if len(self.documents) <= MOST_TYPESET_AT_ONCE:
+            [content] = (
+                to_pdf(whole, self._root, self.notes)
+                for whole in self._track([source()], "Writing the PDF")
+            )
+            return content
+
+        from popfit.report.pdf_parts import bind
+
+        def typeset(part: str) -> bytes:
+            content = to_pdf(part, self._root, self.notes)
+            forget_documents()
+            return content
+
+        reports = [
+            (document.subtitle, partial(source, documents=[document], overview=None))
+            for document in self.documents
+        ]
+        return bind(source(documents=[]), reports, typeset, self._track)
+
+    def docx(self) -> bytes:
+        from popfit.report.typesetting import to_pictures
+        from popfit.report.word.writer import WordReport
+
+        report = WordReport(
+            self._templates, self.overview, lambda charts: to_pictures(list(map(self._svg, charts)))
+        )
+        running_title = self.documents[0].subtitle
+        if self.overview is not None:
+            running_title = self.title
+            report.add_contents(self.title, self.documents)
+        for index, document in enumerate(self._track(self.documents, "Writing the Word file")):
+            report.add_document(index, document)
+        return report.finish(self.title, running_title, stamp(self.jcr_year))
 
     def figures(self) -> Iterator[tuple[str, bytes]]:
         """File names and contents: each chart as PNG and each table as CSV."""
@@ -57,7 +111,7 @@ class Publication:
 
         shared = {"title": self.title, "documents": self.documents, "overview": self.overview}
         helpers = {"runs": runs, "fit_table": fit_table, "version": __version__}
-        return render(name, self._templates, **shared, **helpers, **more)
+        return render(name, self._templates, **shared | helpers | more, stamp=stamp(self.jcr_year))
 
     def _svg(self, chart: Chart) -> str:
         from popfit.report.charts import chart_svg
@@ -68,4 +122,4 @@ class Publication:
 
     def _inline_svg(self, chart: Chart, prefix: str) -> str:
         """Ids have to be unique across the page."""
-        return re.sub(r'( id="|href="#|url\(#)', rf"\g<1>{prefix}-", self._svg(chart))
+        return re.sub(r'( id="|"url\(#)', rf"\g<1>{prefix}-", self._svg(chart))

@@ -1,5 +1,6 @@
 """Compiles Typst source to PDF or PNG."""
 
+from collections.abc import Sequence
 from functools import cache
 from importlib.util import find_spec
 from pathlib import Path
@@ -8,18 +9,15 @@ from typing import Any
 import typst
 
 from popfit.basics.notices import Notice, refusal
-
-
-def _installed(package: str) -> Path:
-    spec = find_spec(package)
-    assert spec and spec.submodule_search_locations
-    return Path(spec.submodule_search_locations[0])
+from popfit.report.templating import BUILT_IN, typst_literal
 
 
 @cache
 def _fonts(with_system: bool) -> Any:
-    """DejaVu Sans and Noto Emoji come in wheels, so reports look the same on every machine."""
-    folders = [_installed("matplotlib") / "mpl-data" / "fonts" / "ttf", _installed("manimgx_fonts")]
+    """DejaVu Sans comes in matplotlib's wheel, so reports look the same on every machine."""
+    spec = find_spec("matplotlib")
+    assert spec and spec.submodule_search_locations
+    folders = [Path(spec.submodule_search_locations[0], "mpl-data", "fonts", "ttf")]
     return typst.Fonts(include_system_fonts=with_system, font_paths=folders)
 
 
@@ -43,14 +41,25 @@ def to_pdf(source: str, root: Path, notes: list[Notice]) -> bytes:
         message = (
             "No font on this computer has some of the characters, so the PDF shows boxes for them."
         )
-        notes.append(Notice("missing-font", message))
+        if (note := Notice("missing-font", message)) not in notes:
+            notes.append(note)
     return content
 
 
 def forget_documents() -> None:
-    """Typst keeps its last ten documents in memory, 30 MB for each report. Blanks push them out."""
+    """Typst keeps its last ten documents in memory. Blanks push them out."""
     for _ in range(11):
-        _compile("", _installed("matplotlib"), False)
+        _compile("", BUILT_IN, False)
+
+
+def to_pictures(drawings: Sequence[str]) -> list[bytes]:
+    """SVG as PNG, sharp in print at half a page's width."""
+    source = "#set page(width: 3.6in, height: auto, margin: 0pt)\n" + "#pagebreak()".join(
+        f'#image(bytes({typst_literal(svg)}), format: "svg", width: 100%)' for svg in drawings
+    )
+    needs_more_fonts = max(source) > "\u2300"
+    pages = _compile(source, BUILT_IN, needs_more_fonts, format="png", ppi=330)
+    return pages if isinstance(pages, list) else [pages]
 
 
 def to_png(source: str, root: Path) -> bytes:

@@ -16,7 +16,7 @@ from popfit.cli import arguments
     "--combine",
     metavar="NAME",
     type=click.Path(path_type=Path),
-    help="Bind all the workbooks into NAME.html and NAME.pdf.",
+    help="Bind all the workbooks, or all those under a folder, into one report called NAME.",
 )
 def report(
     workbooks: tuple[Path, ...],
@@ -26,28 +26,10 @@ def report(
     combine: Path | None,
 ) -> None:
     """Write the reports alone. The workbook is not touched."""
-    from dataclasses import replace
+    from popfit.cli.reports import report_bound, report_each
 
-    from popfit.cli.invocation import Invocation
-    from popfit.jobs.reading import read_inputs
-    from popfit.jobs.reporting import write_combined, write_report
-    from popfit.jobs.running import analyse_inputs
-    from popfit.jobs.written import Written
-    from popfit.workbook.book import Book
-
-    if combine is not None and combine.name in ("", ".."):
+    if combine is None:
+        sys.exit(report_each(workbooks, choices, outputs, as_json))
+    if combine.name in ("", ".."):
         raise click.UsageError("--combine needs a name for the document.")
-    invocation, analyses = Invocation(as_json, len(workbooks)), {}
-    each = replace(outputs, report=()) if combine else outputs
-    for path in workbooks:
-        with invocation.working_on(path):
-            invocation.claim_name(path, each)
-            analysis = analyse_inputs(read_inputs(Book.open(path), choices), choices.quick)
-            write_report(path, analysis, each, written := Written())
-            invocation.show(path, analysis, written)
-            analyses[path] = analysis
-    if combine and analyses:
-        with invocation.working_on(combine, is_workbook=False):
-            left_out = [path for path in workbooks if path not in analyses]
-            invocation.show_written(combine, write_combined(combine, analyses, left_out, outputs))
-    sys.exit(invocation.finish())
+    sys.exit(report_bound(combine, workbooks, choices, outputs, as_json))
