@@ -5,19 +5,20 @@ from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.optimize import least_squares
+from scipy.optimize import OptimizeResult, least_squares
 from scipy.special import fdtrc, stdtrit
 
 from popfit.basics.notices import Notice
 from popfit.basics.verdict import Judged
 from popfit.basics.wording import counted
 from popfit.stats import Floats, Ints
-from popfit.stats.ranking import Ranking, aicc, choose, rank
+from popfit.stats.density_dependence import DensityTest, bootstrap_test
+from popfit.stats.ranking import Ranking, aicc, rank
 
 EXPONENTIAL, LOGISTIC = "exponential", "logistic"
 # AICc needs two more steps than the exponential model's rate and variance.
 LEAST_COUNTS = 5
-SIGNIFICANT, _FARTHEST_CAPACITY = 0.05, 3.0
+_FARTHEST_CAPACITY = 3.0
 
 
 @dataclass(frozen=True)
@@ -57,7 +58,10 @@ class Counts:
 
 @dataclass(frozen=True)
 class Fit:
-    """`capacity` is `best_fitting_capacity` where the counts pin it down, and otherwise NaN."""
+    """`capacity` is `best_fitting_capacity` where the counts pin it down, and otherwise NaN.
+
+    `p_value` is that of the one test of density dependence, which serves every model.
+    """
 
     k: int
     aicc: float = math.nan
@@ -74,45 +78,87 @@ class Fit:
 
 
 @dataclass(frozen=True)
+class PublishedTest:
+    """White's F test, exponential λ and best-fitting K, in which all steps weigh the same."""
+
+    f_statistic: float = math.nan
+    p_value: float = math.nan
+    growth_rate: float = math.nan
+    logistic_capacity: float = math.nan
+
+
+@dataclass(frozen=True)
 class Growth(Judged):
     fits: Mapping[str, Fit]
     ranking: Ranking
+    test: DensityTest
+    published: PublishedTest
 
     @property
     def reported(self) -> Fit:
         return self.fits.get(self.selected or "", Fit(0))
 
 
+def _shape(x: Floats) -> float:
+    """Fitted as its inverse, so that Hassell's model reaches Ricker's in a few steps."""
+    return 1 / x[2] if len(x) > 2 else 1.0
+
+
 def _log_errors(x: Floats, model: Model, data: Counts) -> Floats:
-    """`x` is log λ, the crowding at the highest count, and log shape."""
-    log_rate, crowding, log_shape = np.append(x, np.zeros(3 - len(x)))
+    """`x` is log λ, the crowding at the highest count, and 1 / shape."""
+    log_rate, crowding = np.append(x, 0)[:2]
     sizes, gaps = np.log(data.counts / data.counts.max()), np.diff(data.years)
     predicted = sizes[:-1]
     for step in range(gaps.max()):
-        slowing = model.slowing(crowding * np.exp(np.minimum(predicted, 30)), math.exp(log_shape))
+        slowing = model.slowing(crowding * np.exp(np.minimum(predicted, 30)), _shape(x))
         predicted = predicted + (gaps > step) * (log_rate + np.log(np.maximum(slowing, 1e-200)))
     return sizes[1:] - predicted
 
 
-def fit_model(data: Counts, model: Model, simplest: Fit | None = None) -> Fit:
-    steps, count = len(data.counts) - 1, model.parameters
-    if steps - count - 2 <= 0:
-        return Fit(count + 1)
+def _best_fit(data: Counts, model: Model, spreads: Floats) -> OptimizeResult:
+    """`spreads` are the steps' SDs, relative to one another."""
+    count = model.parameters
     trend = math.log(data.counts[-1] / data.counts[0]) / np.ptp(data.years)
-    bounds = np.array([[-25, 0, math.log(0.1)], [25, 1e3, math.log(1e3)]])[:, :count]
-    starts = [
-        (trend + extra, extra + 1e-6, shape) for extra in (0, 0.2, 0.7, 1.5) for shape in (0, 3)
-    ]
+    bounds = np.array([[-25, 0, 1e-3], [25, 1e3, 10]])[:, :count]
+    # Only stepping through missing years gives the errors several minima.
+    extras = (0, 0.2, 0.7, 1.5) if np.diff(data.years).max() > 1 and count > 1 else (0.2,)
+    starts = [(trend + extra, extra + 1e-6, 0.5)[:count] for extra in extras]
     tolerances = dict.fromkeys(("ftol", "xtol", "gtol"), 1e-13)
-    found = min(
+    return min(
         (
-            least_squares(_log_errors, start, bounds=bounds, args=(model, data), **tolerances)
-            for start in dict.fromkeys(s[:count] for s in starts)
+            least_squares(
+                lambda x: _log_errors(x, model, data) / spreads,
+                np.clip(start, *bounds),
+                bounds=bounds,
+                **tolerances,
+            )
+            for start in starts
         ),
         key=lambda each: each.cost,
     )
-    # The floor keeps counts that follow a model exactly from having an AICc of minus infinity.
-    error = max(2 * found.cost, 1e-12 * steps)
+
+
+def _squared_error(found: OptimizeResult) -> float:
+    """The floor keeps counts that follow a model exactly from having an AICc of minus infinity."""
+    return max(2 * found.cost, 1e-12 * len(found.fun))
+
+
+def _f_statistic(simplest: float, error: float, steps: int, parameters: int) -> float:
+    return max(simplest / error - 1, 0) * (steps - parameters) / (parameters - 1)
+
+
+def _can_fit(data: Counts, model: Model) -> bool:
+    return len(data.counts) >= LEAST_COUNTS + model.parameters - 1
+
+
+def fit_model(data: Counts, model: Model, test: DensityTest, simplest: Fit | None = None) -> Fit:
+    steps, count = len(data.counts) - 1, model.parameters
+    if not _can_fit(data, model):
+        return Fit(count + 1)
+    # Each year adds its own chance, so a step's variance is in proportion to its length.
+    spreads = np.sqrt(np.diff(data.years))
+    found = _best_fit(data, model, spreads)
+    error = _squared_error(found)
     variance = np.linalg.pinv(found.jac.T @ found.jac)[0, 0] * error / (steps - count)
     margin = min(stdtrit(steps - count, 0.975) * math.sqrt(variance), 20)
     rate = math.exp(found.x[0])
@@ -122,46 +168,77 @@ def fit_model(data: Counts, model: Model, simplest: Fit | None = None) -> Fit:
         error,
         rate,
         (rate / math.exp(margin), rate * math.exp(margin)),
-        data.counts[1:] * np.exp(-found.fun),
+        data.counts[1:] * np.exp(-found.fun * spreads),
     )
-    return _with_capacity(fit, simplest, found.x, model, data) if simplest else fit
-
-
-def _with_capacity(fit: Fit, simplest: Fit, x: Floats, model: Model, data: Counts) -> Fit:
-    extra, freedom = model.parameters - 1, len(data.counts) - 1 - model.parameters
-    f_statistic = max(simplest.squared_error / fit.squared_error - 1, 0) * freedom / extra
-    fit = replace(fit, f_statistic=f_statistic, p_value=fdtrc(extra, freedom, f_statistic))
-    if fit.growth_rate <= 1 or x[1] < 1e-8:
+    if simplest is None:
         return fit
-    per_animal, shape = x[1] / data.counts.max(), math.exp(x[2]) if len(x) > 2 else 1.0
-    capacity = model.at_capacity(fit.growth_rate, shape) / per_animal
+    f_statistic = _f_statistic(simplest.squared_error, error, steps, count)
+    fit = replace(fit, f_statistic=f_statistic, p_value=test.p_value)
+    return _with_capacity(fit, found.x, model, data, test)
+
+
+def _capacity(x: Floats, model: Model, data: Counts) -> float:
+    if x[0] <= 0 or x[1] < 1e-8:
+        return math.nan
+    return model.at_capacity(math.exp(x[0]), _shape(x)) * data.counts.max() / x[1]
+
+
+def _with_capacity(fit: Fit, x: Floats, model: Model, data: Counts, test: DensityTest) -> Fit:
+    capacity = _capacity(x, model, data)
     fit = replace(fit, best_fitting_capacity=capacity)
-    if fit.p_value >= SIGNIFICANT or capacity > _FARTHEST_CAPACITY * data.counts.max():
+    if not (test.is_significant and capacity <= _FARTHEST_CAPACITY * data.counts.max()):
         return fit
     sizes = np.linspace(0, capacity, 20_001)
-    surplus = sizes * (fit.growth_rate * model.slowing(per_animal * sizes, shape) - 1)
+    slowing = model.slowing(x[1] * sizes / data.counts.max(), _shape(x))
+    surplus = sizes * (fit.growth_rate * slowing - 1)
     return replace(
         fit, capacity=capacity, sustained_yield=surplus.max(), size_at_yield=sizes[surplus.argmax()]
     )
 
 
+def _published_test(data: Counts) -> PublishedTest:
+    steps = len(data.counts) - 1
+    simplest, logistic = (
+        _best_fit(data, MODELS[name], np.ones(steps)) for name in (EXPONENTIAL, LOGISTIC)
+    )
+    f_statistic = _f_statistic(_squared_error(simplest), _squared_error(logistic), steps, 2)
+    return PublishedTest(
+        f_statistic,
+        fdtrc(1, steps - 2, f_statistic),
+        math.exp(simplest.x[0]),
+        _capacity(logistic.x, MODELS[LOGISTIC], data),
+    )
+
+
 def analyse_growth(data: Counts) -> Growth:
-    obstacle = _obstacle(data)
+    obstacle, test, published = _obstacle(data), DensityTest(), PublishedTest()
     fits = {name: Fit(model.parameters + 1) for name, model in MODELS.items()}
     if obstacle is None:
-        simplest = fit_model(data, MODELS[EXPONENTIAL])
+        if _can_fit(data, MODELS[LOGISTIC]):
+            test, published = bootstrap_test(data.years, data.counts), _published_test(data)
+        simplest = fit_model(data, MODELS[EXPONENTIAL], test)
         fits = {
-            name: fit_model(data, m, simplest) if name != EXPONENTIAL else simplest
+            name: fit_model(data, m, test, simplest) if name != EXPONENTIAL else simplest
             for name, m in MODELS.items()
         }
-    ranking = rank({n: fit.aicc for n, fit in fits.items()}, {n: fit.k for n, fit in fits.items()})
-    name = choose(ranking, data.reported_model)
-    if obstacle or name is None or math.isnan(fits[name].aicc):
+    name = data.reported_model if data.reported_model in MODELS else _supported_model(fits, test)
+    if obstacle or math.isnan(fits[name].aicc):
         obstacle = obstacle or Notice(
             "too-few-counts", f"There are too few counts for the {name} model."
         )
-        return Growth(None, obstacle, (), fits, ranking)
-    return Growth(name, None, tuple(_cautions(data, name, fits[name])), fits, ranking)
+        return Growth(None, obstacle, (), fits, _ranking(fits), test, published)
+    cautions = tuple(_cautions(data, name, fits[name], test))
+    return Growth(name, None, cautions, fits, _ranking(fits), test, published)
+
+
+def _ranking(fits: Mapping[str, Fit]) -> Ranking:
+    return rank({n: fit.aicc for n, fit in fits.items()}, {n: fit.k for n, fit in fits.items()})
+
+
+def _supported_model(fits: Mapping[str, Fit], test: DensityTest) -> str:
+    """The test decides whether growth slows, since AICc sees that in many random walks."""
+    slowing = {name: fit for name, fit in fits.items() if name != EXPONENTIAL}
+    return (test.is_significant and _ranking(slowing).best) or EXPONENTIAL
 
 
 def _obstacle(data: Counts) -> Notice | None:
@@ -180,9 +257,11 @@ def _obstacle(data: Counts) -> Notice | None:
     return None
 
 
-def _cautions(data: Counts, name: str, fit: Fit) -> Iterator[Notice]:
+def _cautions(data: Counts, name: str, fit: Fit, test: DensityTest) -> Iterator[Notice]:
     if len(data.counts) < 10:
         yield Notice("few-counts", "With under ten counts, density dependence is hard to detect.")
+    if name == EXPONENTIAL and test.is_significant:
+        yield Notice("growth-slows", "The exponential model is reported, but growth slows.")
     if name != EXPONENTIAL and math.isnan(fit.capacity):
         yield Notice(
             "capacity-not-estimable", f"The {name} model is reported, but its K can't be estimated."
@@ -190,6 +269,6 @@ def _cautions(data: Counts, name: str, fit: Fit) -> Iterator[Notice]:
     if name != EXPONENTIAL and data.counts.min() > fit.capacity / 2:
         yield Notice(
             "never-at-low-density",
-            "No count is under half of K, so the growth rate and yield are extrapolated. Errors "
-            "in counting alone can look like this density dependence.",
+            "No count is under half of K, so the growth rate and yield are extrapolated. They tend "
+            "to be too high, and the interval too narrow.",
         )

@@ -1,6 +1,6 @@
 """How far an estimate can be trusted, in plain words."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal
 
 from popfit.basics.notices import Notice
@@ -34,6 +34,8 @@ class Judged:
     selected: str | None
     obstacle: Notice | None
     cautions: tuple[Notice, ...]
+    # The first caution is so serious that the estimate, though given, can't be trusted.
+    is_grave: bool = field(default=False, kw_only=True)
 
     @property
     def warnings(self) -> tuple[Notice, ...]:
@@ -44,6 +46,8 @@ class Judged:
         reasons = tuple(map(str, self.warnings))
         if self.obstacle:
             return Verdict("unreliable", "These data can't support an estimate.", reasons)
+        if self.is_grave:
+            return Verdict("unreliable", "This estimate can't be trusted.", reasons)
         if self.cautions:
             return Verdict("caution", "Use this estimate with caution.", reasons)
         return Verdict("sound", "The estimate looks sound.")

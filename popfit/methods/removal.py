@@ -5,7 +5,9 @@ from collections.abc import Sequence
 from popfit.methods.tabular import TabularMethod
 from popfit.presentation.common import Presented
 from popfit.presentation.removal import present
-from popfit.removal import PARAMETERS, PointCounts, Removal, analyse_counts
+from popfit.removal import PointCounts
+from popfit.removal.analysis import Removal, analyse_counts
+from popfit.removal.fitting import PARAMETERS
 from popfit.workbook.other.input_tab import InputTab
 from popfit.workbook.other.point_counts import LAYOUT, read_point_counts
 

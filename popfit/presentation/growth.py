@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from popfit.growth import LOGISTIC, SIGNIFICANT, Counts, Growth
+from popfit.growth import EXPONENTIAL, Counts, Growth
 from popfit.presentation.common import Presented, model_comparison
 from popfit.presentation.document import (
     Blocks,
@@ -54,7 +54,7 @@ def present(data: Counts, result: Growth) -> Presented:
         Column("Count", data.counts),
         Column("Predicted", predicted, TENTHS),
     ]
-    main: Blocks = [_comparison(result), Facts("", headline, headline=True), _density_test(result)]
+    main: Blocks = [_comparison(result), Facts("", headline, headline=True), *_tests(data, result)]
     details: Blocks = [
         chart,
         _per_animal(data, predicted),
@@ -82,25 +82,40 @@ def _comparison(result: Growth) -> Table:
         ),
     ]
     note = (
-        "λ is yearly growth at low density. P tests the model against exponential growth. K and "
+        "λ is yearly growth at low density. P is from the test of density dependence. K and "
         "the maximum sustained yield are shown only where the counts support them."
     )
     return model_comparison(result.ranking, "AICc", result.selected, sizes, estimates, note)
 
 
-def _density_test(result: Growth) -> Paragraph:
-    fit = result.fits[LOGISTIC]
-    if math.isnan(fit.p_value):
-        return Paragraph("There are too few counts to test for density dependence.")
+def _tests(data: Counts, result: Growth) -> list[Paragraph]:
+    test, published = result.test, result.published
+    if math.isnan(test.p_value):
+        return [Paragraph("There are too few counts to test for density dependence.")]
+    evidence = f"(bootstrap test, P = {RATE(test.p_value)})"
     finding = (
-        "Growth slows as the population rises"
-        if fit.p_value < SIGNIFICANT
-        else "There is no evidence of density dependence"
+        f"Growth slows as the population rises {evidence}."
+        if test.is_significant
+        else f"There is no clear evidence of density dependence {evidence}. The test can miss "
+        "it, above all in a population that stays near K."
     )
-    return Paragraph(
-        f"{finding} (logistic against exponential: F = {fit.f_statistic:.2f}, P = "
-        f"{fit.p_value:.3f})."
-    )
+    if result.selected == EXPONENTIAL:
+        finding += " λ is the mean growth over these years; at low density it may be higher."
+    if result.selected not in (result.ranking.best, data.reported_model):
+        finding += f" The test, not AICc, decides against the {result.ranking.best} model."
+    return [
+        Paragraph(finding),
+        Paragraph(
+            "The counts are taken as exact. Errors in counting can look like density dependence, "
+            "and make the interval for exponential growth too wide."
+        ),
+        Paragraph(
+            f"White's published method gives λ = {RATE(published.growth_rate)} and, for logistic "
+            f"against exponential growth, F = {HUNDREDTHS(published.f_statistic)}, P = "
+            f"{RATE(published.p_value)}. It weighs long and short steps alike and finds density "
+            "dependence too often, so it decides nothing here."
+        ),
+    ]
 
 
 def _per_animal(data: Counts, predicted: Any) -> Chart:
@@ -126,10 +141,15 @@ def _per_animal(data: Counts, predicted: Any) -> Chart:
 
 
 def _json(result: Growth) -> dict[str, Any]:
-    ranks, test = result.ranking.ranks, result.fits[LOGISTIC]
+    ranks, published = result.ranking.ranks, result.published
     return {
         "models": {
             name: asdict(fit) | {"weight": ranks[name].weight} for name, fit in result.fits.items()
         },
-        "density_dependence": {"f_statistic": test.f_statistic, "p_value": test.p_value},
+        "density_dependence": {
+            "p_value": result.test.p_value,
+            "t_statistic": result.test.t_statistic,
+            "f_statistic": published.f_statistic,
+        },
+        "published_method": asdict(published),
     }

@@ -116,7 +116,9 @@ def _yearly(data: HarvestData, result: Reconstruction, fit: Fit) -> Table:
             for label, values in _cross_checks(result, fit).items()
         ),
     ]
-    note = "" if data.has_telemetry else "The method-of-moments cross-check needs telemetry."
+    note = "Unlike the SEs, the intervals allow for any scatter that the model doesn't explain."
+    if not data.has_telemetry:
+        note += " The method-of-moments cross-check needs telemetry."
     return Table("yearly", f"Population estimates from {fit.name}", with_data(*columns), note)
 
 

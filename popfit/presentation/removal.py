@@ -1,5 +1,6 @@
 """What is shown of a point-count removal."""
 
+import math
 from dataclasses import asdict
 from typing import Any
 
@@ -17,8 +18,18 @@ from popfit.presentation.document import (
     text_column,
     with_data,
 )
-from popfit.presentation.formats import HUNDREDTHS, PERCENT_TENTHS, RATE, TENTHS, interval
-from popfit.removal import Fit, PointCounts, Removal
+from popfit.presentation.formats import (
+    COUNT,
+    HUNDREDTHS,
+    PERCENT_TENTHS,
+    RATE,
+    TENTHS,
+    Form,
+    interval,
+)
+from popfit.removal import PointCounts
+from popfit.removal.analysis import Removal
+from popfit.removal.fitting import Fit
 
 
 def present(data: PointCounts, result: Removal) -> Presented:
@@ -30,14 +41,13 @@ def present(data: PointCounts, result: Removal) -> Presented:
             fit.abundance,
             detail=f"{result.selected}; {data.counts.sum():,.0f} counted",
         ),
-        Fact("95% interval", interval(fit.lower, fit.upper)),
+        Fact("95% interval", _limits(fit, 1, COUNT)),
         Fact("Detection", fit.detection, PERCENT_TENTHS, f"SE {PERCENT_TENTHS(fit.detection_se)}"),
         Fact(
             "Density",
             fit.abundance / data.area,
             HUNDREDTHS,
-            f"{interval(fit.lower / data.area, fit.upper / data.area, HUNDREDTHS)}, over an area "
-            f"of {data.area:g}{summed}",
+            f"{_limits(fit, data.area, HUNDREDTHS)}, over an area of {data.area:g}{summed}",
         ),
     ]
     main: Blocks = [
@@ -45,7 +55,14 @@ def present(data: PointCounts, result: Removal) -> Presented:
         Facts("", headline if result.selected else [], headline=True),
     ]
     details: Blocks = [_chart(data, result), _intervals(data, result), _groups(data, result)]
-    return Presented(main, details, _json(data, result), None, fit.abundance, fit.lower, fit.upper)
+    upper = math.nan if math.isinf(fit.upper) else fit.upper
+    return Presented(main, details, _json(data, result), None, fit.abundance, fit.lower, upper)
+
+
+def _limits(fit: Fit, area: float, form: Form) -> str:
+    if math.isinf(fit.upper):
+        return f"{form(fit.lower / area)} or more"
+    return interval(fit.lower / area, fit.upper / area, form)
 
 
 def _estimates(fits: list[Fit]) -> list[Column]:
@@ -123,7 +140,7 @@ def _groups(data: PointCounts, result: Removal) -> Table | None:
         *_estimates(fits),
         *with_data(
             Column("95% lower", [fit.lower for fit in fits]),
-            Column("95% upper", [fit.upper for fit in fits]),
+            Column("95% upper", ["No limit" if math.isinf(f.upper) else f.upper for f in fits]),
             Column(
                 "Density",
                 [fit.abundance / group.area for fit, group in zip(fits, groups, strict=True)],

@@ -15,6 +15,7 @@ from popfit.stats import Floats
 from popfit.stats.ranking import Ranking, choose, rank
 
 _NEEDS_TAGS = "Add telemetry or band recoveries."
+_FALSE_INTERVAL = "The interval holds the truth far less often than 95% of the time."
 
 
 @dataclass(frozen=True)
@@ -56,7 +57,14 @@ def reconstruct(data: HarvestData) -> Reconstruction:
         )
     cautions = tuple(_cautions(data, chosen, moments))
     return Reconstruction(
-        chosen.name, None, cautions, _supported(fits), _supported(plain), ranking, moments
+        chosen.name,
+        None,
+        cautions,
+        _supported(fits),
+        _supported(plain),
+        ranking,
+        moments,
+        is_grave=len(chosen.rates_on_bounds) > 1,
     )
 
 
@@ -85,9 +93,17 @@ def _obstacle(data: HarvestData) -> Notice | None:
 
 
 def _cautions(data: HarvestData, fit: Fit, moments: Floats) -> Iterator[Notice]:
-    if fit.on_bound:
-        verb = "is on its bound" if len(fit.on_bound) == 1 else "are on their bounds"
-        message = f"In {fit.name}, {listed(fit.on_bound)} {verb}. The SEs take that as known."
+    if fit.rates_on_bounds:
+        yield Notice(
+            "on-bound",
+            f"In {fit.name}, {listed(fit.rates_on_bounds)}, so the bounds shape the estimate, and "
+            "its SE takes them as known. Fix survival at a rate from other studies, or prefer "
+            "another model.",
+        )
+    if fit.index_is_matched:
+        message = (
+            f"In {fit.name}, the scatter of the index is on its bound. The SEs take that as known."
+        )
         yield Notice("on-bound", message)
     if len(data.years) < 5:
         yield Notice(
@@ -98,14 +114,15 @@ def _cautions(data: HarvestData, fit: Fit, moments: Floats) -> Iterator[Notice]:
         yield Notice(
             "no-telemetry",
             "Without telemetry the method is dependable only at a harvest mortality of 20% to "
-            f"50%; here it is {rate:.0%}. {_NEEDS_TAGS}",
+            f"50%; here it is {rate:.0%}. {_FALSE_INTERVAL} {_NEEDS_TAGS}",
         )
     elif not data.has_telemetry:
         # In simulations a true rate of 5% is often estimated as 30%, so that range is no comfort.
         yield Notice(
             "rate-from-effort",
             f"The harvest rate ({rate:.0%}) is inferred from changes in effort alone, which tends "
-            "to overstate it. If you know it to be lower, the population is that much larger.",
+            "to overstate it. If you know it to be lower, the population is that much larger. "
+            f"{_FALSE_INTERVAL}",
         )
     if fit.typical_cv > 0.3:
         yield Notice("imprecise", f"The SE is typically {fit.typical_cv:.0%} of the estimate.")
@@ -115,7 +132,8 @@ def _cautions(data: HarvestData, fit: Fit, moments: Floats) -> Iterator[Notice]:
         yield Notice(
             "poor-fit",
             f"The data scatter more than {fit.name} allows (χ² {fit.chi_square:.1f} on "
-            f"{fit.degrees_of_freedom} degrees of freedom), so the SEs are too small.",
+            f"{fit.degrees_of_freedom} degrees of freedom), so the SEs are too small. The "
+            f"intervals are widened {fit.widening:.1f} times to allow for that.",
         )
     known = ~np.isnan(moments)
     if known.any() and not 0.5 < (ratio := moments[known].sum() / fit.total[known].sum()) < 2:

@@ -1,17 +1,19 @@
 """Fits one reconstruction model, with standard errors by the delta method."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
+from itertools import compress
 from typing import Any
 
 import numpy as np
 from scipy.optimize import brentq
 
+from popfit.basics.wording import listed
 from popfit.reconstruction.data import HarvestData, Model
 from popfit.reconstruction.likelihood import Likelihood, State
 from popfit.stats import Z95, Floats
-from popfit.stats.newton import Minimum, minimise
+from popfit.stats.minimum import Minimum, minimise
 
 _STARTING_RATES = (0.05, 0.2, 0.45)
 _STEP = 1e-6
@@ -32,8 +34,10 @@ class Fit:
     survival_se: Floats
     vulnerability: Floats
     vulnerability_se: Floats
-    # Phrases, such as "the survival of adults".
-    on_bound: tuple[str, ...]
+    harvest: Floats
+    # A phrase for each rate, such as "the survival of adults is on its upper bound (1)".
+    rates_on_bounds: tuple[str, ...]
+    index_is_matched: bool
     # The population ran off to its ceiling, or the harvest rate to its limit.
     is_unbounded: bool
     aged_chi_square: float
@@ -61,10 +65,17 @@ class Fit:
         return not self.is_unbounded and self.typical_cv < 1
 
     @property
+    def widening(self) -> float:
+        """How many times as widely the data scatter as the model allows; at least 1."""
+        if self.degrees_of_freedom <= 0:
+            return 1.0
+        return math.sqrt(max(self.chi_square / self.degrees_of_freedom, 1))
+
+    @property
     def limits(self) -> Floats:
-        """95%, on the log scale."""
-        spread = Z95 * np.minimum(self.total_se / self.total, 10)
-        return self.total * np.exp([-spread, spread])
+        """95%, on the log scale. There were at least as many birds as were shot."""
+        spread = Z95 * np.minimum(self.widening * self.total_se / self.total, 10)
+        return np.maximum(self.total * np.exp([-spread, spread]), self.harvest)
 
     def withheld(self) -> "Fit":
         """Without the numbers that the data can't support."""
@@ -94,11 +105,6 @@ def fit_model(data: HarvestData, model: Model, without_index: Fit | None = None)
     state = likelihood.state(best.x[:, None])
     birds, taken = state.birds[..., 0], state.taken[..., 0]
     errors = _standard_errors(likelihood, best)
-    stuck = likelihood.shares_survival @ best.on_bound[likelihood.s] > 0
-    on_bound = [
-        f"the survival of {name}" for name, is_on in zip(data.classes, stuck, strict=True) if is_on
-    ]
-    on_bound += ["the scatter of the index"] * bool(best.on_bound[likelihood.scale].any())
     sizes = slice(likelihood.adults.stop)
     return Fit(
         model.name,
@@ -112,10 +118,21 @@ def fit_model(data: HarvestData, model: Model, without_index: Fit | None = None)
         errors(lambda s: s.survival),
         state.vulnerability[:, 0] / data.effort.mean(),
         errors(lambda s: s.vulnerability) / data.effort.mean(),
-        tuple(on_bound),
+        data.harvest,
+        tuple(_rates_on_bounds(likelihood, best)),
+        bool(best.on_bound[likelihood.scale].any()),
         bool(best.on_bound[likelihood.c].any() or (best.x >= bounds[1] - 1e-6)[sizes].any()),
         *_chi_squares(data, birds, taken, int(likelihood.scale.start)),
     )
+
+
+def _rates_on_bounds(likelihood: Likelihood, best: Minimum) -> Iterator[str]:
+    """Classes that share a rate are named together, since it is one rate."""
+    for rate in np.flatnonzero(best.on_bound[likelihood.s]):
+        classes = compress(likelihood.data.classes, likelihood.shares_survival[:, rate])
+        value = best.x[likelihood.s][rate]
+        side = "upper" if value > 0.5 else "lower"
+        yield f"the survival of {listed(classes)} is on its {side} bound ({value:.3f})"
 
 
 def _standard_errors(

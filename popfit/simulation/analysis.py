@@ -40,4 +40,10 @@ def run_simulation(inputs: SimulationInputs) -> Simulation:
     ):
         message = "The population grows past any real size. Check the rates, or use fewer years."
         warnings.append(Notice("runaway-growth", message))
+    if inputs.scheme and any(each.past for each in inputs.scheme.inputs.values()):
+        message = (
+            "Past values are taken to show all that can happen, so the ranges are too narrow, "
+            "the more so with few values or many years ahead."
+        )
+        warnings.append(Notice("past-values", message))
     return Simulation(simulated, projected, tuple(warnings))

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from scipy import stats
@@ -6,8 +8,9 @@ from scipy.special import gammaln
 import popfit
 from popfit.reconstruction.analysis import reconstruct
 from popfit.reconstruction.data import MODELS
+from popfit.reconstruction.fitting import fit_model, moment_estimates
 from popfit.reconstruction.likelihood import Likelihood
-from tests.benchmarks.reconstruction import simulate
+from tests.benchmarks.calibration.reconstruction import Kind, simulate
 from tests.support.herds import published
 from tests.support.samples import FOLDER, grouse_book, headed, table_book
 from tests.support.workbooks import problems, quick, saved
@@ -38,7 +41,9 @@ def test_the_published_dove_estimates():
     assert list(best["survival"].values()) == pytest.approx([0.23, 1.0], abs=0.005)
     assert column(simplest, "total") == pytest.approx([3840, 10_614, 6829, 12_967, 10_187], abs=1)
     assert simplest["survival"]["adults"] == pytest.approx(0.48, abs=0.005)
-    assert "on-bound" in [warning["code"] for warning in result["warnings"]]
+    assert [warning["code"] for warning in result["warnings"]] == ["on-bound", "poor-fit"]
+    assert "adults is on its upper bound (1.000)" in result["verdict"]["reasons"][0]
+    assert result["verdict"]["level"] == "caution"
 
 
 def test_the_published_grouse_estimates():
@@ -70,12 +75,138 @@ def test_the_log_likelihood_is_the_sum_of_its_distributions():
     assert model["log_likelihood"] == pytest.approx(expected, abs=1e-6)
 
 
+def two_years(**changes):
+    data = simulate(1, Kind(years=2))[0]
+    return replace(data, **{name: np.array(value, float) for name, value in changes.items()})
+
+
+@pytest.mark.parametrize("scatter", [0, 0.2])
+def test_the_interval_is_log_normal_and_widened_by_pearsons_chi_square(scatter):
+    data = simulate(2, Kind(years=6, vulnerability_cv=scatter, without_wings=(3,)))[0]
+    fit = fit_model(data, MODELS[data.classes][-1])
+    taken = 1 - np.exp(-np.outer(fit.vulnerability, data.effort))
+    bag, aged = fit.birds * taken, 0
+    for year in (0, 1, 2, 4, 5):
+        wings = data.aged[:, year]
+        aged += stats.chisquare(wings, wings.sum() * bag[:, year] / bag[:, year].sum()).statistic
+    binomials = [
+        (data.harvest, fit.total, bag.sum(axis=0) / fit.total),
+        (data.recovered[:2], 50, taken),
+    ]
+    chi_square = aged + sum(((x - n * p) ** 2 / (n * p * (1 - p))).sum() for x, n, p in binomials)
+    freedom = 5 + 6 + 12 - (6 + 1 + 2 + 2)
+    assert (fit.aged_chi_square, fit.chi_square, fit.degrees_of_freedom) == pytest.approx(
+        (aged, chi_square, freedom)
+    )
+    assert (chi_square > 2 * freedom) == bool(scatter)
+    sd = fit.total_se / fit.total * max(chi_square / freedom, 1) ** 0.5
+    assert fit.limits == pytest.approx(np.array(stats.lognorm.interval(0.95, sd, scale=fit.total)))
+    assert fit.harvest_rate == pytest.approx(bag.sum(axis=0) / fit.total)
+
+
+def test_no_lower_limit_is_under_the_harvest():
+    best = quick(FOLDER / "mourning-dove.xlsx")["models"]["2c2S"]
+    assert column(best, "lower")[-1] == 7875
+
+
+def test_standard_errors_match_the_scatter_of_the_estimates():
+    samples = [simulate(seed, Kind(years=5, tags=100)) for seed in range(60)]
+    fits = [fit_model(data, MODELS[data.classes][1]) for data, _ in samples]
+    scores = [
+        (
+            (fit.total[-1] - truth[-1]) / fit.total_se[-1],
+            (fit.survival[0] - 0.45) / fit.survival_se[0],
+            (fit.vulnerability[0] + np.log(0.7)) / fit.vulnerability_se[0],
+        )
+        for fit, (_, truth) in zip(fits, samples, strict=True)
+        if not fit.rates_on_bounds
+    ]
+    assert np.sqrt(np.mean(np.square(scores), axis=0)) == pytest.approx([1, 1, 1], abs=0.25)
+
+
+@pytest.mark.parametrize(
+    ("tagged", "recovered", "rates"),
+    [
+        ([[50, 0], [40, 0], [0, 0]], [[25, 0], [8, 0], [0, 0]], (0.5, 0.2)),
+        ([[0, 0], [0, 0], [50, 0]], [[0, 0], [0, 0], [10, 0]], (0.2, 0.2)),
+        ([[50, 0], [50, 0], [0, 0]], [[20, 0], [0, 0], [0, 0]], (0.4, 0.2)),
+    ],
+)
+def test_the_method_of_moments_by_hand(tagged, recovered, rates):
+    data = two_years(
+        effort=[3, 6],
+        harvest=[100, 200],
+        aged=[[30, 0], [10, 0]],
+        tagged=tagged,
+        recovered=recovered,
+    )
+    shares, spared = np.array([0.75, 0.25]), 1 - np.array(rates)
+    assert moment_estimates(data) == pytest.approx(
+        [100 * (shares / rates).sum(), 200 * (shares / (1 - spared**2)).sum()]
+    )
+
+
+def test_two_rates_on_bounds_cannot_be_trusted_and_a_shared_rate_counts_once():
+    data = simulate(1, Kind(years=6))[0]
+    # Adults that double each year, with few young, would need a survival over 1.
+    birds = np.array([np.full(6, 1000), 1500 * 2.2 ** np.arange(6)])
+    shot = (birds * (1 - 0.7**data.effort)).round()
+    data = replace(data, harvest=shot.sum(axis=0), aged=(shot / 4).round())
+    apart, shared = (reconstruct(replace(data, reported_model=name)) for name in ("1c2S", "1c1S"))
+    assert (apart.verdict.level, shared.verdict.level) == ("unreliable", "caution")
+    assert "survival of juveniles and adults is on its upper bound" in shared.verdict.reasons[0]
+
+
+@pytest.mark.parametrize(
+    ("kind", "expected"),
+    [
+        (Kind(years=5), []),
+        (Kind(years=4), ["few-years"]),
+        (Kind(0.35, 0, 8, 80_000), ["rate-from-effort"]),
+        (Kind(0.6, 0, 8, 80_000), ["no-telemetry"]),
+        (Kind(0.05, 15, 5), ["imprecise"]),
+    ],
+)
+def test_cautions(kind, expected):
+    result = reconstruct(replace(simulate(1, kind)[0], reported_model="1c2S"))
+    assert [warning.code for warning in result.warnings] == expected
+
+
+@pytest.mark.parametrize(
+    ("changes", "code"),
+    [
+        ({"harvest": [0, 100]}, "too-few-years"),
+        ({"aged": [[5, 5], [0, 0]]}, "class-not-aged"),
+        ({"recovered": np.zeros((3, 2))}, "no-recoveries"),
+    ],
+)
+def test_data_that_support_no_estimate(changes, code):
+    result = reconstruct(two_years(**changes))
+    assert (result.reported, result.verdict.level, result.obstacle.code) == (
+        None,
+        "unreliable",
+        code,
+    )
+
+
 def test_the_gradient_matches_differences_with_an_index(tmp_path):
     data = popfit.read(saved(grouse_book("yes"), tmp_path / "a.xlsx")).data
     likelihood = Likelihood(data, MODELS[data.classes][-1])
     x = likelihood.start(0.05)[:, None]
     up, down = (likelihood(x + step * np.eye(len(x)))[0] for step in (1e-5, -1e-5))
     assert likelihood(x)[1][:, 0] == pytest.approx((up - down) / 2e-5, rel=1e-3, abs=1e-3)
+
+
+def test_the_index_adds_a_normal_log_likelihood():
+    data = simulate(1, Kind(years=5, index_cv=0.2))[0]
+    model = MODELS[data.classes][0]
+    fit = fit_model(data, model)
+    alpha = fit.total @ data.index / (fit.total @ fit.total)
+    errors = data.index - alpha * fit.total
+    (others,), _ = Likelihood(replace(data, index=data.index * np.nan), model)(fit.x[:-2, None])
+    assert fit.log_likelihood + others == pytest.approx(
+        stats.norm.logpdf(errors, 0, (errors**2).mean() ** 0.5).sum()
+    )
 
 
 def test_the_index_adds_two_parameters_and_a_cross_check(tmp_path):
@@ -117,11 +248,11 @@ def test_constant_effort_without_telemetry_gives_no_number(dove):
 
 @pytest.mark.parametrize("seed", range(4))
 def test_an_estimate_without_tags_is_never_called_sound(seed):
-    assert reconstruct(simulate(seed, 0.05, 0, None)[0]).verdict.level != "sound"
+    assert reconstruct(simulate(seed, Kind(0.05, 0))[0]).verdict.level != "sound"
 
 
 def test_a_simulated_population_is_recovered():
-    data, truth = simulate(1, 0.3, 200, 0.1)
+    data, truth = simulate(1, Kind(tags=200, index_cv=0.1))
     assert reconstruct(data).reported.total == pytest.approx(truth, rel=0.1)
 
 

@@ -1,11 +1,16 @@
 import numpy as np
 import pytest
+from scipy import optimize, stats
+from scipy.special import gammaln
 
-from popfit.removal import TWO_GROUPS, fit_model
+from popfit.removal import PointCounts
+from popfit.removal.analysis import analyse_counts
+from tests.benchmarks.calibration.removal import COVERAGE, KINDS, trial
+from tests.benchmarks.calibration.table import row
 from tests.support.samples import FOLDER, count_rows, table_book
 from tests.support.workbooks import problems, quick, saved
 
-MINUTES = (3, 2, 5, 2, 2)
+MINUTES, PUBLISHED = (3, 2, 5, 2, 2), (141, 29, 39, 15, 12)
 
 
 @pytest.fixture
@@ -23,13 +28,89 @@ def test_the_published_example():
     assert (two["aic"], one["aic"]) == pytest.approx((567.416, 585.500), abs=0.001)
 
 
-def test_intervals_cover_a_known_abundance():
-    rng, missed = np.random.default_rng(1), 0.7 * 0.88 ** np.cumsum(MINUTES)
-    samples = rng.multinomial(800, [*-np.diff([1, *missed]), missed[-1]], 400)[:, :-1]
-    fits = [
-        fit_model(np.array(MINUTES, float), sample.astype(float), TWO_GROUPS) for sample in samples
-    ]
-    assert 0.92 <= np.mean([fit.lower <= 800 <= fit.upper for fit in fits]) <= 0.98
+def analysed(birds, minutes=MINUTES, **more):
+    return analyse_counts(PointCounts(np.array(minutes, float), np.array(birds, float), **more))
+
+
+def chances(c, q):
+    """Of first detection in each interval, and then of none."""
+    return -np.diff([1, *(c * q ** np.cumsum(MINUTES)), 0])
+
+
+@pytest.mark.parametrize(
+    ("birds", "model", "least_c"),
+    [(PUBLISHED, None, 0.3), (PUBLISHED, "one group", 1), ((140, 55, 66, 11, 8), None, 0.3)],
+)
+def test_the_interval_is_where_the_profile_likelihood_falls_by_1_92(birds, model, least_c):
+    def profile(total):
+        cells = np.append(birds, total - sum(birds))
+        best = optimize.minimize(
+            lambda x: -cells @ np.log(chances(*x)),
+            (0.9, 0.85),
+            method="SLSQP",
+            bounds=[(least_c, 1), (0.5, 0.999)],
+            tol=1e-10,
+        )
+        return gammaln(total + 1) - gammaln(cells[-1] + 1) - best.fun
+
+    fit = analysed(birds, reported_model=model).reported
+    cut = max(map(profile, fit.abundance + np.arange(-6, 2))) - 1.9207
+    assert profile(fit.lower - 0.5) < cut < profile(fit.lower + 0.5)
+    assert profile(fit.upper + 0.5) < cut < profile(fit.upper - 0.5)
+
+
+def test_intervals_hold_the_truth_when_aic_often_picks_the_wrong_model():
+    assert 0.92 <= row(trial, KINDS["90% hard to detect"], 100)[COVERAGE].figure <= 0.98
+
+
+@pytest.mark.parametrize(("model", "free"), [("two groups", 2), ("one group", 1)])
+def test_the_standard_errors_and_the_test_of_fit(model, free):
+    fit = analysed(PUBLISHED).fits[model]
+    cells = chances(fit.c, fit.q)
+    nudged = [chances(fit.c, fit.q + 1e-7), chances(fit.c + 1e-7, fit.q)][:free]
+    # The information in the whole multinomial, with abundance as a parameter.
+    slopes = (np.array(nudged) - cells) / 1e-7
+    about_rates, shared = fit.abundance * (slopes / cells) @ slopes.T, -slopes[:, -1] / cells[-1]
+    information = np.block(
+        [[fit.detection / cells[-1] / fit.abundance, shared], [shared[:, None], about_rates]]
+    )
+    covariance = np.linalg.inv(information)
+    assert fit.abundance_se**2 == pytest.approx(covariance[0, 0], rel=1e-3)
+    assert fit.detection_se**2 == pytest.approx(
+        slopes[:, -1] @ covariance[1:, 1:] @ slopes[:, -1], rel=1e-3
+    )
+    test = stats.chisquare(PUBLISHED, 236 * cells[:-1] / cells[:-1].sum(), free)
+    assert (fit.chi_square, fit.p_value) == pytest.approx(tuple(test))
+
+
+def test_two_equal_intervals_give_zippins_estimate():
+    result = analysed((120, 40), (5, 5))
+    assert result.reported.abundance == pytest.approx(120**2 / 80)
+    assert result.reported.abundance_se == pytest.approx(120 * 40 * 160**0.5 / 80**2, rel=1e-4)
+    assert [warning.code for warning in result.warnings] == ["one-group-assumed"]
+
+
+@pytest.mark.parametrize(
+    ("birds", "model", "expected"),
+    [
+        (PUBLISHED, None, []),
+        (PUBLISHED, "one group", ["poor-fit", "one-group-assumed"]),
+        ((130, 65, 66, 11, 6), "two groups", ["on-bound"]),
+        ((51, 19, 23, 4, 3), None, []),
+        ((50, 19, 23, 4, 3), None, ["few-birds"]),
+        ((141, 23, 41, 14, 12), None, ["imprecise"]),
+        ((36, 18, 36, 12, 11), None, ["rival-model"]),
+    ],
+)
+def test_cautions(birds, model, expected):
+    assert [warning.code for warning in analysed(birds, reported_model=model).warnings] == expected
+
+
+def test_an_interval_without_an_upper_limit_says_so(counts, cli):
+    path = counts(count_rows(MINUTES, (36, 18, 36, 12, 11), Area=10))
+    model = quick(path)["models"]["one group"]
+    assert (model["lower"] >= 113, model["upper"]) == (True, None)
+    assert f"{model['lower']:.0f} or more" in cli("run", path, "--report", "none").out
 
 
 def test_groups_are_compared_with_the_pooled_fit(counts):

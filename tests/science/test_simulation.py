@@ -1,8 +1,15 @@
+import random
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from scipy import stats
 
 from popfit.simulation import distributions
+from popfit.simulation.analysis import SimulationInputs, run_simulation
+from popfit.simulation.stages import Stages, project_stages
+from popfit.simulation.three_classes import INPUT_NAMES, Scheme, simulate
+from tests.benchmarks.calibration.simulation import KINDS
 from tests.support.samples import FOLDER, scheme_book, stages_book
 from tests.support.workbooks import problems, quick, saved
 
@@ -94,3 +101,80 @@ def test_variation_spreads_the_futures_around_the_projection(model):
     last = varied["with_variation"][-1]
     assert last["lower"] < 0.85 * last["total"]
     assert last["total"] == pytest.approx(varied["years"][-1]["total"], rel=0.03)
+
+
+@pytest.mark.parametrize(("place", "count"), [(0, 3000), (-1, 600)])
+def test_the_range_matches_futures_simulated_apart(place, count):
+    kind, rng = list(KINDS.values())[place], random.Random(1)
+    result = run_simulation(kind.inputs(rng))
+    futures = (result.three_classes or result.stages).future_range
+    truths = np.array([kind.future(rng) for _ in range(count)])
+    assert 0.92 < np.mean((futures.lower[-1] <= truths) & (truths <= futures.upper[-1])) < 0.98
+    assert futures.total[-1] == pytest.approx(np.median(truths), rel=0.03)
+    assert futures.under_threshold[-1] == pytest.approx(np.mean(truths < kind.start), abs=0.04)
+    assert (result.warnings, list(futures.years)) == ((), list(range(1, 11)))
+
+
+def scheme(inputs, **options):
+    return Scheme(dict.fromkeys(INPUT_NAMES, distributions.constant(1)) | inputs, **options)
+
+
+def test_an_uncertain_start_by_hand():
+    inputs = {
+        "Males starting number": distributions.uniform(0, 1000),
+        "Males preharvest survival": distributions.constant(0.8),
+        "Males harvest survival": distributions.constant(0.75),
+    }
+    settings = scheme(inputs, first_year=2000, years=1, trials=4, runs=20_000, objective=300)
+    result = simulate(settings)
+    assert result.start == pytest.approx((502, 27, 977), abs=4)
+    assert result.harvest == pytest.approx([100], rel=0.02)
+    assert result.trial_medians == pytest.approx(np.full((4, 1), 302), rel=0.03)
+    assert result.future_range.within_objective == pytest.approx([0.2], abs=0.01)
+    assert (list(result.future_range.years), simulate(settings).start) == ([2001], result.start)
+
+
+def test_each_distribution_of_past_values():
+    def quartiles(values):
+        return distributions.from_past(values, 7).quantile(np.array([0.25, 0.75]))
+
+    assert quartiles([6, 1, 1.5, 2, 2.5]) == pytest.approx([1.5, 2.5])
+    assert quartiles([2, 3, 4, 5, 6]) == pytest.approx([3, 5])
+    sd = (34 / 7) ** 0.5
+    assert quartiles([1, 4, 5, 5, 5, 6, 9]) == pytest.approx(
+        stats.truncnorm.ppf([0.25, 0.75], -5 / sd, 2 / sd, 5, sd)
+    )
+
+
+@pytest.mark.parametrize(
+    ("births", "code"),
+    [
+        (distributions.from_past([60, 70, 80], 300), "past-values"),
+        (distributions.constant(1e6), "runaway-growth"),
+    ],
+)
+def test_warnings(births, code):
+    result = run_simulation(
+        SimulationInputs(scheme({"Young per 100 females": births}, runs=2), None)
+    )
+    assert [warning.code for warning in result.warnings] == [code]
+    assert (result.selected, result.verdict.level) == ("simulation", "caution")
+
+
+@pytest.mark.parametrize(
+    ("changes", "females"),
+    [
+        ({"survival_sd": np.array([0, 0.2])}, stats.beta(3, 2, scale=1000 * 1.8)),
+        ({"births_sd": np.array([0, 0.5])}, stats.gamma(16, 600, 600 * 0.4 / 8)),
+        ({"demographic": True, "births": np.zeros(2)}, stats.binom(1000, 0.6)),
+        ({"demographic": True, "survival": np.ones(2)}, stats.poisson(800, 1000)),
+    ],
+)
+def test_each_kind_of_variation_has_its_distribution(changes, females):
+    series = np.array([[0.5, 0.6], [0, 2], [0, 1000], [0, 0], [0, 0]])
+    stages = replace(Stages(("young", "old"), *series, 0.4, 1, runs=40_000), **changes)
+    futures = project_stages(stages).future_range
+    assert [futures.lower[0], futures.total[0], futures.upper[0]] == pytest.approx(
+        females.ppf([0.025, 0.5, 0.975]), abs=0.06 * females.std() + 1
+    )
+    assert project_stages(stages).future_range.total == futures.total

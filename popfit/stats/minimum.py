@@ -4,13 +4,13 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.optimize import Bounds, minimize
 
 from popfit.stats import Flags, Floats
 
 # Takes parameter x set, and returns each set's value (infinite if impossible) and gradient.
 Objective = Callable[[Floats], tuple[Floats, Floats]]
-_STEP, _MOST_ITERATIONS, _SETTLED = 1e-5, 150, 1e-10
-_DAMPINGS = np.array([0, *np.logspace(-8, 3, 12)])
+_STEP, _IMPOSSIBLE = 1e-5, 1e12
 
 
 @dataclass(frozen=True)
@@ -31,22 +31,24 @@ def _curvature(objective: Objective, x: Floats) -> Floats:
 
 
 def minimise(objective: Objective, x: Floats, lower: Floats, upper: Floats) -> Minimum:
-    """Newton's method. Each step tries a whole range of dampings in one batch."""
+    """By SLSQP, with each parameter scaled by its curvature at the start."""
     x = np.clip(x, lower, upper)
-    (value,), slopes = objective(x[:, None])
-    slope = slopes[:, 0]
-    for _ in range(_MOST_ITERATIONS):
-        free = ~(((x <= lower) & (slope > 0)) | ((x >= upper) & (slope < 0)))
-        sizes, directions = np.linalg.eigh(_curvature(objective, x)[np.ix_(free, free)])
-        damped = np.abs(sizes)[:, None] + _DAMPINGS * np.abs(sizes).mean() + 1e-12
-        steps = np.zeros((len(x), len(_DAMPINGS)))
-        steps[free] = -directions @ ((directions.T @ slope[free])[:, None] / damped)
-        trials = np.clip(x + steps.T, lower, upper).T
-        values, slopes = objective(trials)
-        best = int(np.argmin(values))
-        if not values[best] < value - _SETTLED:
-            break
-        x, value, slope = trials[:, best], values[best], slopes[:, best]
+    scale = 1 / np.sqrt(np.maximum(np.abs(_curvature(objective, x).diagonal()), 1))
+
+    def scaled(z: Floats) -> tuple[float, Floats]:
+        (value,), slopes = objective((z * scale)[:, None])
+        return min(value, _IMPOSSIBLE), slopes[:, 0] * scale
+
+    found = minimize(
+        scaled,
+        x / scale,
+        jac=True,
+        method="SLSQP",
+        bounds=Bounds(lower / scale, upper / scale),
+        options={"ftol": 1e-10, "maxiter": 500},
+    )
+    x = np.clip(found.x * scale, lower, upper)
+    (value,), _ = objective(x[:, None])
     on_bound = (x <= lower + 1e-9) | (x >= upper - 1e-9)
     inside = np.ix_(~on_bound, ~on_bound)
     curvature, covariance = _curvature(objective, x)[inside], np.zeros((len(x), len(x)))
