@@ -97,7 +97,7 @@ def _progress(terminal: Terminal) -> Iterator[Track]:
     console = terminal.console
     columns = (*Progress.get_default_columns(), MofNCompleteColumn())
     bar = Progress(*columns, console=console, transient=True, disable=not console.is_terminal)
-    counter = bar.add_task("")
+    counter = bar.add_task("", total=None)
 
     def track(items: Sequence[Any], step: str) -> Iterator[Any]:
         bar.reset(counter, total=len(items), description=step)

@@ -35,6 +35,8 @@ _VERDICT_COLOURS = {
     "unreliable": ("B03A2E", "FCE9E7"),
 }
 _MOST_ROWS_UNSPLIT = 12
+# Its row keeps a chart with its title. Keeping with the next would chain the rows together.
+_CHART_TITLE = '<w:keepNext w:val="0"/><w:spacing w:before="60" w:after="0"/>'
 
 
 class BlockWriter:
@@ -188,8 +190,7 @@ class BlockWriter:
             relation = self._part.relate_to(part, RELATIONSHIP_TYPE.IMAGE)
             height = width * HEIGHT // WIDTH
             drawing = markup.picture(relation, number, chart.title, chart.alt, width, height)
-            # The row keeps the two together. Keeping with the next would chain the rows.
-            title = self.paragraph("caption", run(chart.title), '<w:keepNext w:val="0"/>')
+            title = self.paragraph("caption", run(chart.title), _CHART_TITLE)
             cells.append(
                 cell(title + self.paragraph("Chart", drawing), '<w:vAlign w:val="bottom"/>')
             )
