@@ -51,7 +51,7 @@ def _copy_project(sources, tests):
         "pytest_add_cli_args_test_selection": tests,
         # These recase a message or put None for a value, which nearly always just crashes.
         "disable_mutation_types": ["string", "assignment", "argument.removal"],
-        "timeout_multiplier": 3,
+        "timeout_multiplier": 10,
         "use_git_change_detection": False,
     }
     lines = [f"{name} = {json.dumps(value)}" for name, value in settings.items()]
@@ -94,7 +94,7 @@ def main(sources, tests, sample, seed, survivors):
         results = json.loads(RESULTS.read_text("utf-8"))
     else:
         results = dict.fromkeys(random.Random(seed).sample(names, min(sample, len(names))))
-    tried = sorted(name for name, status in results.items() if status not in _NOTICED)
+    tried = sorted(name for name, status in results.items() if status != "killed")
     _run(tried)
     outcomes = _outcomes()
     if any(outcomes[name][1] == "not checked" for name in tried):

@@ -91,7 +91,7 @@ def test_the_ricker_fit_and_the_test_statistic_are_a_regression():
 
 
 def test_the_bootstrap_agrees_with_one_done_a_walk_at_a_time():
-    data, rng = simulate(3, Kind(16, 1.1, (3, 4, 5, 6, 7, 11))), np.random.default_rng(5)
+    data, rng = simulate(3, Kind(16, 1.1, (3, 4, 5, 6, 7, 11))), np.random.default_rng(1994)
     lengths, steps = np.diff(data.years), np.diff(np.log(data.counts))
 
     def t_statistic(steps):
@@ -101,13 +101,19 @@ def test_the_bootstrap_agrees_with_one_done_a_walk_at_a_time():
 
     drift = steps.sum() / 15
     variance = ((steps - drift * lengths) ** 2 / lengths).sum() / 8
-    walks = rng.normal(drift * lengths, (variance * lengths) ** 0.5, (2000, 9))
+    walks = rng.normal(drift * lengths, (variance * lengths) ** 0.5, (1999, 9))
     test = bootstrap_test(data.years, data.counts)
     assert test.t_statistic == pytest.approx(t_statistic(steps))
-    assert test.p_value == pytest.approx(
-        np.mean([t_statistic(walk) < test.t_statistic for walk in walks]), abs=0.03
-    )
-    assert test == bootstrap_test(data.years, data.counts)
+    assert test.p_value == (1 + sum(t_statistic(walk) < test.t_statistic for walk in walks)) / 2000
+
+
+def test_a_population_that_overshoots_is_fitted_across_gaps():
+    sizes = [100.0]
+    for _ in range(24):
+        sizes.append(sizes[-1] * math.exp(2.3 * (1 - sizes[-1] / 1000)))
+    years = np.arange(0, 19, 3)
+    fit = analyse_growth(Counts(years, np.array(sizes)[years])).fits["ricker"]
+    assert (fit.growth_rate, fit.best_fitting_capacity) == pytest.approx((math.exp(2.3), 1000))
 
 
 def test_few_random_walks_look_density_dependent():

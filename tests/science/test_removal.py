@@ -106,6 +106,18 @@ def test_cautions(birds, model, expected):
     assert [warning.code for warning in analysed(birds, reported_model=model).warnings] == expected
 
 
+@pytest.mark.parametrize(("first", "differ"), [(197, False), (200, True)])
+def test_groups_differ_when_aic_falls_by_over_two(first, differ):
+    table, minutes = np.array([[120.0, 40], [first, 40]]), np.full(2, 5.0)
+    # With two intervals the fits are exact, so the gain is the G statistic of the table.
+    gain = stats.chi2_contingency(table, correction=False, lambda_=0).statistic - 2
+    groups = {name: PointCounts(minutes, counts) for name, counts in zip("ab", table, strict=True)}
+    result = analysed(table.sum(axis=0), minutes, groups=groups)
+    assert result.reported.aic - result.separate_aic == pytest.approx(gain)
+    assert (1.5 < gain < 2.5, gain > 2) == (True, differ)
+    assert ("groups-differ" in [warning.code for warning in result.warnings]) == differ
+
+
 def test_an_interval_without_an_upper_limit_says_so(counts, cli):
     path = counts(count_rows(MINUTES, (36, 18, 36, 12, 11), Area=10))
     model = quick(path)["models"]["one group"]

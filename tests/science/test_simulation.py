@@ -77,6 +77,7 @@ def test_the_published_age_structure():
     stages = quick(FOLDER / "deer-stages.xlsx")["models"]["stages"]
     assert stages["growth_rate"] == pytest.approx(1.044492, abs=5e-7)
     assert stages["years"][3]["classes"] == pytest.approx([5.6746, 2.023, 1.904, 6.14125])
+    assert not stages["with_variation"]
     last = stages["years"][-1]
     assert stages["stable_age_distribution"] == pytest.approx(
         np.array(last["classes"]) / last["total"], abs=1e-5
