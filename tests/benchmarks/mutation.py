@@ -20,7 +20,6 @@ import click
 PROJECT = Path(__file__).parents[2]
 COPY = PROJECT / "build" / "mutation"
 RESULTS = COPY.with_suffix(".json")
-_NOTICED = {"killed", "timeout", "segfault"}
 
 
 def _expose_properties(path):
@@ -51,6 +50,8 @@ def _copy_project(sources, tests):
         "pytest_add_cli_args_test_selection": tests,
         # These recase a message or put None for a value, which nearly always just crashes.
         "disable_mutation_types": ["string", "assignment", "argument.removal"],
+        # A process that has already typeset a PDF has threads, and its forks would hang.
+        "process_isolation": "forkserver",
         "timeout_multiplier": 10,
         "use_git_change_detection": False,
     }
@@ -101,14 +102,13 @@ def main(sources, tests, sample, seed, survivors):
         sys.exit(f"mutmut stopped early. See {COPY / 'mutmut.log'}.")
     for name in tried:
         path, results[name] = outcomes[name]
-        if results[name] not in _NOTICED:
+        if results[name] != "killed":
             lines = get_diff_for_mutant(name, path=path).splitlines()[2:]
             changed = [line for line in lines if line.startswith(("+", "-"))]
             click.echo("\n".join([f"{name}: {results[name]}", *changed]))
     RESULTS.write_text(json.dumps(results), "utf-8")
     counts = Counter(results.values())
-    noticed = sum(counts[status] for status in _NOTICED)
-    click.echo(f"Noticed {noticed} of {len(results)} tried, of {len(names)}: {dict(counts)}")
+    click.echo(f"Tried {len(results)} of {len(names)} mutants: {dict(counts)}")
 
 
 if __name__ == "__main__":

@@ -5,7 +5,7 @@ import pytest
 from scipy import optimize, stats
 
 from popfit.growth import Counts, analyse_growth
-from popfit.stats.density_dependence import bootstrap_test
+from popfit.stats.density_dependence import DensityTest, bootstrap_test
 from tests.benchmarks.calibration.growth import KINDS, Kind, simulate
 from tests.support.samples import FOLDER, table_book
 from tests.support.workbooks import problems, quick, saved
@@ -174,6 +174,9 @@ def test_each_model_recovers_itself_across_a_gap(counts, name):
     result = quick(counts(sizes))
     model = result["models"][name]
     assert result["selected"] == name
+    if name != "logistic":
+        # Hassell's model contains the other two.
+        assert result["models"]["hassell"]["growth_rate"] == pytest.approx(1.5, rel=1e-4)
     assert (model["growth_rate"], model["capacity"]) == pytest.approx((1.5, 1000), rel=1e-4)
     assert model["size_at_yield"] == pytest.approx(
         max(range(1000), key=lambda n: STEPS[name](n) - n), abs=1
@@ -191,6 +194,11 @@ def test_counts_that_support_no_estimate(counts, cli, sizes, code):
     result = cli("run", counts(sizes), "--json").json
     assert (result["selected"], result["warnings"][0]["code"]) == (None, code)
     assert {model["growth_rate"] for model in result["models"].values()} == {None}
+    assert [model["k"] for model in result["models"].values()] == [2, 3, 3, 3, 4]
+
+
+def test_p_must_be_under_5_percent():
+    assert [DensityTest(-3, p).is_significant for p in (0.0495, 0.05)] == [True, False]
 
 
 def test_bad_cells_are_named(counts):

@@ -198,11 +198,20 @@ def test_effort_within_2_percent_is_constant_in_any_unit(effort, is_constant):
     assert ("constant-effort" in [warning.code for warning in result.warnings]) == is_constant
 
 
+def test_a_harvest_rate_on_its_limit_gives_no_estimate():
+    everything = [[50, 50], [50, 50], [0, 0]]
+    data = two_years(effort=[1, 1], tagged=everything, recovered=everything, fixed_survival=[1, 1])
+    assert fit_model(
+        replace(data, aged=data.aged * [[1], [1e-3]]), MODELS[data.classes][0]
+    ).is_unbounded
+
+
 def test_a_closed_season_adds_no_degrees_of_freedom():
     data, is_open = simulate(1, Kind(years=5))[0], np.array([1, 1, 0, 1, 1])
     names = ("effort", "harvest", "aged", "tagged", "recovered")
     data = replace(data, **{name: getattr(data, name) * is_open for name in names})
     assert fit_model(data, MODELS[data.classes][0]).degrees_of_freedom == 4 * 4 - (5 + 3)
+    assert list(np.isnan(moment_estimates(data))) == list(is_open == 0)
 
 
 @pytest.fixture

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 from scipy import optimize, stats
-from scipy.special import gammaln
+from scipy.special import gammaln, xlogy
 
 from popfit.removal import PointCounts
 from popfit.removal.analysis import analyse_counts
@@ -88,6 +88,42 @@ def test_two_equal_intervals_give_zippins_estimate():
     assert result.reported.abundance == pytest.approx(120**2 / 80)
     assert result.reported.abundance_se == pytest.approx(120 * 40 * 160**0.5 / 80**2, rel=1e-4)
     assert [warning.code for warning in result.warnings] == ["one-group-assumed"]
+    assert np.isnan(result.reported.p_value)
+
+
+@pytest.mark.parametrize("later", [8, 25])
+def test_the_interval_when_hardly_any_bird_is_missed(later):
+    def profile(total):
+        chance = (400 + later) / (2 * total - 400)
+        return stats.binom.logpmf([400, later], [total, total - 400], chance).sum()
+
+    fit, totals = analysed((400, later), (5, 5)).reported, np.arange(400 + later, 450)
+    heights = np.array([profile(total) for total in totals])
+    allowed = totals[heights > heights.max() - 1.9207]
+    assert (fit.lower, fit.upper) == pytest.approx((allowed[0], allowed[-1]), abs=1)
+    assert fit.abundance_se == pytest.approx(
+        400 * later * (400 + later) ** 0.5 / (400 - later) ** 2, rel=1e-4
+    )
+
+
+@pytest.mark.parametrize(
+    ("birds", "shares"),
+    [
+        ((90, 0, 0, 0, 0), (1, 0, 0, 0, 0)),
+        # Later birds come at a steady rate, after a first interval that is fuller or emptier.
+        ((30, 8, 30, 16, 16), (0.3, *(0.7 * np.array(MINUTES[1:]) / 11))),
+        ((10, 10, 40, 20, 20), np.array(MINUTES) / 14),
+    ],
+)
+def test_aic_where_abundance_has_no_estimate(birds, shares):
+    assert analysed(birds).fits["two groups"].aic == pytest.approx(
+        4 - 2 * xlogy(birds, shares).sum()
+    )
+
+
+def test_counts_that_barely_fall_still_fit_better_than_level_ones():
+    aic = analysed((51, 49), (5, 5)).fits["one group"].aic
+    assert aic == pytest.approx(2 - 2 * xlogy([51, 49], [0.51, 0.49]).sum())
 
 
 @pytest.mark.parametrize(

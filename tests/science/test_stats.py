@@ -154,6 +154,10 @@ def test_a_slipped_digit_stands_out_on_both_sides():
     assert slips(500, 3900, 520, 510) == slips(510, 500, 5000, 1100, 990) == slips(5, 90, 6) == []
     assert slips(500, 5000, 1000, 1000) == [(1, 500)]
     assert (slips(50, 500, 520), slips(500, 520, 52), slips(500)) == ([(0, 500)], [(2, 520)], [])
+    assert slips(500, 5000, 510) == [(1, 500)]
+    assert slips(50, 500, 520, 510, 5000, 505) == [(0, 500), (4, 505)]
+    assert slips(2000, 900, 500, 5000, 510, 520) == [(3, 500)]
+    assert slips(500, 5000) == [(0, 5000), (1, 500)]
     assert slips(100, 10, 90) == [(1, 100)]
 
 
@@ -163,3 +167,29 @@ def test_polishing_never_ends_past_a_limit_that_gives_no_warning():
 
     problem = LeastSquares(evaluate, np.zeros(1), np.full(1, 2.0), np.ones(1))
     assert finish(problem, problem.at(np.zeros(1))).x[0] < 0.5
+
+
+def line(lower, upper, design=((1.0, 0.0), (0.0, 1.0))):
+    def evaluate(sets):
+        return np.array(design) @ (sets - 1), 1 + 0 * sets
+
+    return LeastSquares(evaluate, np.full(2, lower), np.full(2, upper), np.ones(2))
+
+
+def test_a_problem_with_nothing_free_is_only_evaluated():
+    assert lowest_minimum(line(3.0, 3.0), [np.zeros(2)]).cost == 8
+
+
+@pytest.mark.parametrize("design", [[(1.0, 0.0)], [(0.0, 1.0)], [(1.0, 1.0)]])
+def test_a_parameter_that_the_data_cannot_tell_does_not_stop_the_fit(design):
+    problem = line(-5.0, 5.0, design)
+    assert descend(problem, np.zeros(2)).cost < 1e-8
+    assert finish(problem, problem.at(np.zeros(2))).cost < 1e-8
+
+
+def test_a_slightly_lower_minimum_close_by_is_not_taken_for_a_known_one():
+    def evaluate(sets):
+        return np.array([10 * (sets[0] ** 2 - 1), sets[0] - 0.1]), 1 + 0 * sets
+
+    problem = LeastSquares(evaluate, np.full(1, -3.0), np.full(1, 3.0), np.full(1, 20.0))
+    assert lowest_minimum(problem, [np.array([-1.5]), np.array([1.01])]).x > 0
