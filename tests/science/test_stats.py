@@ -96,11 +96,11 @@ def test_least_squares_follows_a_curved_valley(solver, problem, expected):
     assert (found.x, found.feasible) == (pytest.approx(expected, abs=5e-4), True)
 
 
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize(("seed", "size"), [(0, 10), (1, 10), (2, 0.1)])
 @pytest.mark.parametrize("as_slack", [False, True])
-def test_a_linear_problem_within_limits_agrees_with_scipy(seed, as_slack):
+def test_a_linear_problem_within_limits_agrees_with_scipy(seed, size, as_slack):
     rng, ones = np.random.default_rng(seed), np.ones(5)
-    design, target = rng.normal(size=(8, 5)) * 10, rng.normal(size=8) * 40
+    design, target = rng.normal(size=(8, 5)) * size, rng.normal(size=8) * 4 * size
     expected = lsq_linear(design, target, (-1, 1), "bvls").x
 
     def evaluate(sets):
@@ -156,7 +156,7 @@ def test_a_slipped_digit_stands_out_on_both_sides():
     assert (slips(50, 500, 520), slips(500, 520, 52), slips(500)) == ([(0, 500)], [(2, 520)], [])
     assert slips(500, 5000, 510) == [(1, 500)]
     assert slips(50, 500, 520, 510, 5000, 505) == [(0, 500), (4, 505)]
-    assert slips(2000, 900, 500, 5000, 510, 520) == [(3, 500)]
+    assert slips(4500, 1500, 500, 5000, 510, 520) == [(3, 500)]
     assert slips(500, 5000) == [(0, 5000), (1, 500)]
     assert slips(100, 10, 90) == [(1, 100)]
 
