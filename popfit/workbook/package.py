@@ -14,7 +14,9 @@ from urllib.parse import unquote
 
 from lxml import etree
 
+from popfit.basics.files import too_long
 from popfit.basics.notices import PopfitError, refusal
+from popfit.basics.retrying import read_patiently
 
 MAIN = "http://schemas.openxmlformats.org/spreadsheetml/2006/main"
 RELATIONS = "http://schemas.openxmlformats.org/officeDocument/2006/relationships"
@@ -236,11 +238,13 @@ def _workbook_bytes(path: Path) -> bytes:
     try:
         if path.is_dir():
             raise refusal("not-a-file", "This is a folder. To run all of it, use popfit batch.")
-        with path.open("rb") as file:
-            content = file.read(MOST_CONTENT + 1)
-    except FileNotFoundError as error:
-        raise refusal("not-found", "There is no such file. Check the name and folder.") from error
+        content = read_patiently(path, MOST_CONTENT + 1)
     except OSError as error:
+        if reason := too_long(path, error):
+            raise refusal("cannot-read", f"The file can't be opened: {reason}.") from error
+        if isinstance(error, FileNotFoundError):
+            message = "There is no such file. Check the name and folder."
+            raise refusal("not-found", message) from error
         message = f"The file can't be opened ({error.strerror}). If it is open in Excel, close it."
         raise refusal("cannot-read", message) from error
     if len(content) > MOST_CONTENT:

@@ -179,8 +179,8 @@ def test_two_runs_at_once_take_turns(sample, tmp_path):
     assert (
         first.returncode,
         second.returncode,
-        logs.count("1 done"),
-        logs.count("1 unchanged"),
+        logs.count(" 1 done"),
+        logs.count(" 1 unchanged"),
     ) == (0, 0, 1, 1)
 
 

@@ -89,7 +89,7 @@ def test_a_named_model_is_reported(sample, cli, name):
     "options",
     [
         ("--model", "TSJ,XX"),
-        ("--report", "docx"),
+        ("--report", "rtf"),
         ("--juvenile-bounds", 0.9, 0.4),
         ("--adult-bounds", 0.5, 7),
         ("--vary-juvenile", "83"),

@@ -29,7 +29,7 @@ def run_task(task: Task) -> Entry:
             from popfit.report.typesetting import forget_documents
 
             forget_documents()
-        # Charts hold cycles of large objects.
+        # The command line has made collections rare, and a run leaves cycles of large objects.
         gc.collect()
     return replace(entry, copy=copy, conflict=conflict)
 

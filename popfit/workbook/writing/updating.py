@@ -57,6 +57,6 @@ def store_missing_values(book: Book) -> None:
         worked_out = {
             place: cell
             for place, cell in book.sheet(name).cells.items()
-            if stored[place].value is None and cell.value != UNCALCULATED
+            if cell.value not in (stored[place].value, UNCALCULATED)
         }
         set_values(book.package, entry.part, worked_out)
