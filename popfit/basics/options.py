@@ -19,6 +19,8 @@ class Choices:
     adult_bounds: tuple[float, float] | None = None
     vary_juvenile: Years | None = None
     vary_adult: Years | None = None
+    trend_share: tuple[float, float] | None = None
+    severe_winters: tuple[int, ...] | None = None
 
 
 @dataclass(frozen=True)

@@ -9,6 +9,7 @@ from typing import Any
 import click
 
 from popfit.basics.options import Choices, Outputs
+from popfit.cli.wildcards import each_herd_once
 from popfit.jobs import option_values
 
 FOLDER = click.Path(file_okay=False, path_type=Path)
@@ -18,6 +19,7 @@ workbooks = click.argument(
     nargs=-1,
     required=True,
     type=click.Path(readable=False, path_type=Path),
+    callback=each_herd_once,
 )
 as_json = click.option("--json", "as_json", is_flag=True, help="Print JSON and nothing else.")
 
@@ -57,9 +59,7 @@ _SHARED = (
     ),
     click.option("--brief", is_flag=True, help="Leave the appendix out of the reports."),
     as_json,
-    click.option(
-        "--quick", is_flag=True, help="Only the four models and the checks that need no refit."
-    ),
+    click.option("--quick", is_flag=True, help="Leave out the forecast and the refits."),
     click.option(
         "--model",
         metavar="NAME",
@@ -81,9 +81,22 @@ _SHARED = (
             f"--vary-{age}",
             metavar="YEARS",
             callback=_checked(option_values.years),
-            help=f"Years {age} survival varies in SCJ,SCA: 1983,1992, none or auto.",
+            help=f"Winters {age} survival varies in SCJ,SCA: 1983-84,1992-93, none or auto.",
         )
         for age in ("juvenile", "adult")
+    ),
+    click.option(
+        "--trend-share",
+        nargs=2,
+        metavar="MEAN SD",
+        callback=_checked(option_values.share_and_sd),
+        help="The share of the herd that trend counts find, such as 0.7 0.1.",
+    ),
+    click.option(
+        "--severe-winters",
+        metavar="WINTERS",
+        callback=_checked(option_values.winters),
+        help="Past severe winters: 2016-17,2022-23 or none. 2022 means 2022-23.",
     ),
     click.option(
         "--templates",

@@ -7,32 +7,40 @@ import numpy as np
 
 from popfit.basics.notices import Notice
 from popfit.basics.verdict import Verdict
-from popfit.herd.checks import direct, fit_warnings, stability
+from popfit.herd.checks import fit_warnings
 from popfit.herd.checks.check import Check
+from popfit.herd.checks.checklist import CHECKS, Subject
 from popfit.herd.checks.refits import Refits, run_refits
 from popfit.herd.checks.table_notes import table_notes
 from popfit.herd.checks.tally import tally
+from popfit.herd.data import HerdData
 from popfit.herd.estimate import Estimate
 from popfit.herd.forecast.options import Forecast, forecast
 from popfit.herd.forecast.scenarios import Scenario
 from popfit.herd.herd import Herd
+from popfit.herd.history import PastJcr, Revision, revision
 from popfit.herd.integrated.fitting import Integrated, fit_integrated
+from popfit.herd.integrated.survey_value import SurveyValue, survey_values
+from popfit.herd.recommendation import Recommendation, recommend
 from popfit.herd.spreadsheet.comparison import Comparison, compare_models
-from popfit.herd.spreadsheet.models import INTEGRATED
 from popfit.stats import Floats
 
 
 @dataclass(frozen=True)
 class HerdResult:
-    """A quick analysis has no forecast or refits, and an integrated fit only to report it."""
+    """`forecast` is the reported model's. A quick analysis has no forecasts, refits or surveys."""
 
     herd: Herd
     comparison: Comparison
+    integrated: Integrated
     reported: Estimate
+    recommended: Recommendation
     table_notes: Mapping[str, list[str]]
-    integrated: Integrated | None
     forecast: Forecast | None
+    integrated_forecast: Forecast | None
+    surveys: tuple[SurveyValue, ...]
     refits: Refits | None
+    revision: Revision | None
     checks: tuple[Check, ...]
     verdict: Verdict
     warnings: tuple[Notice, ...]
@@ -42,62 +50,72 @@ class HerdResult:
         return self.reported.name
 
     @property
+    def estimates(self) -> dict[str, Estimate]:
+        return {**self.comparison.fits, self.integrated.name: self.integrated}
+
+    @property
     def size(self) -> float:
         """The reported posthunt total in the JCR year."""
         return float(self.reported.trajectory.total[self.herd.jcr_index])
 
     @property
-    def integrated_path(self) -> Floats:
-        """Years, totals, lower and upper limits: the integrated fit, then the proposed harvest."""
-        fit = self.integrated
-        if fit is None:
-            return np.empty((4, 0))
-        path = np.array([self.herd.years[: len(fit.total)], fit.total, fit.lower, fit.upper])
-        if self.forecast:
-            ahead = self.forecast.proposed.future_range
-            path = np.hstack([path, [ahead.years, ahead.total, ahead.lower, ahead.upper]])
-        return path[:, : len(self.herd.years)]
+    def integrated_limits(self) -> Floats:
+        """Lower and upper, by year: the integrated fit's, then those under the proposal."""
+        fit, years = self.integrated, len(self.herd.years)
+        limits = [np.array([fit.lower, fit.upper])]
+        if self.integrated_forecast:
+            ahead = self.integrated_forecast.proposed.future_range
+            limits.append(np.array([ahead.lower, ahead.upper]))
+        return np.hstack([*limits, np.full((2, years), np.nan)])[:, :years]
 
     @property
-    def interval(self) -> tuple[float, float, float] | None:
+    def interval(self) -> tuple[float, float, float]:
         """The integrated estimate in the JCR year, with its 95% limits."""
         fit, row = self.integrated, self.herd.jcr_index
-        return None if fit is None else (fit.total[row], fit.lower[row], fit.upper[row])
+        return float(fit.total[row]), float(fit.lower[row]), float(fit.upper[row])
 
 
 def analyse_herd(
-    herd: Herd, scenarios: tuple[Scenario, ...] = (), quick: bool = False
+    herd: Herd,
+    scenarios: tuple[Scenario, ...] = (),
+    quick: bool = False,
+    earlier: tuple[PastJcr, HerdData] | None = None,
 ) -> HerdResult:
-    comparison = compare_models(herd)
-    named = herd.settings.reported_model
-    integrated = fit_integrated(herd) if named == INTEGRATED or not quick else None
-    reported: Estimate = comparison.fits.get(named or "", comparison.best)
-    if integrated and named == INTEGRATED:
-        reported = integrated
-    subject = direct.Subject(herd, comparison, reported, integrated)
-    results = [check(subject) for check in direct.CHECKS]
-    future = refits = None
-    if integrated and not quick:
-        future = forecast(integrated, scenarios)
-    if not quick and not herd.is_too_long_to_polish:
+    """`earlier` is the latest earlier JCR, with the whole table that it can be replayed on."""
+    comparison, integrated = compare_models(herd), fit_integrated(herd)
+    estimates: dict[str, Estimate] = {integrated.name: integrated, **comparison.fits}
+    reported = estimates.get(herd.settings.reported_model or "", comparison.best)
+    forecasts = refits = None
+    if not quick:
+        own = forecast(reported, integrated, scenarios)
+        forecasts = (
+            own,
+            own if reported is integrated else forecast(integrated, integrated, scenarios),
+        )
+    if not quick and (reported is integrated or not herd.is_too_long_to_polish):
         refits = run_refits(herd, reported)
-        results += [check(subject, refits) for check in stability.CHECKS]
-    checks = tuple(check for check in results if check)
-    warnings = [
-        *fit_warnings.about_reported(herd, reported),
-        *fit_warnings.about_models(herd, comparison),
-    ]
-    if integrated:
-        warnings += fit_warnings.about_uncertainty(integrated, future)
+    surveys = () if quick else survey_values(integrated)
+    subject = Subject(herd, reported, integrated, refits)
+    checks = tuple(filter(None, (check(subject) for check in CHECKS)))
+    future, integrated_future = forecasts or (None, None)
     return HerdResult(
         herd,
         comparison,
-        reported,
-        {name: table_notes(herd, fit) for name, fit in comparison.fits.items()},
         integrated,
+        reported,
+        recommend(reported, integrated, forecasts),
+        {name: table_notes(herd, fit) for name, fit in comparison.fits.items()},
         future,
+        integrated_future,
+        surveys,
         refits,
+        earlier and revision(*earlier, herd, estimates, reported.name),
         checks,
-        tally(herd, checks, quick),
-        tuple(warnings),
+        tally(checks, surveys, quick),
+        (
+            *fit_warnings.about_integrated(integrated),
+            *fit_warnings.about_reported(herd, reported),
+            *fit_warnings.about_models(herd, comparison),
+            *(fit_warnings.about_forecast(future) if future else ()),
+        ),
     )

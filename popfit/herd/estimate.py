@@ -18,6 +18,10 @@ class Estimate(ABC):
     rates: Rates
     # Per term of L, (field - model) / SE by year; NaN without a field figure.
     residuals: dict[str, Floats]
+    # The classified male ratio as a share of the true one.
+    males_seen: float
+    # What years beyond the arrays are given.
+    usual_survival: dict[AgeClass, float]
 
     @property
     @abstractmethod

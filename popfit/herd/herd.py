@@ -6,8 +6,8 @@ from functools import cached_property
 import numpy as np
 
 from popfit.basics.notices import refusal
-from popfit.herd.data import JUVENILES, MALES, HerdData
-from popfit.herd.projection import Hunt, Rates, Trajectory, project
+from popfit.herd.data import FEMALES, JUVENILES, MALES, HerdData
+from popfit.herd.projection import Hunt, Rates, Survivors, Trajectory, project
 from popfit.herd.settings import Settings
 from popfit.stats import Flags, Floats, Ints
 
@@ -43,6 +43,22 @@ class Herd:
     @property
     def jcr_index(self) -> int:
         return self.index(self.jcr_year)
+
+    @cached_property
+    def surveyed_years(self) -> int:
+        """The rows that are past. Later ones are proposals, even where averages are fitted."""
+        return int(max([self.jcr_index, 2, *np.flatnonzero(self.data.has_field_figure)])) + 1
+
+    @property
+    def last_surveyed_year(self) -> int:
+        return self.data.first_year + self.surveyed_years - 1
+
+    @cached_property
+    def least_posthunt(self) -> Floats:
+        """The animals counted or classified each year, less any that were shot after that."""
+        data = self.data
+        shot_since = self.kill.sum(axis=0) * data.species.classified_prehunt
+        return np.fmax(data.total_classified - shot_since, data.trend_count).clip(0)
 
     @cached_property
     def ratio_donors(self) -> dict[int, list[int]]:
@@ -116,13 +132,44 @@ class Herd:
         data = self.data
         return project(first_adults, rates, hunt, data.assumptions, data.species.classified_prehunt)
 
+    def project_from(
+        self, posthunt: Floats, rates: Rates, hunt: Hunt, survivors: Survivors | None = None
+    ) -> Trajectory:
+        """Row 0 is a herd that has been hunted already: `posthunt`, as class x set."""
+        ratio = np.broadcast_to(rates.juvenile_ratio, rates.adult_survival.shape).copy()
+        ratio[0] = 100 * posthunt[JUVENILES] / np.maximum(posthunt[FEMALES], 1e-9)
+        data, later = self.data, np.arange(len(ratio)) > 0
+        return project(
+            posthunt[MALES:],
+            replace(rates, juvenile_ratio=ratio),
+            Hunt(hunt.kill * later, np.where(later, hunt.rate, 0.0), 0, hunt.usual_juvenile_rate),
+            data.assumptions,
+            data.species.classified_prehunt,
+            survivors,
+        )
+
     def project_ahead(self, first_adults: Floats, rates: Rates) -> Trajectory:
-        """One parameter set through every year, at recent harvest rates where none is typed."""
-        typed_only = Hunt(self.kill, None, self.fit_years)
-        past = self.project(first_adults, rates, typed_only).only()
-        recent = self.recent_harvest_rates(past)[:, None]
-        hunt = replace(typed_only, rate=recent * self.at_recent_rates)
-        return self.project(first_adults, rates, hunt).only()
+        """One parameter set through every year, under the proposal."""
+        past = self.project(first_adults, rates, Hunt(self.kill, 0, self.fit_years)).only()
+        return self.project(
+            first_adults, rates, self.proposal(past, np.arange(len(self.years)))
+        ).only()
+
+    def proposal(self, past: Trajectory, rows: Ints) -> Hunt:
+        """The typed harvest, or else recent harvest rates. `rows` may run on past the data."""
+        recent, inside = self.recent_harvest_rates(past), rows.clip(max=len(self.years) - 1)
+        is_typed = ~self.at_recent_rates[inside] & (rows == inside)
+        return Hunt(
+            self.kill[:, inside] * is_typed,
+            np.where(is_typed, 0.0, recent[:, None]),
+            self.fit_years,
+            np.where(rows >= self.first_unclassified_row, recent[JUVENILES], np.nan),
+        )
+
+    @property
+    def first_unclassified_row(self) -> int:
+        """From here on the juvenile ratio is an expectation, and a juvenile harvest moves it."""
+        return max(self.fit_years, self.surveyed_years)
 
     @property
     def at_recent_rates(self) -> Flags:

@@ -27,6 +27,9 @@ class JcrEntries:
     prepared_by: str = ""
     agency: str = ""
     narrative: str = ""
+    # By model, what is typed under Notes on Summary.
+    model_notes: Mapping[str, str] = field(default_factory=dict)
+    cells: Mapping[str, str] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -77,15 +80,17 @@ def evaluate(result: HerdResult, entries: JcrEntries) -> Evaluation:
         np.array([entries.effort.get(key, {}).get(year, np.nan) for year in herd.years.tolist()])
         for key in ("hunters", "licenses", "days")
     )
+    # Success and effort per animal would state an assumed harvest as fact.
+    known = np.where(herd.harvest_typed | (np.arange(len(harvest)) != now), harvest, np.nan)
     rows = {
         "population": three(total),
         "harvest": three(harvest),
         "hunters": three(hunters),
-        "hunter_success": per(harvest, hunters),
+        "hunter_success": per(known, hunters),
         "licenses": three(licenses),
-        "license_success": per(harvest, licenses),
+        "license_success": per(known, licenses),
         "days": three(days),
-        "days_per_animal": per(days, harvest),
+        "days_per_animal": per(days, known),
         "male_ratio": surveyed(data.male_ratio.value, data.male_ratio_averaged),
         "juvenile_ratio": surveyed(data.juvenile_ratio.value, data.juvenile_ratio_averaged),
     }

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from popfit.herd.data import FEMALES, JUVENILES, MALES, Assumptions
-from popfit.stats import Floats
+from popfit.stats import Floats, Ints
 from popfit.stats.missing import share
 
 # Given the year and (males, females) with their survival, then the juveniles with their chance
@@ -26,6 +26,19 @@ class Rates:
     adult_survival: Floats
     juvenile_ratio: Floats
     male_coefficient: Floats | float = 1.0
+    # What movement, and anything else the rates leave out, multiplies next year's adults by.
+    # One number, or year x sex x set.
+    net_gain: Floats | float = 1.0
+
+    @property
+    def survival(self) -> tuple[Floats, Floats]:
+        return self.juvenile_survival, self.adult_survival
+
+    def of_rows(self, rows: Ints) -> "Rates":
+        """A copy."""
+        juvenile, adult, ratio = (rates[rows] for rates in (*self.survival, self.juvenile_ratio))
+        gain = self.net_gain[rows] if isinstance(self.net_gain, np.ndarray) else self.net_gain
+        return Rates(juvenile, adult, ratio, self.male_coefficient, gain)
 
 
 @dataclass(frozen=True)
@@ -34,11 +47,16 @@ class Hunt:
 
     From `proposed_from` on, a share `rate` of the prehunt class is killed as well, and no
     class loses more animals than it has. Earlier kills are history and are taken in full.
+
+    A posthunt juvenile ratio already reflects that year's juvenile kill. Where the ratio is only
+    expected, `usual_juvenile_rate` is the kill that it reflects, and a larger one lowers it.
+    That is NaN in a classified year.
     """
 
     kill: Floats
-    rate: Floats | None = None
+    rate: Floats | float = 0.0
     proposed_from: int | None = None
+    usual_juvenile_rate: Floats | None = None
 
 
 @dataclass(frozen=True)
@@ -104,7 +122,10 @@ def project(
     per_female = (rates.juvenile_ratio / 100).astype(dtype)
     kill = hunt.kill.T[:years, :, None].astype(dtype)
     proposed_from = years if hunt.proposed_from is None else hunt.proposed_from
-    rate = np.zeros((years, 3, 1)) if hunt.rate is None else hunt.rate.T[:years, :, None]
+    rate = (hunt.rate + np.zeros_like(hunt.kill)).T[:years, :, None]
+    usual = np.full(years, np.nan) if hunt.usual_juvenile_rate is None else hunt.usual_juvenile_rate
+    is_expected = (~np.isnan(usual[:years]) & (not classified_prehunt)).tolist()
+    gain = np.broadcast_to(rates.net_gain, staying.shape) if np.any(rates.net_gain != 1) else None
 
     prehunt, posthunt = np.empty((2, years, 3, sets), dtype)
     adults = first_adults if classified_prehunt else first_adults + kill[0, MALES:]
@@ -116,14 +137,20 @@ def project(
             np.subtract(before, kill[t], out=after)
         else:
             np.maximum(before * (1 - rate[t]) - kill[t], 0, out=after)
-        if not classified_prehunt:
+        if is_expected[t]:
+            before[JUVENILES] = after[FEMALES] * per_female[t] / max(1 - usual[t], 0.01)
+            left = before[JUVENILES] * (1 - rate[t, JUVENILES]) - kill[t, JUVENILES]
+            after[JUVENILES] = np.maximum(left, 0)
+        elif not classified_prehunt:
             np.multiply(after[FEMALES], per_female[t], out=after[JUVENILES])
         if survivors is None:
             adults = after[MALES:] * staying[t] + after[JUVENILES] * joining[t]
         else:
             adults = survivors(t, after[MALES:], staying[t], after[JUVENILES], joining[t])
+        if gain is not None:
+            adults = adults * gain[t]
     if not classified_prehunt:
-        # The posthunt ratio already reflects the juvenile kill, so prehunt is worked back.
         spared = np.maximum(1 - rate[:, JUVENILES], 0.01)
-        prehunt[:, JUVENILES] = (posthunt[:, JUVENILES] + kill[:, JUVENILES]) / spared
+        worked_back = (posthunt[:, JUVENILES] + kill[:, JUVENILES]) / spared
+        prehunt[:, JUVENILES] = np.where(np.c_[is_expected], prehunt[:, JUVENILES], worked_back)
     return Trajectory(prehunt.swapaxes(0, 1), posthunt.swapaxes(0, 1), classified_prehunt, summer)

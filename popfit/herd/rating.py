@@ -6,6 +6,7 @@ import numpy as np
 
 from popfit.basics.wording import counted
 from popfit.herd.analysis import HerdResult
+from popfit.herd.spreadsheet.misfit import TERMS
 
 
 @dataclass(frozen=True)
@@ -33,7 +34,7 @@ def rate_quality(result: HerdResult) -> Quality:
         (data.juvenile_survival.present & data.adult_survival.present)[:years][-10:].sum()
     )
     estimates = int(data.abundance.present.sum())
-    residuals = np.array(list(result.reported.residuals.values()))
+    residuals = np.array([result.reported.residuals[term] for term in TERMS])
     # The guide judges alignment by eye; these limits, in SEs, are ours.
     gap = float(np.sqrt(np.nanmean(residuals**2)))
     fit_text = f"typically {gap:.1f} SEs from the field data"

@@ -16,6 +16,11 @@ class RateLimits:
     year_bounds: Mapping[int, Bounds] = field(default_factory=dict)
     fixed: Mapping[int, float] = field(default_factory=dict)
 
+    @property
+    def by_year(self) -> dict[int, Bounds]:
+        """A fixed rate is a year whose bounds are equal."""
+        return {**self.year_bounds, **{year: (rate, rate) for year, rate in self.fixed.items()}}
+
     def over(self, general: "RateLimits") -> "RateLimits":
         return RateLimits(
             self.bounds or general.bounds,
@@ -65,6 +70,14 @@ class Prior:
 
 
 @dataclass(frozen=True)
+class TrendShare:
+    """The share of the posthunt herd that a trend count finds, on average."""
+
+    mean: float
+    sd: float
+
+
+@dataclass(frozen=True)
 class ForecastSettings:
     years: int = 2
     runs: int = 10_000
@@ -88,7 +101,11 @@ class Settings:
     transect_ends_year: bool = False
     leave_out_averaged: bool = False
     usually_classified: int | None = None
+    automatic_narrative: bool = True
     priors: Mapping[AgeClass, Prior] = field(default_factory=dict)
+    trend_share: TrendShare | None = None
+    # Each winter's first year. An empty tuple says that there were none.
+    severe_winters: tuple[int, ...] | None = None
     forecast: ForecastSettings = ForecastSettings()
 
     def limits_for(self, model: str) -> Limits:

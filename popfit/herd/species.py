@@ -33,7 +33,7 @@ class Species:
 DEER = Species(
     "deer",
     {
-        "juvenile": Survival((0.40, 0.90), 0.65, 0.65, 0.125, 0.13),
+        "juvenile": Survival((0.40, 0.90), 0.65, 0.65, 0.16, 0.13),
         "adult": Survival((0.70, 0.95), 0.80, 0.825, 0.06, 0.03),
     },
 )
@@ -41,7 +41,7 @@ PRONGHORN = replace(DEER, name="pronghorn", classified_prehunt=True, over_summer
 ELK = Species(
     "elk",
     {
-        "juvenile": Survival((0.50, 0.95), 0.86, 0.86, 0.075, 0.08),
+        "juvenile": Survival((0.50, 0.95), 0.86, 0.86, 0.12, 0.08),
         "adult": Survival((0.80, 0.98), 0.96, 0.915, 0.035, 0.02),
     },
     bull_adjustment=0.75,
@@ -50,7 +50,7 @@ SPECIES = {species.name: species for species in (DEER, ELK, PRONGHORN)}
 
 
 def other_species(name: str, bounds: dict[AgeClass, Bounds]) -> Species:
-    """Runs as deer. Like deer's, its priors span the bounds at two SDs either side."""
+    """Runs as deer. Its priors span the bounds at two SDs either side."""
     survival = {}
     for age, (low, high) in bounds.items():
         middle = (low + high) / 2

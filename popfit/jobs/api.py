@@ -20,7 +20,8 @@ PathName = str | PathLike[str]
 def read(path: PathName, **choices: Any) -> Inputs[Any]:
     """The workbook's inputs. Raises PopfitError, which lists every problem.
 
-    `choices` are `model`, `juvenile_bounds`, `adult_bounds`, `vary_juvenile` and `vary_adult`.
+    `choices` are `model`, `juvenile_bounds`, `adult_bounds`, `vary_juvenile`, `vary_adult`,
+    `trend_share` and `severe_winters`.
     """
     return read_inputs(Book.open(Path(path)), option_values.checked_choices(False, **choices))
 

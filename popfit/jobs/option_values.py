@@ -37,8 +37,24 @@ def bounds(pair: Pair) -> tuple[float, float]:
 def years(value: str | Sequence[int]) -> Years:
     from popfit.workbook.herd import setting_values
 
-    text = value if isinstance(value, str) else ",".join(map(str, value)) or "none"
-    return setting_values.varying_years(text)
+    return setting_values.varying_years(_as_list(value))
+
+
+def winters(value: str | Sequence[int | str]) -> tuple[int, ...]:
+    from popfit.workbook.herd import setting_values
+
+    return tuple(setting_values.severe_winters(_as_list(value)))
+
+
+def share_and_sd(pair: Pair) -> tuple[float, float]:
+    from popfit.workbook.herd import setting_values
+
+    share = setting_values.trend_share(" ± ".join(map(str, pair)))
+    return share.mean, share.sd
+
+
+def _as_list(value: str | Sequence[int | str]) -> str:
+    return value if isinstance(value, str) else ",".join(map(str, value)) or "none"
 
 
 def checked_choices(
@@ -49,6 +65,8 @@ def checked_choices(
     adult_bounds: Pair | None = None,
     vary_juvenile: str | Sequence[int] | None = None,
     vary_adult: str | Sequence[int] | None = None,
+    trend_share: Pair | None = None,
+    severe_winters: str | Sequence[int | str] | None = None,
 ) -> Choices:
     return Choices(
         quick,
@@ -57,4 +75,6 @@ def checked_choices(
         None if adult_bounds is None else bounds(adult_bounds),
         None if vary_juvenile is None else years(vary_juvenile),
         None if vary_adult is None else years(vary_adult),
+        None if trend_share is None else share_and_sd(trend_share),
+        None if severe_winters is None else winters(severe_winters),
     )

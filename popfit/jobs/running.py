@@ -1,10 +1,13 @@
 """Runs one workbook, from reading to the last file."""
 
 import hashlib
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from popfit.basics.files import side_copy
+from popfit.basics.notices import PopfitError
 from popfit.basics.options import Choices, Outputs
 from popfit.jobs.reading import read_inputs
 from popfit.jobs.reporting import write_report
@@ -41,11 +44,15 @@ def run_workbook(
     `stem` names the reports, and `name` the workbook in the output folder.
     """
     book = Book.open(path)
-    analysis = analyse_inputs(read_inputs(book, choices), choices.quick)
+    inputs, folder = read_inputs(book, choices), None if in_place else outputs.output_dir
+    elsewhere = folder and folder / (name or path.name)
+    if (copy := elsewhere or side_copy(path)).is_file():
+        with suppress(PopfitError):
+            inputs = inputs.method.recalling(inputs, Book.open(copy))
+    analysis = analyse_inputs(inputs, choices.quick)
     written, content = Written(), book.package.content
-    folder = None if in_place else outputs.output_dir
     with written.attempt():
-        content = write_back(path, book, analysis, folder and folder / (name or path.name), written)
+        content = write_back(path, book, analysis, elsewhere, written)
     # A report of data that the side copy has overtaken would look current.
     if all(problem.code != NEWER_COPY for problem in written.problems):
         write_report(path, analysis, outputs, written, stem)

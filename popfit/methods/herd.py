@@ -1,6 +1,7 @@
 """The four herd models."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 from popfit.basics.about import About
@@ -9,7 +10,7 @@ from popfit.basics.options import Choices
 from popfit.herd.analysis import HerdResult, analyse_herd
 from popfit.herd.species import SPECIES
 from popfit.herd.spreadsheet.models import INTEGRATED, MODELS
-from popfit.methods.method import Analysis, Method
+from popfit.methods.method import Analysis, Inputs, Method
 from popfit.presentation.document import Block, Document
 from popfit.presentation.herd import json_form, layouts
 from popfit.presentation.herd.view import HerdView, SettingUsed
@@ -17,9 +18,10 @@ from popfit.presentation.overviews import Overview
 from popfit.workbook.book import Book
 from popfit.workbook.herd.blank import draft_blank_herd
 from popfit.workbook.herd.headings import DATA_TABLE
+from popfit.workbook.herd.past_jcrs import carried_over, marks_of, read_past_jcrs
 from popfit.workbook.herd.reader import HerdInputs, read_herd
 from popfit.workbook.herd.result_tabs import draft_result_tabs, result_tab_names
-from popfit.workbook.herd.setting_list import name_of
+from popfit.workbook.herd.setting_list import name_of, winters_named
 from popfit.workbook.herd.setting_values import shown
 from popfit.workbook.herd.species_names import species_named
 from popfit.workbook.sheet import Sheet
@@ -33,7 +35,12 @@ HerdAnalysis = Analysis[HerdInputs, HerdResult]
 def _view(analysis: HerdAnalysis) -> HerdView:
     inputs = analysis.inputs
     settings = [
-        SettingUsed(name_of(setting_id), shown(given.value), given.source)
+        SettingUsed(
+            name_of(setting_id),
+            shown(given.value),
+            given.source,
+            winters_named(setting_id, given.value),
+        )
         for setting_id, given in inputs.data.settings.given.items()
     ]
     return HerdView(
@@ -57,10 +64,26 @@ class HerdMethod(Method[HerdInputs, HerdResult]):
         return inputs.about, inputs
 
     def content(self, data: HerdInputs) -> object:
-        return data.herd, data.scenarios, data.jcr
+        last = data.past_jcrs.before(data.herd.jcr_year)
+        return data.herd, data.scenarios, data.jcr, last and last.jcr
 
     def analyse(self, data: HerdInputs, quick: bool) -> HerdResult:
-        return analyse_herd(data.herd, data.scenarios, quick)
+        last = data.past_jcrs.before(data.herd.jcr_year)
+        return analyse_herd(
+            data.herd, data.scenarios, quick, (last.jcr, data.all_data) if last else None
+        )
+
+    def recalling(self, inputs: Inputs[HerdInputs], copy: Book) -> Inputs[HerdInputs]:
+        data, name = inputs.data, marks_of(inputs.about, inputs.data.jcr, 0)["herd"]
+        recalled = {
+            year: replace(record, row=None)
+            for year, record in read_past_jcrs(copy, Findings()).records.items()
+            if record.marks.get("herd", name) == name
+        }
+        past = replace(data.past_jcrs, records={**recalled, **data.past_jcrs.records})
+        more = carried_over(past, data.herd.jcr_year, inputs.about, data.jcr)
+        warnings = tuple(dict.fromkeys((*inputs.warnings, *more)))
+        return replace(inputs, data=replace(data, past_jcrs=past), warnings=warnings)
 
     def as_json(self, analysis: HerdAnalysis) -> dict[str, Any]:
         return json_form.as_json(_view(analysis))

@@ -60,7 +60,8 @@ class TabularMethod(Method[Data, Result]):
         if choices != Choices(choices.quick, choices.model):
             findings.warn(
                 "unused-option",
-                "Survival bounds and varying years are for herds, and are ignored here.",
+                "Options about survival, winters and trend counts are for herds, and are ignored "
+                "here.",
             )
         return max((tab.about for tab in opened), key=lambda about: bool(about.unit)), data
 
@@ -85,8 +86,8 @@ class TabularMethod(Method[Data, Result]):
         others = warning_list(analysis.warnings_beyond_verdict)
         sections = [
             Section("result", "", [input_box(inputs.about), Callout(verdict), *presented.main]),
-            Section("details", "Details", presented.details),
-            Section("record", "Record", [others, provenance(inputs.digest)]),
+            Section("details", "Details", presented.details, is_appendix=True),
+            Section("record", "Record", [others, provenance(inputs.digest)], is_appendix=True),
         ]
         return Document(self.title, heading(inputs.about, ""), sections)
 

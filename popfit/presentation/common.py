@@ -63,16 +63,16 @@ def model_comparison(
     """One row a model, with a method's own columns `before` and `after` those of the ranking."""
     names = list(ranking.ranks)
     width = 2 if any(len(name) > 10 for name in names) else 1
-    columns = [model_names(names, width), *before, *ranking_columns(ranking, criterion), *after]
+    columns = [_model_names(names, width), *before, *_ranking_columns(ranking, criterion), *after]
     marked = [row for row, name in enumerate(names) if name == reported]
     return Table("models", "Model comparison", columns, note, marked)
 
 
-def model_names(names: Sequence[str], width: int = 1) -> Column:
+def _model_names(names: Sequence[str], width: int = 1) -> Column:
     return text_column("Model", names, width)
 
 
-def ranking_columns(ranking: Ranking, criterion: str) -> list[Column]:
+def _ranking_columns(ranking: Ranking, criterion: str) -> list[Column]:
     ranks = ranking.ranks.values()
     decimals = TENTHS if criterion == "AICc" else HUNDREDTHS
     return [

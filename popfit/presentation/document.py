@@ -181,6 +181,7 @@ class Fact:
     value: Value
     form: Form = COUNT
     detail: str = ""
+    key: str = ""
 
     @property
     def text(self) -> str:

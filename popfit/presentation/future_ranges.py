@@ -6,12 +6,14 @@ from typing import Any
 import numpy as np
 
 from popfit.basics.wording import chance
-from popfit.presentation.document import Chart, Column, Series, Table, with_data
+from popfit.presentation.document import Chart, Column, Series, Table
 from popfit.presentation.formats import COUNT, PERCENT, YEAR, interval
 from popfit.stats.future_range import EXCEEDANCE, OBJECTIVE_BAND, FutureRange
 
 # How far a normal quartile lies towards the 95% limit. Used only to draw the fan's first point.
 _QUARTILE = 0.344
+# A column of chances that are all "under 1%" says nothing.
+_SLIGHT = 0.005
 _CHANCES = {
     "within_objective": "Within 20% of objective",
     "above_objective": "Above that",
@@ -59,8 +61,9 @@ def chance_columns(future_ranges: Sequence[FutureRange], rows: Any = slice(None)
             [getattr(future_range, name)[rows] for future_range in future_ranges]
         )
         words = [None if np.isnan(value) else _as_chance(float(value)) for value in values]
-        columns.append(Column(label, words, PERCENT, "Chance"))
-    return with_data(*columns)
+        if (values >= _SLIGHT).any():
+            columns.append(Column(label, words, PERCENT, "Chance"))
+    return columns
 
 
 def _as_chance(probability: float) -> float | str:

@@ -1,6 +1,6 @@
 """Summarises many simulated futures of one population."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -23,6 +23,17 @@ class FutureRange:
     below_objective: Floats
     under_threshold: Floats
     extinct: Floats
+
+    def centred_on(self, size: Floats, male_ratio: Floats) -> "FutureRange":
+        """With exactly these as the middle, in place of the runs' medians that lie near them."""
+        side = np.sign(np.array(EXCEEDANCE) - 50)[:, None]
+
+        def around(levels: Floats, middle: Floats) -> Floats:
+            return np.where(side * (middle - levels) > 0, levels, middle)
+
+        return replace(
+            self, size=around(self.size, size), male_ratio=around(self.male_ratio, male_ratio)
+        )
 
     def exceeded(self, percent: float) -> Floats:
         return self.size[EXCEEDANCE.index(percent)]

@@ -9,8 +9,9 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from popfit.workbook.book import Book
-from popfit.workbook.ownership import users_share
+from popfit.workbook.ownership import users_notes, users_share
 from popfit.workbook.package import serialise
+from popfit.workbook.writing.block_tabs import SUMMARY
 from popfit.workbook.writing.draft import add_hidden_names, defined_names
 
 _NAME = "popfit_origin"
@@ -38,7 +39,8 @@ def record_origin(copy: Book, original: str) -> None:
 
 def fingerprint(book: Book) -> str:
     tabs = (sorted(_work_on(book, tab)) for tab in book.sheet_names if users_share(book, tab))
-    return hashlib.sha256(repr(sorted(tabs)).encode()).hexdigest()[:16]
+    notes = sorted((label, cell.text) for label, cell in users_notes(book, SUMMARY).items())
+    return hashlib.sha256(repr([sorted(tabs), notes]).encode()).hexdigest()[:16]
 
 
 def _work_on(book: Book, tab: str) -> Iterator[str]:

@@ -20,6 +20,7 @@ import click
 PROJECT = Path(__file__).parents[2]
 COPY = PROJECT / "build" / "mutation"
 RESULTS = COPY.with_suffix(".json")
+_NOTICED = {"killed", "timeout", "segfault"}
 
 
 def _expose_properties(path):
@@ -50,9 +51,7 @@ def _copy_project(sources, tests):
         "pytest_add_cli_args_test_selection": tests,
         # These recase a message or put None for a value, which nearly always just crashes.
         "disable_mutation_types": ["string", "assignment", "argument.removal"],
-        # A process that has already typeset a PDF has threads, and its forks would hang.
-        "process_isolation": "forkserver",
-        "timeout_multiplier": 10,
+        "timeout_multiplier": 3,
         "use_git_change_detection": False,
     }
     lines = [f"{name} = {json.dumps(value)}" for name, value in settings.items()]
@@ -95,20 +94,21 @@ def main(sources, tests, sample, seed, survivors):
         results = json.loads(RESULTS.read_text("utf-8"))
     else:
         results = dict.fromkeys(random.Random(seed).sample(names, min(sample, len(names))))
-    tried = sorted(name for name, status in results.items() if status != "killed")
+    tried = sorted(name for name, status in results.items() if status not in _NOTICED)
     _run(tried)
     outcomes = _outcomes()
     if any(outcomes[name][1] == "not checked" for name in tried):
         sys.exit(f"mutmut stopped early. See {COPY / 'mutmut.log'}.")
     for name in tried:
         path, results[name] = outcomes[name]
-        if results[name] != "killed":
+        if results[name] not in _NOTICED:
             lines = get_diff_for_mutant(name, path=path).splitlines()[2:]
             changed = [line for line in lines if line.startswith(("+", "-"))]
             click.echo("\n".join([f"{name}: {results[name]}", *changed]))
     RESULTS.write_text(json.dumps(results), "utf-8")
     counts = Counter(results.values())
-    click.echo(f"Tried {len(results)} of {len(names)} mutants: {dict(counts)}")
+    noticed = sum(counts[status] for status in _NOTICED)
+    click.echo(f"Noticed {noticed} of {len(results)} tried, of {len(names)}: {dict(counts)}")
 
 
 if __name__ == "__main__":

@@ -17,17 +17,16 @@ from scipy.optimize import minimize
 
 import popfit
 from popfit.basics.options import Choices
-from popfit.herd.forecast.options import run_scenario
-from popfit.herd.forecast.scenarios import Scenario
-from popfit.herd.forecast.simulated_futures import draw_futures
+from popfit.herd.forecast.options import forecast
 from popfit.herd.herd import prepare
 from popfit.herd.integrated.fitting import fit_integrated
-from popfit.herd.settings import Settings
+from popfit.herd.settings import ForecastSettings, Settings
 from popfit.herd.spreadsheet.comparison import compare_models
 from popfit.jobs.reading import read_inputs
 from popfit.workbook.book import Book
 from popfit.workbook.writing.draft import Draft
 from popfit.workbook.writing.updating import updated
+from tests.support.field_herds import KINDS, field_herd
 from tests.support.herds import WIDE_BOUNDS, herd_data, piceance
 from tests.support.reference import MODELS, Reference
 from tests.support.samples import FOLDER, grouse_book
@@ -104,23 +103,17 @@ def fits(folder):
         ]
         plain, ours = np.median(pairs, axis=0)
         print(f"Four Piceance fits, {label} bounds: {ours:.3f} s, {plain / ours:.1f}x the baseline")
-    times = [
-        seconds(
-            partial(
-                fit_integrated, prepare(herd_data(simulate(seed, species, years, rich)), Settings())
-            ),
-            1,
+    for years in (20, 100):
+        sources = [field_herd(seed, kind, years) for seed in range(5) for kind in KINDS]
+        times = [
+            seconds(partial(fit_integrated, prepare(herd_data(s), Settings())), 1) for s in sources
+        ]
+        print(
+            f"Integrated fit, {years} years: median {np.median(times):.3f} s, longest "
+            f"{max(times):.3f} s"
         )
-        for seed, species in enumerate(("deer", "elk", "pronghorn"))
-        for years in (10, 20, 30, 45)
-        for rich in (False, True)
-    ]
-    print(
-        f"Integrated fit, 10-45 years: median {np.median(times):.3f} s, longest {max(times):.3f} s"
-    )
-    fit = fit_integrated(replace(herd, settings=WIDE_BOUNDS))
-    years = herd.last_fit_year + np.arange(11)
-    taken = seconds(lambda: run_scenario(draw_futures(fit, 11), Scenario(""), years))
+    fit = fit_integrated(replace(herd, settings=Settings(forecast=ForecastSettings(years=10))))
+    taken = seconds(partial(forecast, fit, fit)) / 2
     print(f"Forecast, 10,000 runs of ten years: {taken:.3f} s a scenario")
     grouse = popfit.read(saved(grouse_book("yes"), folder / "grouse.xlsx"))
     print(f"Eight grouse fits: {seconds(partial(popfit.analyse, grouse)):.2f} s")

@@ -24,7 +24,7 @@ PARTS = (
     "JCR Evaluation Form",
     "Charts",
     "Classification summary",
-    "Models",
+    "Model choice and rating",
     "Model quality",
     "Forecast",
     "Narrative",
@@ -76,7 +76,10 @@ def test_the_first_page_answers_the_manager_and_agrees_with_json_and_workbook(fu
     for text in (first, page_text(path.with_suffix(".html")), on_summary):
         assert all(f"{figure:,.0f}" in text for figure in figures)
         assert result["verdict"]["message"] in text
-    assert ("Change in posthunt population" in first, second.startswith("Charts")) == (True, True)
+    assert ("Change in posthunt population" in first, second.startswith("Narrative")) == (
+        True,
+        True,
+    )
 
 
 def test_the_evaluation_form_against_the_typed_figures(full):

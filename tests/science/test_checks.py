@@ -1,14 +1,20 @@
 """Each check passes on a sound herd, and fires on a herd with that fault."""
 
+from dataclasses import replace
 from functools import cache
 
 import pytest
 
 from popfit.herd.analysis import analyse_herd
+from popfit.herd.checks.check import Check
+from popfit.herd.checks.checklist import Subject, retrospective
+from popfit.herd.checks.refits import Peel, Refits
+from popfit.herd.checks.tally import tally
 from popfit.herd.herd import prepare
 from popfit.herd.rating import rate_quality
-from popfit.herd.settings import Limits, RateLimits, Settings
-from tests.support.herds import WIDE_BOUNDS, guide_example, herd_data, piceance
+from popfit.herd.settings import Settings
+from tests.support.field_herds import field_herd
+from tests.support.herds import KNOWN, guide_example, herd_data, steady_herd
 from tests.support.simulator import simulate
 
 
@@ -26,22 +32,8 @@ def example():
     return analysed(guide_example())
 
 
-@cache
-def hard_winters():
-    return analysed(piceance(), WIDE_BOUNDS)
-
-
 def too_short():
     return analysed(simulate(1, years=5), Settings(reported_model="TSJ,CA,MSC"))
-
-
-def biased_recent_surveys():
-    source = simulate(3, "elk", rich=True, gaps=0)
-    for row in source["rows"][:-1]:
-        row |= {"male_ratio": 100 * row["males"] / row["females"], "male_ratio_se": 1}
-    for row in source["rows"][-6:-1]:
-        row |= {"male_ratio": 2 * row["male_ratio"], "male_ratio_se": 8}
-    return analysed(source, Settings(reported_model="CJ,CA"))
 
 
 @cache
@@ -49,18 +41,15 @@ def other_model_named():
     return analysed(guide_example(), Settings(reported_model="TSJ,CA,MSC"))
 
 
-def known_start():
-    """With the start and the rates given, every extra animal wounded is missing for good."""
-    steady = {
-        "juveniles": 50,
-        "males": 50,
-        "females": 100,
-        "male_harvest": 136,
-        "female_harvest": 91,
-    }
-    rows = [{"year": year, **steady} for year in range(2000, 2020)]
-    limits = Limits(RateLimits((0.8, 0.8)), RateLimits((0.9, 0.9)), None, 500, 1000, 500, 1000)
-    return analysed({"species": "deer", "factor": 1, "rows": rows}, Settings(limits=limits))
+def crashed():
+    return analysed(field_herd(0, years=15, severe=0, die_off=(2, 0.7)))
+
+
+def mistyped_ratios():
+    source = simulate(3, "elk", rich=True, gaps=0)
+    for row in source["rows"][2:-1:4]:
+        row["males"] *= 4
+    return analysed(source)
 
 
 FAULTY = {
@@ -68,18 +57,11 @@ FAULTY = {
     "rate-on-bound": example,
     "size-not-pinned": example,
     "ratios-only": example,
-    "profile": example,
     "retrospective": example,
-    "bull-adjustment": example,
-    "concentrated-misfit": hard_winters,
-    "data-conflict": hard_winters,
-    "hindcast": hard_winters,
+    "data-conflict": mistyped_ratios,
     "over-parameterised": too_short,
-    "integrated-disagrees": other_model_named,
-    "models-disagree": other_model_named,
     "harvest-multiple": other_model_named,
-    "male-ratio-drift": biased_recent_surveys,
-    "wounding-loss": known_start,
+    "die-off": crashed,
 }
 
 
@@ -108,5 +90,65 @@ def test_the_guides_example_is_told_that_it_cannot_be_trusted_and_why():
     assert (verdict.level, round(example().size)) == ("unreliable", 401)
     assert "627 were counted" in verdict.reasons[0]
     assert "lower bound" in verdict.reasons[1] and "upper bound" in verdict.reasons[1]
-    assert "abundance estimate" in verdict.data_that_would_help
+    assert "abundance survey" in verdict.data_that_would_help
     assert rate_quality(example()).rating == "Poor"
+
+
+@pytest.mark.parametrize(
+    ("failures", "level"),
+    [
+        ((), "sound"),
+        ((False,), "caution"),
+        ((False,) * 4, "caution"),
+        ((False,) * 5, "unreliable"),
+        ((False, True), "unreliable"),
+    ],
+)
+def test_only_a_grave_failure_or_five_take_trust_away(failures, level):
+    checks = [Check("", "", False, 0, "", str(serious), "", serious) for serious in failures]
+    verdict = tally([*checks, Check("", "", True, 0, "", "", "", True)], (), quick=False)
+    assert (verdict.level, verdict.reasons[:1]) == (level, (str(any(failures)),) * bool(failures))
+
+
+@pytest.mark.parametrize(("then", "words"), [(1400, "30% higher"), (600, "10% lower")])
+def test_the_retrospective_says_which_way_earlier_estimates_ran(then, words):
+    refits = Refits((Peel(2018, then, 1000), Peel(2017, 1200, 1000)), {}, {})
+    check = retrospective(Subject(None, None, None, refits))
+    assert (words in check.message, check.passed) == (True, then == 600)
+
+
+def test_an_estimate_far_too_high_is_not_called_pinned_down():
+    source = steady_herd()
+    for row in source["rows"]:
+        row |= {"abundance": 1290, "abundance_se": 60}
+    result = analysed(source, KNOWN)
+    assert (round(result.size), outcomes(result)["size-not-pinned"]) == (2000, False)
+    assert (result.recommended.model, "above it, and in tests" in result.recommended.message) == (
+        "Integrated",
+        True,
+    )
+    assert (
+        "CJ,CA puts the herd at objective and calls for 91 females a year"
+        in result.recommended.disagreement
+    )
+
+
+@pytest.mark.parametrize(
+    ("counted", "reported", "recommended", "why"),
+    [
+        (False, "CJ,CA", "Integrated", "warns against choosing a model by AICc"),
+        (
+            True,
+            "CJ,CA",
+            "CJ,CA",
+            "CJ,CA estimate, 2,000, because it rests on survival or abundance",
+        ),
+        (True, "Integrated", "Integrated", "nearer the truth"),
+    ],
+)
+def test_the_recommendation(counted, reported, recommended, why):
+    source = steady_herd()
+    for row in source["rows"] * counted:
+        row |= {"abundance": 2000, "abundance_se": 60}
+    found = analysed(source, replace(KNOWN, reported_model=reported)).recommended
+    assert (found.model, why in found.message) == (recommended, True)

@@ -23,7 +23,7 @@ def run(
     rates = Rates(
         *(np.array(series, float)[:, None] for series in (juvenile, adult, ratio)), coefficient
     )
-    hunt = Hunt(np.array(kill, float), None, proposed_from)
+    hunt = Hunt(np.array(kill, float), 0, proposed_from)
     return project(
         np.array(adults, float)[:, None],
         rates,

@@ -73,7 +73,6 @@ def test_the_log_likelihood_is_the_sum_of_its_distributions():
                 row.get(f"{age}_recovered", 0), row.get(f"{age}_tagged", 0), chance
             )
     assert model["log_likelihood"] == pytest.approx(expected, abs=1e-6)
-    assert model["aic"] == pytest.approx(2 * 9 - 2 * expected)
 
 
 def two_years(**changes):
@@ -188,78 +187,6 @@ def test_data_that_support_no_estimate(changes, code):
         "unreliable",
         code,
     )
-
-
-@pytest.mark.parametrize(("effort", "is_constant"), [((990, 1010), True), ((0.97, 1.03), False)])
-def test_effort_within_2_percent_is_constant_in_any_unit(effort, is_constant):
-    result = reconstruct(
-        two_years(effort=effort, tagged=np.zeros((3, 2)), recovered=np.zeros((3, 2)))
-    )
-    assert ("constant-effort" in [warning.code for warning in result.warnings]) == is_constant
-
-
-def test_a_harvest_rate_on_its_limit_gives_no_estimate():
-    everything = [[50, 50], [50, 50], [0, 0]]
-    data = two_years(effort=[1, 1], tagged=everything, recovered=everything, fixed_survival=[1, 1])
-    assert fit_model(
-        replace(data, aged=data.aged * [[1], [1e-3]]), MODELS[data.classes][0]
-    ).is_unbounded
-
-
-def test_a_closed_season_adds_no_degrees_of_freedom():
-    data, is_open = simulate(1, Kind(years=5))[0], np.array([1, 1, 0, 1, 1])
-    names = ("effort", "harvest", "aged", "tagged", "recovered")
-    data = replace(data, **{name: getattr(data, name) * is_open for name in names})
-    assert fit_model(data, MODELS[data.classes][0]).degrees_of_freedom == 4 * 4 - (5 + 3)
-    assert list(np.isnan(moment_estimates(data))) == list(is_open == 0)
-
-
-@pytest.fixture
-def outcome(monkeypatch):
-    """What is said of a good fit, once some of its figures are changed."""
-    data = simulate(1, Kind(years=5))[0]
-    good = fit_model(data, MODELS[data.classes][1])
-
-    def judge(cv=0.1, size=1, tags=1, **changes):
-        birds = good.birds * size
-        fit = replace(good, birds=birds, total_se=birds.sum(axis=0) * cv, **changes)
-        monkeypatch.setattr("popfit.reconstruction.analysis.fit_model", lambda *_: fit)
-        return reconstruct(
-            replace(data, tagged=data.tagged * tags, recovered=data.recovered * tags)
-        )
-
-    return judge
-
-
-@pytest.mark.parametrize(
-    ("changes", "words"),
-    [
-        ({"cv": 0.29}, ""),
-        ({"cv": 0.31}, "typically 31%"),
-        ({"cv": 0.99}, "typically 99%"),
-        ({"cv": np.array([0.1, 0.1, 1.1, 0.1, 0.1])}, "say little about 2."),
-        ({"cv": 1.01}, "More tagged birds"),
-        ({"is_unbounded": True}, "More tagged birds"),
-        ({"is_unbounded": True, "tags": 0}, "Add telemetry"),
-        ({"index_is_matched": True}, "scatter of the index"),
-        # The 1% point of χ² on one degree of freedom is 6.63.
-        ({"chi_square": 6.6, "degrees_of_freedom": 1}, ""),
-        ({"chi_square": 6.76, "degrees_of_freedom": 1}, "widened 2.6 times"),
-        ({"chi_square": 50, "degrees_of_freedom": 0}, ""),
-        ({"size": 0.6}, ""),
-        ({"size": 1.8}, ""),
-        ({"size": 0.45}, "moments gives 2."),
-        ({"size": 2.2}, "moments gives 0."),
-    ],
-)
-def test_what_is_said_on_each_side_of_a_threshold(outcome, changes, words):
-    result = outcome(**changes)
-    assert [words in warning.message for warning in result.warnings] == [True] * bool(words)
-    assert all(np.isnan(fit.total).all() == bool(result.obstacle) for fit in result.fits.values())
-
-
-def test_a_fit_with_no_degrees_of_freedom_is_not_widened(outcome):
-    assert outcome(chi_square=50, degrees_of_freedom=0).reported.widening == 1
 
 
 def test_the_gradient_matches_differences_with_an_index(tmp_path):

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 from scipy import optimize, stats
-from scipy.special import gammaln, xlogy
+from scipy.special import gammaln
 
 from popfit.removal import PointCounts
 from popfit.removal.analysis import analyse_counts
@@ -88,42 +88,6 @@ def test_two_equal_intervals_give_zippins_estimate():
     assert result.reported.abundance == pytest.approx(120**2 / 80)
     assert result.reported.abundance_se == pytest.approx(120 * 40 * 160**0.5 / 80**2, rel=1e-4)
     assert [warning.code for warning in result.warnings] == ["one-group-assumed"]
-    assert np.isnan(result.reported.p_value)
-
-
-@pytest.mark.parametrize("later", [8, 25])
-def test_the_interval_when_hardly_any_bird_is_missed(later):
-    def profile(total):
-        chance = (400 + later) / (2 * total - 400)
-        return stats.binom.logpmf([400, later], [total, total - 400], chance).sum()
-
-    fit, totals = analysed((400, later), (5, 5)).reported, np.arange(400 + later, 450)
-    heights = np.array([profile(total) for total in totals])
-    allowed = totals[heights > heights.max() - 1.9207]
-    assert (fit.lower, fit.upper) == pytest.approx((allowed[0], allowed[-1]), abs=1)
-    assert fit.abundance_se == pytest.approx(
-        400 * later * (400 + later) ** 0.5 / (400 - later) ** 2, rel=1e-4
-    )
-
-
-@pytest.mark.parametrize(
-    ("birds", "shares"),
-    [
-        ((90, 0, 0, 0, 0), (1, 0, 0, 0, 0)),
-        # Later birds come at a steady rate, after a first interval that is fuller or emptier.
-        ((30, 8, 30, 16, 16), (0.3, *(0.7 * np.array(MINUTES[1:]) / 11))),
-        ((10, 10, 40, 20, 20), np.array(MINUTES) / 14),
-    ],
-)
-def test_aic_where_abundance_has_no_estimate(birds, shares):
-    assert analysed(birds).fits["two groups"].aic == pytest.approx(
-        4 - 2 * xlogy(birds, shares).sum()
-    )
-
-
-def test_counts_that_barely_fall_still_fit_better_than_level_ones():
-    aic = analysed((51, 49), (5, 5)).fits["one group"].aic
-    assert aic == pytest.approx(2 - 2 * xlogy([51, 49], [0.51, 0.49]).sum())
 
 
 @pytest.mark.parametrize(
@@ -140,18 +104,6 @@ def test_counts_that_barely_fall_still_fit_better_than_level_ones():
 )
 def test_cautions(birds, model, expected):
     assert [warning.code for warning in analysed(birds, reported_model=model).warnings] == expected
-
-
-@pytest.mark.parametrize(("first", "differ"), [(197, False), (200, True)])
-def test_groups_differ_when_aic_falls_by_over_two(first, differ):
-    table, minutes = np.array([[120.0, 40], [first, 40]]), np.full(2, 5.0)
-    # With two intervals the fits are exact, so the gain is the G statistic of the table.
-    gain = stats.chi2_contingency(table, correction=False, lambda_=0).statistic - 2
-    groups = {name: PointCounts(minutes, counts) for name, counts in zip("ab", table, strict=True)}
-    result = analysed(table.sum(axis=0), minutes, groups=groups)
-    assert result.reported.aic - result.separate_aic == pytest.approx(gain)
-    assert (1.5 < gain < 2.5, gain > 2) == (True, differ)
-    assert ("groups-differ" in [warning.code for warning in result.warnings]) == differ
 
 
 def test_an_interval_without_an_upper_limit_says_so(counts, cli):

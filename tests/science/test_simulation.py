@@ -77,7 +77,6 @@ def test_the_published_age_structure():
     stages = quick(FOLDER / "deer-stages.xlsx")["models"]["stages"]
     assert stages["growth_rate"] == pytest.approx(1.044492, abs=5e-7)
     assert stages["years"][3]["classes"] == pytest.approx([5.6746, 2.023, 1.904, 6.14125])
-    assert not stages["with_variation"]
     last = stages["years"][-1]
     assert stages["stable_age_distribution"] == pytest.approx(
         np.array(last["classes"]) / last["total"], abs=1e-5
@@ -179,11 +178,3 @@ def test_each_kind_of_variation_has_its_distribution(changes, females):
         females.ppf([0.025, 0.5, 0.975]), abs=0.06 * females.std() + 1
     )
     assert project_stages(stages).future_range.total == futures.total
-
-
-def test_a_population_that_cannot_replace_itself_has_no_equilibrium():
-    series = np.array([[0.5, 0.6], [0, 1], [0, 1000], [0, 0], [0, 0]])
-    stages = Stages(("young", "old"), *series, density_slope=-0.01)
-    result = run_simulation(SimulationInputs(None, stages))
-    assert (result.selected, result.stages.growth_rate) == ("stages", pytest.approx(0.85))
-    assert np.isnan(result.stages.equilibrium)

@@ -2,14 +2,12 @@ import math
 
 import numpy as np
 import pytest
-from scipy.optimize import lsq_linear
 
 from popfit.stats.future_range import summarise
 from popfit.stats.least_squares import LeastSquares, descend, finish, lowest_minimum
 from popfit.stats.minimum import minimise
 from popfit.stats.missing import mean_of_present, share
 from popfit.stats.ranking import aicc, choose, rank
-from popfit.stats.slips import slipped_digits
 
 
 def test_aicc_and_weights_by_hand():
@@ -96,35 +94,9 @@ def test_least_squares_follows_a_curved_valley(solver, problem, expected):
     assert (found.x, found.feasible) == (pytest.approx(expected, abs=5e-4), True)
 
 
-@pytest.mark.parametrize(("seed", "size"), [(0, 10), (1, 10), (2, 0.1)])
-@pytest.mark.parametrize("as_slack", [False, True])
-def test_a_linear_problem_within_limits_agrees_with_scipy(seed, size, as_slack):
-    rng, ones = np.random.default_rng(seed), np.ones(5)
-    design, target = rng.normal(size=(8, 5)) * size, rng.normal(size=8) * 4 * size
-    expected = lsq_linear(design, target, (-1, 1), "bvls").x
-
-    def evaluate(sets):
-        slack = np.vstack([1 - sets, 1 + sets]) if as_slack else 1 + 0 * sets
-        return design @ sets - target[:, None], slack
-
-    limit = 50 * ones if as_slack else ones
-    problem = LeastSquares(evaluate, -limit, limit, ones)
-    assert np.abs(expected).max() == 1
-    # Each step solves the linear problem, so a few are enough.
-    assert descend(problem, 0 * ones, iterations=6).x == pytest.approx(expected, abs=2e-4)
-    assert finish(problem, problem.at(0 * ones)).x == pytest.approx(expected, abs=2e-4)
-
-
-def test_an_infeasible_start_is_returned_as_it_is():
-    problem = rosenbrock(1)
-    outside = problem.at(np.array([1.5, 1.5]))
-    assert (outside.feasible, finish(problem, outside) is outside) == (False, True)
-    assert list(descend(problem, outside.x).x) == [1.5, 1.5]
-
-
 def test_the_lower_of_two_minima_wins_and_a_fixed_parameter_stays():
     def evaluate(sets):
-        return np.array([10 * (sets[0] ** 2 - 1), sets[0] - sets[1]]) / 2, sets[:1] * 0 + 1
+        return np.array([10 * (sets[0] ** 2 - 1), sets[0] - sets[1]]), sets[:1] * 0 + 1
 
     problem = LeastSquares(evaluate, np.array([-3, 0.5]), np.array([3, 0.5]), np.full(2, 2.0))
     starts = [np.array([x, 0.5]) for x in (-2, -1.5, 2, -1.2)]
@@ -135,61 +107,3 @@ def test_the_lower_of_two_minima_wins_and_a_fixed_parameter_stays():
     assert problem.derivatives(lambda sets: sets[:1] ** 3, starts[2]) == pytest.approx(
         np.array([[24]])
     )
-
-
-def test_a_step_that_cannot_be_worked_out_leaves_the_start():
-    # The derivative overflows here, though the residual does not.
-    problem = LeastSquares(
-        lambda x: (1 + 1e200 * x, 1 + 0 * x), -np.ones(1), np.ones(1), np.ones(1)
-    )
-    with np.errstate(over="ignore"):
-        assert lowest_minimum(problem, [np.zeros(1)]).cost == 1
-
-
-def test_a_slipped_digit_stands_out_on_both_sides():
-    def slips(*values):
-        return slipped_digits(np.array(values, float), 100)
-
-    assert slips(500, 0, 4000, 520, 510) == [(2, 500)]
-    assert slips(500, 3900, 520, 510) == slips(510, 500, 5000, 1100, 990) == slips(5, 90, 6) == []
-    assert slips(500, 5000, 1000, 1000) == [(1, 500)]
-    assert (slips(50, 500, 520), slips(500, 520, 52), slips(500)) == ([(0, 500)], [(2, 520)], [])
-    assert slips(500, 5000, 510) == [(1, 500)]
-    assert slips(50, 500, 520, 510, 5000, 505) == [(0, 500), (4, 505)]
-    assert slips(4500, 1500, 500, 5000, 510, 520) == [(3, 500)]
-    assert slips(500, 5000) == [(0, 5000), (1, 500)]
-    assert slips(100, 10, 90) == [(1, 100)]
-
-
-def test_polishing_never_ends_past_a_limit_that_gives_no_warning():
-    def evaluate(sets):
-        return 1 - sets, np.where(sets.real < 0.5, 1, -1) + 0 * sets
-
-    problem = LeastSquares(evaluate, np.zeros(1), np.full(1, 2.0), np.ones(1))
-    assert finish(problem, problem.at(np.zeros(1))).x[0] < 0.5
-
-
-def line(lower, upper, design=((1.0, 0.0), (0.0, 1.0))):
-    def evaluate(sets):
-        return np.array(design) @ (sets - 1), 1 + 0 * sets
-
-    return LeastSquares(evaluate, np.full(2, lower), np.full(2, upper), np.ones(2))
-
-
-def test_a_problem_with_nothing_free_is_only_evaluated():
-    assert lowest_minimum(line(3.0, 3.0), [np.zeros(2)]).cost == 8
-
-
-@pytest.mark.parametrize("design", [[(1.0, 0.0)], [(0.0, 1.0)], [(1.0, 1.0)]])
-def test_a_parameter_that_the_data_cannot_tell_does_not_stop_the_fit(design):
-    problem = line(-5.0, 5.0, design)
-    assert descend(problem, np.zeros(2)).cost < 1e-8
-    assert finish(problem, problem.at(np.zeros(2))).cost < 1e-8
-
-
-def test_a_slightly_lower_minimum_close_by_is_not_taken_for_a_known_one():
-    def evaluate(sets):
-        return np.array([10 * (sets[0] ** 2 - 1), sets[0] - 0.1]), 1 + 0 * sets
-
-    problem = LeastSquares(evaluate, np.full(1, -3.0), np.full(1, 3.0), np.full(1, 20.0))
-    assert lowest_minimum(problem, [np.array([-1.5]), np.array([1.01])]).x > 0

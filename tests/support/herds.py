@@ -86,3 +86,20 @@ def herd_data(herd):
         juvenile_ratio_averaged=column("averaged") == 1,
         male_ratio_averaged=column("averaged") == 1,
     )
+
+
+# With these, CJ,CA has nothing to fit: it starts at 500 males and 1,000 females, and survival is
+# 0.8 for juveniles and 0.9 for adults.
+KNOWN = Settings(
+    reported_model="CJ,CA",
+    limits=Limits(RateLimits((0.8, 0.8)), RateLimits((0.9, 0.9)), None, 500, 1000, 500, 1000),
+)
+
+
+def steady_herd(*proposals, objective=2000):
+    """2,000 deer a year through 2019 under KNOWN, with 650 males and 1,100 females prehunt."""
+    counts = {"juveniles": 50, "males": 50, "females": 100, "objective": objective}
+    harvest = {"male_harvest": 150 / 1.1, "female_harvest": 100 / 1.1}
+    rows = [{"year": year, **counts, **harvest} for year in range(2000, 2020)]
+    rows += [{"year": year, **row} for year, row in enumerate(proposals, 2020)]
+    return {"species": "deer", "factor": 1, "rows": rows}

@@ -47,7 +47,26 @@ def set_up_pronghorn():
     return book
 
 
+def elk_without_the_latest_harvest():
+    herd = simulate(4, "elk", 12, rich=True)
+    herd["rows"][-1:] = [
+        {"year": 2002, "juvenile_ratio": 40},
+        {"year": 2003, "juvenile_harvest": 300},
+    ]
+    return herd_book(herd, settings={"Reported model": "Integrated"})
+
+
+def pronghorn_with_a_blue_row():
+    herd = simulate(5, "pronghorn", 12)
+    book = herd_book(herd, settings={"Reported model": "Integrated"})
+    for column in "BEF":
+        book["DataInput"][f"{column}23"] = f"=AVERAGE({column}18:{column}22)"
+    return book
+
+
 BOOKS = {
+    "no-harvest": elk_without_the_latest_harvest,
+    "blue-row": pronghorn_with_a_blue_row,
     "deer": lambda: herd_book(piceance(), settings=WIDE),
     "elk": lambda: herd_book(guide_example()),
     "pronghorn": lambda: herd_book(simulate(1, "pronghorn", 14, rich=True)),
@@ -85,7 +104,11 @@ def test_every_stored_value_is_what_libreoffice_calculates(runs, name):
             ours, theirs = (
                 book[sheet.title][cell.coordinate].value for book in (stored, recalculated)
             )
-            expected = pytest.approx(theirs, rel=1e-9, abs=1e-6) if theirs is not None else None
+            expected = (
+                pytest.approx(theirs, rel=1e-9, abs=1e-6)
+                if isinstance(theirs, int | float)
+                else theirs
+            )
             assert ours == expected, (sheet.title, cell.coordinate, cell.value)
             assert not str(ours).startswith("#")
             compared += 1
@@ -142,3 +165,13 @@ def test_a_workbook_resaved_by_libreoffice_gives_the_same_numbers_in_place(
     assert second["jcr"]["population"] == pytest.approx(first["jcr"]["population"], rel=1e-6)
     assert (second["warnings"], second["input_hash"]) == (first["warnings"], first["input_hash"])
     assert [file.name for file in resaved.parent.glob("*.xlsx")] == ["herd.xlsx"]
+
+
+def test_solver_is_given_no_more_constrained_cells_than_it_takes(tmp_path):
+    path = saved(herd_book(simulate(1, years=45, rich=True)), tmp_path / "a.xlsx")
+    popfit.run(path, report="none", quick=True)
+    sheet = openpyxl.load_workbook(path)["CJ, CA"]
+    sides = [name.value for key, name in sheet.defined_names.items() if "solver_lhs" in key]
+    areas = [openpyxl.worksheet.cell_range.CellRange(side) for side in sides]
+    assert sum(len(list(area.cells)) for area in areas) == 11
+    assert sheet[areas[-1].coord][0][1].value == "=MIN(AE10:AE54)"

@@ -83,6 +83,10 @@ def test_everything_of_the_users_survives_byte_for_byte(tmp_path, cli, name):
     first = parts_of(path)
     assert cli("run", path, *QUICK).status == 0
     after = parts_of(path)
+    # The workbook now opens on Summary, so the tab that it opened on is no longer selected.
+    before["xl/worksheets/sheet1.xml"] = before["xl/worksheets/sheet1.xml"].replace(
+        b' tabSelected="1"', b""
+    )
     assert {part for part in before if after[part] != before[part]} == REWRITTEN
     assert (len(after), after["xl/styles.xml"]) == (len(first), first["xl/styles.xml"])
     assert_well_formed(after)
@@ -263,7 +267,7 @@ def test_a_format_1_workbook_opens_whole(tmp_path, cli):
     assert result["forecast"]["scenarios"][-1]["name"] == "More does"
     assert result["jcr"]["evaluation"]["hunters"]["jcr_year"] == 5000
     assert (openpyxl.load_workbook(path).sheetnames, notes_cell(path).value) == (
-        tabs,
+        [*tabs, "Integrated", "Past JCRs"],
         "A note to keep",
     )
     assert not path.with_name("herd.popfit.xlsx").exists()

@@ -224,3 +224,9 @@ def test_a_wildcard_takes_each_herd_once(pair, sample, capsys):
     assert taken(copy, path, orphan, lock) == (copy, orphan)
     assert f"Skipped {path}, which is the same herd" in capsys.readouterr().err
     assert taken(path) == (path,) and "has work that" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize("command", [("check",), ("run", *QUICK), ("report", *QUICK)])
+def test_every_command_takes_a_herd_once(pair, sample, cli, command):
+    ran = cli(*command, *pair, sample(to="~$herd.xlsx"), "--json")
+    assert (ran.status, ran.json["method"]) == (0, "removal")

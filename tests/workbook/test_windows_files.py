@@ -147,3 +147,16 @@ def test_a_word_report_is_backed_up_only_once_somebody_has_saved_it(tmp_path):
     theirs = path.read_bytes()
     save_report(path, made.getvalue())
     assert contents(tmp_path / "popfit-backups") == [theirs]
+
+
+def test_a_workbook_held_for_a_moment_is_read(sample, cli, monkeypatch):
+    path = sample("point-counts")
+    refused = hold(monkeypatch, 1.9, lambda _, file: file == str(path))
+    assert cli("check", path).status == 0 and refused["open"]
+
+
+@posix_only
+def test_a_workbook_too_deep_to_open_is_called_that(tmp_path, sample, cli, monkeypatch):
+    path = sample("point-counts", path_of(tmp_path, 260, "herd.xlsx"))
+    limit_paths(monkeypatch)
+    assert "its path is too long (260 characters" in cli("check", path).out

@@ -5,11 +5,11 @@ from collections.abc import Iterator
 import numpy as np
 
 from popfit.basics.notices import Notice
-from popfit.basics.wording import chance, listed, year_list
+from popfit.basics.wording import chance, listed, winter, year_list
 from popfit.herd.checks.table_notes import vanishing_class
 from popfit.herd.data import CLASS_NAMES, FEMALES, JUVENILES
 from popfit.herd.estimate import Estimate
-from popfit.herd.forecast.options import MOST_JUVENILES_PER_FEMALE, Forecast
+from popfit.herd.forecast.options import Forecast
 from popfit.herd.herd import Herd
 from popfit.herd.integrated.fitting import Integrated
 from popfit.herd.spreadsheet import varying_years
@@ -66,7 +66,9 @@ def about_reported(herd: Herd, reported: Estimate) -> Iterator[Notice]:
         yield Notice("class-vanishes", f"In {reported.name}, {empty}. Check that year's harvest.")
     available = reported.trajectory.prehunt.copy()
     if not herd.data.species.classified_prehunt:
-        available[JUVENILES] = MOST_JUVENILES_PER_FEMALE * available[FEMALES]
+        # These are worked back from the kill, but no female has more than twins.
+        past = slice(herd.first_unclassified_row)
+        available[JUVENILES, past] = 2 * available[FEMALES, past]
     for animal_class, row in np.argwhere(herd.kill > available + 1e-6):
         name, year = CLASS_NAMES[animal_class], herd.years[row]
         yield Notice(
@@ -78,21 +80,37 @@ def about_reported(herd: Herd, reported: Estimate) -> Iterator[Notice]:
         )
 
 
-def about_uncertainty(integrated: Integrated, forecast: Forecast | None) -> Iterator[Notice]:
-    if integrated.priors_set_the_size:
+def about_integrated(fit: Integrated) -> Iterator[Notice]:
+    if fit.die_off:
+        named = winter(fit.die_off)
+        yield Notice(
+            "die-off",
+            f"The data suggest a die-off in the winter of {named}. If the herd crashed, type "
+            f"{named} under 'Severe winters' on the Settings tab (or add --severe-winters {named}) "
+            "and report the Integrated model, the only one that uses it. If fewer licenses explain "
+            "it, type none there. Until then the integrated interval allows for both.",
+            fit.herd.data.cell("year", fit.die_off),
+        )
+    if fit.priors_set_the_size:
+        has_counts = (fit.herd.data.trend_count > 0).any()
         yield Notice(
             "priors-set-size",
-            "In the integrated model the assumed survival rates (the priors) largely set the herd "
-            "size. If this herd's rates are unusual, the interval will miss.",
+            "With no abundance estimate, the integrated model's herd size leans on the survival "
+            "and surveys that are usual for the species. If this herd is unusual, the interval "
+            "can miss."
+            + " Stating 'Share seen on trend counts' on the Settings tab would fix the scale."
+            * bool(has_counts),
         )
-    for scenario in forecast.scenarios if forecast else ():
-        short = np.argwhere(scenario.shortfall.T >= _NOTABLE_SHORTFALL)
-        if len(short):
-            column, animal_class = short[0]
-            year = scenario.future_range.years[column]
+
+
+def about_forecast(forecast: Forecast) -> Iterator[Notice]:
+    for scenario in forecast.scenarios:
+        missing = scenario.missing * (scenario.shortfall >= _NOTABLE_SHORTFALL)
+        # Later shortfalls follow from the first year's, so name the worst of that year.
+        for column in np.flatnonzero(missing.any(axis=0))[:1]:
+            worst, year = missing[:, column].argmax(), scenario.future_range.years[column]
             yield Notice(
                 "harvest-exceeds-herd",
-                f"{scenario.name}: the chance that the {year} harvest of "
-                f"{CLASS_NAMES[animal_class]} is more than the herd holds is "
-                f"{chance(scenario.shortfall[animal_class, column])}.",
+                f"{scenario.name}: the chance that the {year} harvest of {CLASS_NAMES[worst]} is "
+                f"more than the herd holds is {chance(scenario.shortfall[worst, column])}.",
             )

@@ -10,7 +10,7 @@ from popfit.herd.checks.unlikely_figures import unlikely_figures
 from popfit.herd.data import CLASS_NAMES, FEMALES, MALES
 from popfit.herd.herd import Herd
 from popfit.herd.species import AGE_CLASSES
-from popfit.herd.spreadsheet.models import MODELS
+from popfit.herd.spreadsheet.models import INTEGRATED, MODELS
 from popfit.stats import Floats
 from popfit.stats.slips import SMALL_COUNT, slipped_digits
 
@@ -19,7 +19,11 @@ def input_warnings(herd: Herd) -> list[Notice]:
     jumps = list(_jumps(herd))
     named = {jump.cell for jump in jumps}
     unlikely = [notice for notice in unlikely_figures(herd.data) if notice.cell not in named]
-    return [*_filled_in(herd), *_missing_harvest(herd), *jumps, *unlikely, *_outside_bounds(herd)]
+    found = [*_missing_harvest(herd), *jumps, *unlikely]
+    if herd.settings.reported_model == INTEGRATED:
+        return found
+    # These are about what only the four spreadsheet models do.
+    return [*_filled_in(herd), *found, *_outside_bounds(herd)]
 
 
 def _filled_in(herd: Herd) -> Iterator[Notice]:
@@ -36,8 +40,9 @@ def _filled_in(herd: Herd) -> Iterator[Notice]:
     if len(averaged):
         yield Notice(
             "averaged-ratios",
-            f"The male ratios of {year_list(averaged)} are marked as averages (an AVERAGE "
-            "formula, or a yellow or blue fill). The four models fit them as data; a setting "
+            f"The male ratios of {year_list(averaged)} are taken as averages (an AVERAGE "
+            "formula, a yellow or blue fill, or the mean of earlier years). The four models fit "
+            "them as data; a setting "
             "leaves them out.",
             data.cell("male_ratio", averaged[0]),
         )
@@ -46,6 +51,15 @@ def _filled_in(herd: Herd) -> Iterator[Notice]:
 def _missing_harvest(herd: Herd) -> Iterator[Notice]:
     data = herd.data
     unhunted = herd.years[: herd.fit_years][~herd.kill[:, : herd.fit_years].any(axis=0)]
+    if not herd.harvest_typed[herd.jcr_index]:
+        unhunted = unhunted[unhunted != herd.jcr_year]
+        assumed = "five-year mean harvest rates" if herd.at_recent_rates[herd.jcr_index] else "none"
+        yield Notice(
+            "no-harvest",
+            f"No harvest is typed for {herd.jcr_year}, the JCR year, so every model assumes "
+            f"{assumed}. Enter the harvest, or 0 if there was no season.",
+            data.cell("males_harvest", herd.jcr_year),
+        )
     if len(unhunted):
         yield Notice(
             "no-harvest",
@@ -101,7 +115,8 @@ def _outside_bounds(herd: Herd) -> Iterator[Notice]:
                 yield Notice(
                     "outside-bounds",
                     f"{age.capitalize()} survival in {year} ({rate:.2f}) is outside the bounds "
-                    f"({low:.2f} to {high:.2f}), so no model can match it. If it is right, widen "
+                    f"({low:.2f} to {high:.2f}), so the four models can't match it. If it is "
+                    "right, widen "
                     "the bounds on the Settings tab.",
                     data.cell(f"{age}_survival", year),
                 )

@@ -1,4 +1,4 @@
-"""Refits of the reported model to changed data or assumptions, for the checks to judge."""
+"""Refits of the reported model, to show how much it depends on its data and assumptions."""
 
 from dataclasses import dataclass, replace
 
@@ -9,34 +9,25 @@ from popfit.herd.data import Assumptions, HerdData
 from popfit.herd.estimate import Estimate
 from popfit.herd.herd import Herd
 from popfit.herd.integrated.fitting import fit_integrated
-from popfit.herd.spreadsheet.criterion import Criterion
 from popfit.herd.spreadsheet.fitting import Fit, fit_model
-from popfit.stats import Z95, Floats
-from popfit.stats.least_squares import descend
 
 _MOST_PEELS = 5
 _LEAST_YEARS_LEFT = 5
-_PROFILE_FACTORS = (1.05, 1.12, 1.25, 1.5, 2.0, 3.0, 5.0)
 _WOUNDING_CHANGE = 0.10
 BULL_ADJUSTMENTS = (0.6, 0.7, 0.8, 0.9, 1.0)
 
 
 @dataclass(frozen=True)
 class Peel:
-    """The fit as it would have stood with field data only through `year`."""
+    """That year's herd as estimated with field data only through then, and as it is now."""
 
     year: int
-    estimate: Estimate
+    then: float
+    now: float
 
-
-@dataclass(frozen=True)
-class Profile:
-    """L against the latest herd size. An end the data don't set is 0 or infinity."""
-
-    sizes: Floats
-    lack_of_fit: Floats
-    lower: float
-    upper: float
+    @property
+    def difference(self) -> float:
+        return self.then / max(self.now, 1e-9) - 1
 
 
 @dataclass(frozen=True)
@@ -44,7 +35,6 @@ class Refits:
     """The dictionaries give the JCR year's herd under each changed assumption."""
 
     peels: tuple[Peel, ...]
-    profile: Profile | None
     by_wounding_change: dict[float, float]
     by_bull_adjustment: dict[float, float]
 
@@ -59,7 +49,6 @@ def run_refits(herd: Herd, reported: Estimate) -> Refits:
     factors = BULL_ADJUSTMENTS if herd.data.species.bull_adjustment else ()
     return Refits(
         _peels(herd, reported),
-        _profile(herd, reported) if isinstance(reported, Fit) else None,
         _sizes(herd, reported, wounding),
         _sizes(herd, reported, {f: replace(usual, bull_adjustment=f) for f in factors}),
     )
@@ -93,7 +82,10 @@ def _peels(herd: Herd, reported: Estimate) -> tuple[Peel, ...]:
             break
         shorter = replace(herd, data=data, fit_years=herd.index(year) + 1, jcr_year=year)
         if estimate := _refit(shorter, reported):
-            peels.append(Peel(year, estimate))
+            sizes = (
+                float(each.trajectory.total[herd.index(year)]) for each in (estimate, reported)
+            )
+            peels.append(Peel(year, *sizes))
     return tuple(peels)
 
 
@@ -102,30 +94,3 @@ def _as_known_in(data: HerdData, year: int) -> HerdData:
     later = data.years > year
     averaged = data.juvenile_ratio_averaged | later
     return replace(data.unobserved_after(year), juvenile_ratio_averaged=averaged)
-
-
-def _profile(herd: Herd, fit: Fit) -> Profile:
-    criterion = Criterion(herd, fit.layout)
-    size, best = float(fit.trajectory.total[criterion.latest_row]), fit.lack_of_fit
-    observations = fit.n - herd.fit_years
-    # A model that misses the data by more than their SEs is that much less sure of itself.
-    allowed = Z95**2 * max(1.0, best / max(observations - min(fit.k, observations / 2), 1))
-    curve, ends = [(size, best)], []
-    for direction, open_end in ((-1, 0.0), (1, np.inf)):
-        x, inside, end = fit.x, (size, 0.0), open_end
-        for factor in _PROFILE_FACTORS:
-            point = descend(criterion.pinned(size * factor**direction), x, 1e-2, 25)
-            x, lack_of_fit = point.x, point.cost - point.residuals[-1] ** 2
-            reached = float(np.exp(criterion.log_latest_size(x[:, None])[0]))
-            curve.append((reached, lack_of_fit))
-            rise = float(np.sqrt(max(lack_of_fit - best, 0)))
-            if rise**2 > allowed:
-                end = float(np.interp(np.sqrt(allowed), [inside[1], rise], [inside[0], reached]))
-                break
-            if abs(point.residuals[-1]) > 5:  # A limit, not the data, stops the herd here.
-                end = reached
-                break
-            inside = (reached, rise)
-        ends.append(end)
-    sizes, values = np.array(sorted(curve)).T
-    return Profile(sizes, values, ends[0], ends[1])

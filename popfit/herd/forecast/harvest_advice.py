@@ -1,103 +1,132 @@
-"""The steady yearly harvest that brings a herd to its objective at a chosen male ratio."""
+"""The steady yearly harvest that brings a model's herd to objective at a chosen male ratio."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Literal
 
 import numpy as np
-from scipy.optimize import lsq_linear
+from scipy.optimize import brentq
 
 from popfit.basics.wording import counted
 from popfit.herd.data import FEMALES, JUVENILES, MALES
 from popfit.herd.forecast.simulated_futures import Futures
-from popfit.herd.projection import Hunt
 from popfit.stats import Floats
 
-_CLOSE_ENOUGH = 0.02
+_CLOSE_ENOUGH = 0.01
+Harvest = tuple[int, int, int]
 
 
 @dataclass(frozen=True)
-class ObjectiveHarvest:
-    """`harvest` is juveniles, males and females a year; None when no harvest gets there."""
+class HarvestAdvice:
+    """`harvest` is juveniles, males and females a year; None when there is an `obstacle`.
+
+    `male_ratio` is the one in the herd, and `observed_male_ratio` what a survey would then find.
+    `nearest` is the harvest that comes closest, whether or not it gets there.
+    """
 
     objective: float
     year: int
     male_ratio: float
-    harvest: tuple[int, int, int] | None
+    observed_male_ratio: float
+    harvest: Harvest | None
+    nearest: Harvest
+    obstacle: Literal["herd size", "male ratio"] | None
     message: str
 
 
 class _Aim:
-    """How far the median future lands from the objective and the ratio, for a yearly harvest."""
+    """Where a yearly harvest of (males, females) leaves the model's own line."""
 
-    def __init__(self, futures: Futures, years: int, objective: float, male_ratio: float) -> None:
-        self.futures, self.years = futures, years
-        self.objective, self.male_ratio = objective, male_ratio
-        herd = futures.fit.herd
+    def __init__(self, futures: Futures, years: int, objective: float) -> None:
+        herd = futures.herd
+        self.futures, self.years, self.objective = futures, years, objective
         recent = np.nan_to_num(herd.data.harvest[:, herd.recent_rows]).sum(axis=1)
         self.juveniles_per_female = min(recent[JUVENILES] / max(recent[FEMALES], 1), 1.0)
-        self.wounding = herd.data.assumptions.kill_per_harvest
         # A prehunt ratio shows the last hunt's effect only in the following year.
         self.ratio_row = years + herd.data.species.classified_prehunt
 
     def harvest(self, adults: Floats) -> Floats:
         return np.array([adults[1] * self.juveniles_per_female, *adults])
 
-    def misses(self, adults: Floats) -> Floats:
-        """Animals above the objective, and males above those that the ratio calls for."""
+    def outcome(self, harvest: Floats) -> tuple[float, float]:
+        """The posthunt herd, and its male ratio as a survey would find it."""
+        futures = self.futures
         kill = np.zeros((3, self.ratio_row + 1))
-        kill[:, 1 : self.years + 1] = (self.harvest(adults) * self.wounding)[:, None]
-        future = self.futures.under(Hunt(kill))
-        seen = future.at_classification[:, self.ratio_row]
-        spare_males = seen[MALES] - self.male_ratio / 100 * seen[FEMALES]
-        return np.median([future.total[self.years] - self.objective, spare_males], axis=1)
+        kill[:, 1 : self.years + 1] = (harvest * futures.herd.data.assumptions.kill_per_harvest)[
+            :, None
+        ]
+        line = futures.expected.under(replace(futures.proposal, kill=kill, rate=0.0)).only()
+        males, females = line.at_classification[MALES:, self.ratio_row]
+        ratio = 100 * futures.estimate.males_seen * males / max(females, 1e-6)
+        return float(line.total[self.years]), float(ratio)
 
-    def solve(self, herd_size: float) -> Floats:
-        """Newton's method with halved steps, never below no harvest."""
-        step = max(0.005 * herd_size / self.years, 1.0)
-        adults = np.zeros(2)
-        misses = self.misses(adults)
-        for _ in range(20):
-            slopes = np.array([self.misses(adults + step * e) - misses for e in np.eye(2)]).T / step
-            move = lsq_linear(slopes, -misses, bounds=(-adults, np.inf), method="bvls").x
-            while np.abs(move).max() >= 0.3:
-                trial = self.misses(adults + move)
-                # Past the point where the females are gone, every harvest looks alike.
-                if trial @ trial < misses @ misses and trial[0] > -0.9 * self.objective:
-                    break
-                move /= 2
-            else:
-                break
-            adults, misses = adults + move, trial
-            if np.abs(misses).max() < 1e-3 * self.objective:
-                break
-        return np.rint(adults)
+    def to_objective(self, male_share: float, most: float) -> Floats:
+        """The harvest with this share of males that reaches it, or else takes all that it can."""
+        mix = self.harvest(np.array([male_share, 1 - male_share]))
+
+        def excess(taken: float) -> float:
+            return self.outcome(taken * mix)[0] - self.objective
+
+        return mix * (most if excess(most) > 0 else brentq(excess, 0, most, xtol=0.01))
 
 
-def harvest_to_objective(futures: Futures, years: int) -> ObjectiveHarvest | None:
-    fit, herd = futures.fit, futures.fit.herd
-    year = herd.last_fit_year + years
+def harvest_to_objective(futures: Futures, years: int) -> HarvestAdvice | None:
+    herd, estimate = futures.herd, futures.estimate
+    year = herd.last_surveyed_year + years
     objective = float(herd.objective[min(herd.index(year), len(herd.years) - 1)])
     if np.isnan(objective):
         return None
-    recent_ratio = float(fit.trajectory.male_ratio[herd.recent_rows].mean())
-    ratio = herd.settings.forecast.target_male_ratio or max(round(recent_ratio), 1)
-    aim = _Aim(futures, years, objective, ratio)
-    adults = aim.solve(float(fit.total[-1]))
-    size_miss, male_miss = aim.misses(adults)
-    goal = f"{objective:,.0f} by {year} at {ratio:g} males per 100 females"
-    # Whole animals, taken every year, can only land so close.
-    allowed = max(_CLOSE_ENOUGH * objective, 2.0 * years)
-    if abs(size_miss) <= allowed and abs(male_miss) <= max(allowed / 4, 2.0 * years):
-        juveniles, males, females = (round(count) for count in aim.harvest(adults))
+    recent = np.nan_to_num(estimate.trajectory.male_ratio[herd.recent_rows]).mean()
+    stated, bulls = herd.settings.forecast.target_male_ratio, herd.data.assumptions.bull_adjustment
+    wanted = stated * bulls if stated else max(round(recent * estimate.males_seen), 1)
+    aim = _Aim(futures, years, objective)
+    unhunted = aim.outcome(np.zeros(3))[0]
+    harvest = (
+        np.zeros(3)
+        if unhunted <= objective
+        else _nearest(aim, wanted, 2 * unhunted + 2 * estimate.trajectory.total.max())
+    )
+    size, ratio = aim.outcome(harvest)
+    juveniles, males, females = nearest = (round(harvest[0]), round(harvest[1]), round(harvest[2]))
+    goal, per_100 = f"{objective:,.0f} by {year}", f"{wanted:.3g} males per 100 females"
+    if bulls != 1:
+        per_100 += f" as classified ({wanted / estimate.males_seen:.0f} in the herd)"
+    taken = (
+        f"{counted(males, 'male')}, {counted(females, 'female')} and "
+        f"{counted(juveniles, 'juvenile')} a year"
+    )
+    advice = HarvestAdvice(
+        objective, year, wanted / estimate.males_seen, wanted, None, nearest, None, ""
+    )
+    if size < (1 - _CLOSE_ENOUGH) * objective:
         message = (
-            f"To reach {goal}, harvest {counted(males, 'male')}, {counted(females, 'female')} "
-            f"and {counted(juveniles, 'juvenile')} a year."
+            f"The objective of {goal} can't be reached: even with no harvest at all, the herd "
+            f"would be {size:,.0f}."
         )
-        return ObjectiveHarvest(objective, year, ratio, (juveniles, males, females), message)
-    if adults[1] == 0 and size_miss < 0:
-        reason = "the herd stays below it even with no antlerless harvest"
-    elif adults[0] == 0:
-        reason = "the male ratio stays lower even with no male harvest"
-    else:
-        reason = "no steady yearly harvest meets both"
-    message = f"The objective of {goal} can't be reached: {reason}."
-    return ObjectiveHarvest(objective, year, ratio, None, message)
+        return replace(advice, obstacle="herd size", message=message)
+    if abs(ratio - wanted) > 0.5:
+        side, spared = ("lower", "male") if ratio < wanted else ("higher", "antlerless")
+        message = (
+            f"The objective of {goal} is within reach, but not at {per_100}: even with no {spared} "
+            f"harvest the male ratio stays {side}. Taking {taken} meets the objective at "
+            f"{ratio:.0f} males per 100 females."
+        )
+        return replace(advice, obstacle="male ratio", message=message)
+    return replace(
+        advice, harvest=nearest, message=f"To reach {goal} at {per_100}, harvest {taken}."
+    )
+
+
+def _nearest(aim: _Aim, ratio: float, most: float) -> Floats:
+    """Of the harvests that reach the objective, the one that comes nearest the male ratio."""
+
+    def spare_males(male_share: float) -> float:
+        harvest = aim.to_objective(male_share, most)
+        size, found = aim.outcome(harvest)
+        if size > 1.001 * aim.objective:  # One sex is gone, and the other alone is too many.
+            return -1.0 if male_share > 0.5 else 1.0
+        return (found - ratio) / (found + ratio)
+
+    if spare_males(0) <= 0:
+        return aim.to_objective(0, most)
+    share = 1.0 if spare_males(1) >= 0 else brentq(spare_males, 0, 1, xtol=1e-6)
+    return aim.to_objective(share, most)

@@ -1,12 +1,13 @@
-"""What each harvest option does to the herd over the coming years."""
+"""What each harvest option does to a model's herd over the coming years."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from popfit.herd.data import FEMALES, JUVENILES
-from popfit.herd.forecast.harvest_advice import ObjectiveHarvest, harvest_to_objective
+from popfit.herd.estimate import Estimate
+from popfit.herd.forecast.harvest_advice import HarvestAdvice, harvest_to_objective
 from popfit.herd.forecast.scenarios import NO_ANTLERLESS, PROPOSED, TO_OBJECTIVE, Scenario, Take
 from popfit.herd.forecast.simulated_futures import Futures, draw_futures
 from popfit.herd.integrated.fitting import Integrated
@@ -15,18 +16,19 @@ from popfit.stats import Floats, Ints
 from popfit.stats.future_range import FutureRange, summarise
 
 MOST_YEARS = 100
-# No herd has more juveniles to shoot than twins for every female.
-MOST_JUVENILES_PER_FEMALE = 2.0
 
 
 @dataclass(frozen=True)
 class ScenarioForecast:
-    """Class x year: the harvest (typical, where set as a rate) and the chance it isn't there."""
+    """The arrays are class x year. The middle of `future_range` is the model's own line."""
 
     scenario: Scenario
     future_range: FutureRange
+    # No more than the model's herd holds.
     harvest: Floats
+    # The chance that the animals aren't there, and how many are missing on average.
     shortfall: Floats
+    missing: Floats
 
     @property
     def name(self) -> str:
@@ -37,74 +39,66 @@ class ScenarioForecast:
 class Forecast:
     """The first scenario is the proposed harvest."""
 
+    model: str
     scenarios: tuple[ScenarioForecast, ...]
-    to_objective: ObjectiveHarvest | None
+    advice: HarvestAdvice | None
 
     @property
     def proposed(self) -> ScenarioForecast:
         return self.scenarios[0]
 
 
-def forecast(fit: Integrated, scenarios: Sequence[Scenario] = ()) -> Forecast:
-    herd, settings = fit.herd, fit.herd.settings.forecast
-    base = herd.last_fit_year
+def forecast(
+    estimate: Estimate, integrated: Integrated, scenarios: Sequence[Scenario] = ()
+) -> Forecast:
+    herd, settings = integrated.herd, integrated.herd.settings.forecast
+    base = herd.last_surveyed_year
     objective_years = settings.years_to_objective or settings.years
     named = [year - base for scenario in scenarios for year in scenario.years]
     length = min(max(settings.years, objective_years, *named), MOST_YEARS)
-    futures = draw_futures(fit, length + 1)
+    futures = draw_futures(estimate, integrated, length + 1)
     years = base + np.arange(length + 1)
     options = [Scenario(PROPOSED), Scenario(NO_ANTLERLESS, (Take(JUVENILES), Take(FEMALES)))]
-    to_objective = harvest_to_objective(futures, objective_years)
-    if to_objective and to_objective.harvest:
+    advice = harvest_to_objective(futures, objective_years)
+    if advice and advice.harvest:
         takes = [
             Take(animal_class, base + ahead, harvest)
             for ahead in range(1, objective_years + 1)
-            for animal_class, harvest in enumerate(to_objective.harvest)
+            for animal_class, harvest in enumerate(advice.harvest)
         ]
         options.append(Scenario(TO_OBJECTIVE, tuple(takes)))
-    results = [run_scenario(futures, option, years) for option in (*options, *scenarios)]
-    return Forecast(tuple(results), to_objective)
+    results = [_run(futures, option, years) for option in (*options, *scenarios)]
+    return Forecast(estimate.name, tuple(results), advice)
 
 
-def run_scenario(futures: Futures, scenario: Scenario, years: Ints) -> ScenarioForecast:
-    """`years` begins with the last estimated year, which the result leaves out."""
-    herd = futures.fit.herd
-    hunt = _hunt(futures.fit, scenario, years)
-    future = futures.under(hunt, np.isin(years - 1, scenario.severe_winters))
+def _run(futures: Futures, scenario: Scenario, years: Ints) -> ScenarioForecast:
+    """`years` begins with the last surveyed year, which the result leaves out."""
+    herd = futures.herd
+    hunt, winters = _hunt(futures, scenario, years), np.isin(years, scenario.severe_winters)
+    line, runs = futures.expected.under(hunt, winters).only(), futures.runs.under(hunt, winters)
     rows = np.minimum(years[1:] - herd.data.first_year, len(herd.years) - 1)
-    future_range = summarise(
+    spread = summarise(
         years[1:],
-        future.posthunt[:, 1:],
-        future.male_ratio[1:],
+        runs.posthunt[:, 1:] * futures.centring[1 : len(years), None],
+        runs.male_ratio[1:],
         herd.objective[rows],
         herd.settings.forecast.threshold,
     )
-    available = future.prehunt[:, 1:].copy()
-    if not future.classified_prehunt:
-        available[JUVENILES] = MOST_JUVENILES_PER_FEMALE * available[FEMALES]
-    assert hunt.rate is not None
-    by_rate = hunt.rate[:, 1:] * np.median(future.prehunt[:, 1:], axis=2)
+    missing = np.maximum(hunt.kill[:, 1:, None] - runs.prehunt[:, 1:], 0)
     return ScenarioForecast(
         scenario,
-        future_range,
-        (hunt.kill[:, 1:] + by_rate) / herd.data.assumptions.kill_per_harvest[:, None],
-        (hunt.kill[:, 1:, None] > available).mean(axis=2),
+        spread.centred_on(line.total[1:], line.male_ratio[1:]),
+        line.kill[:, 1:] / herd.data.assumptions.kill_per_harvest[:, None],
+        (missing > 0).mean(axis=2),
+        missing.mean(axis=2),
     )
 
 
-def _hunt(fit: Integrated, scenario: Scenario, years: Ints) -> Hunt:
-    herd = fit.herd
-    wounding = herd.data.assumptions.kill_per_harvest
-    kill, rate = np.zeros((2, 3, len(years)))
-    recent = herd.recent_harvest_rates(fit.trajectory)
-    for column, row in enumerate(years - herd.data.first_year):
-        if row < len(herd.years) and herd.harvest_typed[row]:
-            kill[:, column] = herd.kill[:, row]
-        else:
-            rate[:, column] = recent
+def _hunt(futures: Futures, scenario: Scenario, years: Ints) -> Hunt:
+    proposal, wounding = futures.proposal, futures.herd.data.assumptions.kill_per_harvest
+    kill, rate = np.array([proposal.kill, proposal.rate])[..., : len(years)]
     for take in sorted(scenario.takes, key=lambda take: take.year is not None):
         columns = slice(None) if take.year is None else years == take.year
         kill[take.animal_class, columns] = take.harvest * wounding[take.animal_class]
         rate[take.animal_class, columns] = take.rate
-    kill[:, 0] = rate[:, 0] = 0
-    return Hunt(kill, rate)
+    return replace(proposal, kill=kill, rate=rate)

@@ -1,54 +1,57 @@
-"""Random futures of a herd. They are drawn once, so that scenarios differ only in the hunt."""
+"""A model's own projection, and random futures around it.
+
+The futures are drawn once, so that scenarios differ only in the hunt. Their spread always comes
+from the integrated model, the only one that measures it.
+"""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
-from scipy.special import expit, logit
+from scipy.special import chndtrix
 
-from popfit.herd.data import FEMALES, JUVENILES, MALES
-from popfit.herd.herd import RECENT_YEARS
+from popfit.herd.data import JUVENILES
+from popfit.herd.estimate import Estimate
+from popfit.herd.herd import RECENT_YEARS, YEARS_AHEAD, Herd
+from popfit.herd.integrated import priors
 from popfit.herd.integrated.fitting import Integrated
-from popfit.herd.projection import Hunt, Rates, Trajectory, project
+from popfit.herd.integrated.posterior import CLASSES, SURVIVAL, male_coefficient, net_gain
+from popfit.herd.integrated.priors import angle
+from popfit.herd.projection import Hunt, Rates, Trajectory
 from popfit.herd.species import AGE_CLASSES
-from popfit.stats import Flags, Floats
+from popfit.stats import Z95, Flags, Floats, Ints
 
 SEVERE_WINTER_SDS = 2.0
-_LOG_CLASS_LIMIT = 25.0
+# Roughly what one more year adds to the SD of the log herd size.
+_YEARLY_LOG_SD = 0.1
+_WIDEST_GAP = 2.5
 
 
 @dataclass(frozen=True)
-class Futures:
-    """Row 0 is the last estimated year, already hunted; later rows are forecast years."""
+class Course:
+    """Where a herd starts, and its rates. Row 0 is the last surveyed year, already hunted."""
 
-    fit: Integrated
-    first_adults: Floats
+    herd: Herd
+    posthunt: Floats
     rates: Rates
-    # Juvenile and adult survival in a severe winter, by run.
+    # Juvenile and adult survival in a severe winter, by set.
     severe: Floats
     # Standard normal draws behind the binomial chance: year x (adults, juveniles) x sex x run.
-    luck: Floats
+    luck: Floats | None = None
 
     def under(self, hunt: Hunt, severe_winter: Flags | None = None) -> Trajectory:
-        """Project as many rows as the hunt has. A severe winter precedes its row's hunt."""
-        rows = hunt.kill.shape[1]
-        survival = np.array([self.rates.juvenile_survival[:rows], self.rates.adult_survival[:rows]])
+        """Projects as many rows as the hunt has. A severe winter follows its row's hunt."""
+        rates = self.rates.of_rows(np.arange(hunt.kill.shape[1]))
         if severe_winter is not None:
-            winters = np.flatnonzero(severe_winter[1:])
-            survival[:, winters] = np.minimum(survival[:, winters], self.severe[:, None])
-        rates = Rates(survival[0], survival[1], self.rates.juvenile_ratio[:rows])
-        data = self.fit.herd.data
-        return project(
-            self.first_adults,
-            rates,
-            replace(hunt, proposed_from=0),
-            data.assumptions,
-            data.species.classified_prehunt,
-            self._survivors,
-        )
+            for survival, severe in zip(rates.survival, self.severe, strict=True):
+                survival[severe_winter] = np.minimum(survival[severe_winter], severe)
+        by_chance = None if self.luck is None else self._survivors
+        return self.herd.project_from(self.posthunt, rates, hunt, by_chance)
 
     def _survivors(
         self, t: int, adults: Floats, staying: Floats, juveniles: Floats, joining: Floats
     ) -> Floats:
+        assert self.luck is not None
         luck = self.luck[t]
         return _binomial(adults, staying, luck[0]) + _binomial(juveniles, joining, luck[1])
 
@@ -56,61 +59,129 @@ class Futures:
 def _binomial(count: Floats, chance: Floats, luck: Floats) -> Floats:
     """A rounded normal approximation. For the same luck, more animals never leave fewer."""
     expected = count * chance
-    drawn = np.rint(expected + luck * np.sqrt(expected * (1 - chance)))
-    return np.clip(drawn, 0, np.ceil(count))
+    drawn = np.rint(expected + luck * np.sqrt(expected * np.abs(1 - chance)))
+    return np.clip(drawn, 0, np.ceil(count * np.maximum(chance, 1)))
 
 
-def draw_futures(fit: Integrated, years: int) -> Futures:
-    herd, settings = fit.herd, fit.herd.settings.forecast
-    rows, runs, last = years + 1, settings.runs, herd.fit_years - 1
+@dataclass(frozen=True)
+class Futures:
+    """`expected` is the estimate's own line, as on its tab; `runs` scatter around it."""
+
+    estimate: Estimate
+    expected: Course
+    runs: Course
+
+    @property
+    def herd(self) -> Herd:
+        return self.expected.herd
+
+    @property
+    def rows(self) -> Ints:
+        return self.herd.surveyed_years - 1 + np.arange(len(self.expected.rates.adult_survival))
+
+    @cached_property
+    def proposal(self) -> Hunt:
+        herd, past, rows = self.herd, self.estimate.trajectory, self.rows
+        hunt = herd.proposal(past, rows)
+        assert hunt.usual_juvenile_rate is not None
+        # A proposal that is fitted as data has a ratio that reflects its own juvenile kill.
+        own = past.harvest_rate[JUVENILES, rows.clip(max=len(herd.years) - 1)]
+        usual = np.where(np.isnan(hunt.usual_juvenile_rate), own, hunt.usual_juvenile_rate)
+        usual[0] = np.nan
+        return replace(hunt, usual_juvenile_rate=usual)
+
+    @cached_property
+    def centring(self) -> Floats:
+        """By year, what puts the runs' median on the line, as good and bad years don't cancel."""
+        rates = self.herd.recent_harvest_rates(self.estimate.trajectory)[:, None]
+        steady = replace(self.proposal, kill=0 * self.proposal.kill, rate=rates)
+        line, median = (
+            np.median(c.under(steady).total, axis=1) for c in (self.expected, self.runs)
+        )
+        return np.where(median >= 1, line / median.clip(1), 1)
+
+
+def draw_futures(estimate: Estimate, integrated: Integrated, years: int) -> Futures:
+    herd = integrated.herd
+    rows = herd.surveyed_years - 1 + np.arange(years + 1)
+    rates = estimate.rates.of_rows(rows.clip(max=len(herd.years) - 1))
+    for survival, age in zip(rates.survival, AGE_CLASSES, strict=True):
+        survival[rows >= len(herd.years)] = estimate.usual_survival[age]
+    usual = angle(np.array([[estimate.usual_survival[age]] for age in AGE_CLASSES]))
+    severe = usual - SEVERE_WINTER_SDS * integrated.posterior.yearly_sd[:, 0]
+    expected = Course(herd, estimate.trajectory.posthunt[:, rows[:1]], rates, _survival(severe))
+    return Futures(estimate, expected, _scattered(expected, estimate, integrated, rows))
+
+
+def _survival(angles: Floats) -> Floats:
+    return np.sin(angles.clip(0, np.pi / 2)) ** 2
+
+
+def _scattered(expected: Course, estimate: Estimate, fit: Integrated, rows: Ints) -> Course:
+    herd, settings, posterior = fit.herd, fit.herd.settings.forecast, fit.posterior
+    runs = settings.runs
     # Separate streams keep the first years the same whatever the length of the forecast.
-    start, weather, chance = np.random.default_rng(settings.seed).spawn(3)
-    state = start.multivariate_normal(
-        fit.state, fit.state_covariance, runs, check_valid="ignore", method="svd"
-    ).T
-    classes = np.maximum(np.expm1(np.minimum(state[:3], _LOG_CLASS_LIMIT)), 0)
-    shocks = _yearly_shocks(fit, weather, rows, runs)
-    survival, severe = np.empty((2, rows, runs)), np.empty((2, runs))
-    for i, age in enumerate(AGE_CLASSES):
-        mean = fit.mean_survival(age)
-        spread = min(fit.priors[age].yearly_sd / (mean * (1 - mean)), 1.5)
-        # The square root keeps the mean of the logit-normal draws at the drawn mean rate.
-        centre = logit(state[3 + i].clip(0.01, 0.995)) * np.sqrt(1 + 0.346 * spread**2)
-        survival[i] = expit(centre + spread * shocks[i])
-        severe[i] = expit(centre - spread * SEVERE_WINTER_SDS)
-        limits = herd.settings.limits.rate(age)
-        if herd.data.survival(age).present[last]:
-            survival[i, 0] = state[5 + i].clip(0.01, 0.995)
-        own = {**limits.year_bounds, **{year: (s, s) for year, s in limits.fixed.items()}}
-        for year, bounds in own.items():
-            if 0 <= (row := year - herd.last_fit_year) < rows:
-                survival[i, row] = survival[i, row].clip(*bounds)
-    usual = fit.rates.juvenile_ratio[np.minimum(last + np.arange(rows), len(herd.years) - 1)]
-    spread_by_row = np.minimum(fit.juvenile_ratio_sd / np.maximum(usual, 1.0), 0.6)
-    # The recent mean is itself known only from a few years.
-    swing = shocks[2] + start.normal(size=runs) / np.sqrt(RECENT_YEARS)
-    ratio = usual * np.exp(spread_by_row * swing - spread_by_row**2 * (1 + 1 / RECENT_YEARS) / 2)
-    ratio[0] = 100 * classes[JUVENILES] / np.maximum(classes[FEMALES], 1e-9)
-    luck = chance.standard_normal((rows, 2, 2, runs), dtype=np.float32)
-    return Futures(fit, classes[MALES:], Rates(survival[0], survival[1], ratio), severe, luck)  # type: ignore[arg-type]
+    start, weather, change, chance = np.random.default_rng(settings.seed).spawn(4)
+    yearly, lasting = fit.mixture.last_year_draws(start, runs)
+    size = np.log(np.exp(yearly[CLASSES]).sum(axis=0))
+    make_up = _deviations(yearly[CLASSES] - size)
+    spread = _widening(estimate, fit, float(size.std())) * _deviations(size)
+    posthunt = expected.posthunt * np.exp(make_up + spread)
+    if estimate is fit:
+        posthunt *= np.maximum(fit.floor[-1] / posthunt.sum(axis=0), 1)
+
+    shocks = _yearly_shocks(fit, weather, len(rows), runs)
+    usual = _deviations(posterior.usual_survival(lasting[:, None], slice(-1, None)))
+    swings = usual + posterior.yearly_sd * shocks[:2]
+    swings[:, 0] = _deviations(yearly[SURVIVAL])
+    limits = herd.settings.limits_for(estimate.name)
+    for swing, age in zip(swings, AGE_CLASSES, strict=True):
+        swing[np.isin(rows + herd.data.first_year, list(limits.rate(age).fixed))] = 0
+    juvenile, adult = _survival(angle(np.array(expected.rates.survival)) + swings)
+    # The recent mean ratio is itself known only from a few years.
+    recruitment = shocks[2] + start.normal(size=runs) / np.sqrt(RECENT_YEARS)
+    unexplained = priors.YEARLY_CHANGE_SD * change.standard_normal((len(rows), 2, runs))
+    rates = Rates(
+        juvenile,
+        adult,
+        expected.rates.juvenile_ratio * np.exp(min(posterior.ratio_cv, 0.6) * recruitment),
+        expected.rates.male_coefficient * (1 + _deviations(male_coefficient(lasting))),
+        expected.rates.net_gain * np.exp(_deviations(np.log(net_gain(lasting))) + unexplained),
+    )
+    luck = chance.standard_normal((len(rows), 2, 2, runs), dtype=np.float32)
+    severe = _survival(angle(expected.severe) + usual[:, 0])
+    return Course(herd, posthunt, rates, severe, luck)  # type: ignore[arg-type]
+
+
+def _deviations(draws: Floats) -> Floats:
+    return draws - np.median(draws, axis=-1, keepdims=True)
+
+
+def _widening(estimate: Estimate, fit: Integrated, now: float) -> float:
+    """How much further than the integrated model another one's runs must spread.
+
+    Its line may lie off to one side, and its range has to hold the truth as often all the same.
+    `now` is the SD of the integrated model's log herd size.
+    """
+    last = fit.herd.surveyed_years - 1
+    lines = [each.trajectory.total[last : last + YEARS_AHEAD].clip(1) for each in (estimate, fit)]
+    gap = min(float(np.abs(np.log(lines[0] / lines[1])).max()), _WIDEST_GAP)
+    ahead = now**2 + _YEARLY_LOG_SD**2
+    needed = ahead * chndtrix(0.95, 1, gap**2 / ahead) / Z95**2
+    return float(np.sqrt(1 + max(needed - ahead, 0) / now**2)) if gap else 1.0
 
 
 def _yearly_shocks(fit: Integrated, rng: np.random.Generator, rows: int, runs: int) -> Floats:
     """Juvenile survival, adult survival and recruitment, each in SDs from its mean."""
     settings = fit.herd.settings.forecast
     if settings.resample_years:
-        rates, past_years = fit.rates, fit.herd.fit_years - 1
-        past = np.array(
-            [
-                logit(rates.juvenile_survival[:past_years, 0].clip(0.01, 0.995)),
-                logit(rates.adult_survival[:past_years, 0].clip(0.01, 0.995)),
-                np.log(rates.juvenile_ratio[:past_years, 0]),
-            ]
-        )
+        years = fit.herd.surveyed_years - 1
+        rates = fit.rates.of_rows(np.arange(years))
+        past = np.array([*map(angle, rates.survival), np.log(rates.juvenile_ratio)])[..., 0]
         # Fitted years are shrunk towards the mean, so they give the pattern but not the spread.
         past -= past.mean(axis=1, keepdims=True)
         past /= np.maximum(past.std(axis=1, keepdims=True), 1e-6)
-        return past[:, rng.integers(past_years, size=(rows, runs))]
+        return past[:, rng.integers(years, size=(rows, runs))]
     shocks = rng.standard_normal((rows, 3, runs)).swapaxes(0, 1)
     correlation = settings.survival_correlation
     shocks[1] = correlation * shocks[0] + np.sqrt(1 - correlation**2) * shocks[1]

@@ -1,243 +1,161 @@
-"""The integrated model: every rate varies by year, and the estimate comes with an interval."""
+"""Fits the integrated model, and describes its posterior as a herd with an interval."""
 
-import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import chdtrc
 
-from popfit.basics.notices import refusal
-from popfit.herd.data import FEMALES, JUVENILES, MALES, Estimates
+from popfit.herd.data import FEMALES, JUVENILES
 from popfit.herd.estimate import Estimate
 from popfit.herd.herd import RECENT_YEARS, Herd
-from popfit.herd.integrated.priors import (
-    SurvivalPrior,
-    evenly_weighted,
-    field_juvenile_ratios,
-    juvenile_ratio_sd,
-    survival_prior,
+from popfit.herd.integrated.die_offs import suspected_die_off
+from popfit.herd.integrated.noise import fit_with_noise
+from popfit.herd.integrated.posterior import (
+    CLASSES,
+    SURVIVAL,
+    Posterior,
+    log_total,
+    male_coefficient,
+    net_gain,
 )
+from popfit.herd.integrated.residuals import FIELD_TERMS, Noise, Residuals
 from popfit.herd.projection import Rates, Trajectory
-from popfit.herd.species import AGE_CLASSES, AgeClass
-from popfit.herd.spreadsheet.misfit import Misfit
+from popfit.herd.species import AGE_CLASSES
 from popfit.herd.spreadsheet.models import INTEGRATED
-from popfit.herd.spreadsheet.parameters import LOG_FEMALES, RATE_SCALE, SIZES, size_bounds
-from popfit.herd.spreadsheet.starts import with_feasible_sizes
 from popfit.stats import Z95, Floats
-from popfit.stats.least_squares import LeastSquares, Point, descend
+from popfit.stats.chain import Mixture, Point, sliced
 
-_MEANS = slice(2, 4)
-_SURVIVAL_RANGE = (0.01, 0.995)
-_RATIO_RANGE = (0.1, 400.0)
-_RATIO_SCALE = 10.0
-# Simulated herds with collars and abundance stay under a third of this; those without exceed it.
-_TELLING_PRIOR_SHARE = 0.1
-# So vague that it only keeps the interval finite when nothing else fixes the herd size.
-_LOG_SIZE_SD = 3.0
-# Errors in the male harvest, and years that treat the sexes differently, blur the male ratio.
-_MALE_NOISE = 0.04
-_SCREENED = 200
-_SEED = 1983
+# A count can be a little too high, so the herd may be this much of it.
+_SHARE_OF_COUNT = 0.98
 
 
 @dataclass(frozen=True)
 class Integrated(Estimate):
-    """`herd.fit_years` are the estimated years; `log_sd` is the SD of their log totals."""
+    """The limits are of the 95% interval, for the herd's surveyed years."""
 
-    herd: Herd
-    log_sd: Floats
-    priors: dict[AgeClass, SurvivalPrior]
-    juvenile_ratio_sd: float
-    # Of the latest size's variance, the share that comes from the priors on mean survival.
-    prior_share: float
-    # Misfit per degree of freedom where it is more than chance allows, else 1. Widens intervals.
-    dispersion: float
-    # Log posthunt juveniles, males and females in the last estimated year; mean juvenile and
-    # adult survival; that year's juvenile and adult survival.
-    state: Floats
-    state_covariance: Floats
+    lower: Floats
+    upper: Floats
+    floor: Floats
+    # The first year of a winter that looks like a die-off. The fit takes it as one, half the time.
+    die_off: int | None
+    posterior: Posterior
+    noise: Noise
+    peak: Point
+    mixture: Mixture
 
     @property
     def name(self) -> str:
         return INTEGRATED
 
     @property
+    def herd(self) -> Herd:
+        return self.posterior.herd
+
+    @property
     def total(self) -> Floats:
-        return self.trajectory.total[: self.herd.fit_years]
+        return self.trajectory.total[: self.herd.surveyed_years]
 
     @property
-    def lower(self) -> Floats:
-        return self.total * np.exp(-Z95 * self.log_sd)
+    def log_sd(self) -> Floats:
+        return np.log(self.upper / self.lower) / (2 * Z95)
 
     @property
-    def upper(self) -> Floats:
-        return self.total * np.exp(Z95 * self.log_sd)
+    def trend_share(self) -> float:
+        lasting = self.posterior.chain.split(self.mixture.mean)[1]
+        return float(np.exp(self.posterior.log_trend_share(lasting)).item())
 
     @property
     def priors_set_the_size(self) -> bool:
-        return self.prior_share > _TELLING_PRIOR_SHARE or not self.herd.has_scale
-
-    def mean_survival(self, age: AgeClass) -> float:
-        return float(self.state[3 + AGE_CLASSES.index(age)])
-
-
-class _Posterior:
-    """The vector is log sizes, mean Sj and Sa, then each year's Sj, Sa and juvenile ratio."""
-
-    def __init__(self, herd: Herd, posthunt: Floats | None = None) -> None:
-        """Given a first idea of the `posthunt` classes, allow for chance in a herd that size."""
-        counts = np.full((3, len(herd.years)), np.inf) if posthunt is None else posthunt.clip(20)
-        self.herd = herd = _with_male_noise(herd, counts[MALES])
-        self.misfit = Misfit(herd, herd.fit_years)
-        self.rows = rows = self.misfit.rows_needed
-        self.priors = {age: survival_prior(herd.data, herd.settings, age) for age in AGE_CLASSES}
-        self.prior_mean, self.prior_sd, yearly_sd = np.array(
-            [(prior.mean, prior.sd, prior.yearly_sd) for prior in self.priors.values()]
-        ).T[:, :, None]
-        binomial = self.prior_mean * (1 - self.prior_mean) / counts[[JUVENILES, FEMALES], :rows]
-        self.yearly_sd = np.sqrt(yearly_sd**2 + binomial)[:, :, None]
-        ratios = field_juvenile_ratios(herd.data)
-        self.ratio_sd = juvenile_ratio_sd(ratios)
-        self.ratio_rows = np.flatnonzero(ratios.present[:rows])
-        self.ratios = Estimates(ratios.value[self.ratio_rows], ratios.se[self.ratio_rows])
-        self.mean_ratio = float(np.nanmean(ratios.value))
-        handled = np.maximum(herd.data.total_classified, herd.kill[MALES]).clip(1)
-        self.log_floor = np.log(handled[: herd.fit_years, None])
-        limits = herd.settings.limits
-        bounds = [*size_bounds(herd, limits), _SURVIVAL_RANGE, _SURVIVAL_RANGE]
-        for rate in map(limits.rate, AGE_CLASSES):
-            own = {**rate.year_bounds, **{year: (s, s) for year, s in rate.fixed.items()}}
-            bounds += [own.get(year, _SURVIVAL_RANGE) for year in herd.years[:rows].tolist()]
-        lower, upper = np.array(bounds + [_RATIO_RANGE] * rows).T
-        scale = np.repeat([1.0, RATE_SCALE, _RATIO_SCALE], [2, 2 + 2 * rows, rows])
-        self.problem = LeastSquares(self.evaluate, lower, upper, scale)
-        # A year the user has fixed is no evidence about the mean.
-        self.ordinary = self.yearly(self.problem.free[:, None])[:2]
-
-    def yearly(self, sets: Floats | np.ndarray) -> Floats:
-        return sets[_MEANS.stop :].reshape(3, self.rows, -1)
-
-    def project(self, sets: Floats) -> tuple[Trajectory, Rates]:
-        rates = Rates(*self.yearly(sets))
-        return self.misfit.project(np.exp(sets[SIZES]), rates), rates
-
-    def evaluate(self, sets: Floats) -> tuple[Floats, Floats]:
-        """The residuals of L come first and the three priors last."""
-        trajectory, rates = self.project(sets)
-        means, ratio = sets[_MEANS], rates.juvenile_ratio
-        swings = (self.yearly(sets)[:2] - means[:, None]) * self.ordinary / self.yearly_sd
-        # Any ratio fits a herd of almost no animals, so one below its own survey is held up gently.
-        sizes = trajectory.at_classification.sum(axis=0)[: len(self.log_floor)]
-        short = self.log_floor - np.log(sizes)
-        residuals = [
-            self.misfit.residuals(trajectory, rates),
-            (ratio[self.ratio_rows] - self.ratios.value[:, None]) / self.ratios.se[:, None],
-            (ratio - self.mean_ratio) / self.ratio_sd,
-            *swings,
-            short * (short.real > 0),
-            (means - self.prior_mean) / self.prior_sd,
-            (sets[LOG_FEMALES, None] - math.log(self.herd.rough_size / 2)) / _LOG_SIZE_SD,
-        ]
-        return np.concatenate(residuals), self.misfit.slack(trajectory)
-
-    def starts(self) -> list[Floats]:
-        """The two best of many feasible herds whose rates are drawn from the priors."""
-        rng, problem = np.random.default_rng(_SEED), self.problem
-        sets = np.zeros((len(problem.lower), _SCREENED))
-        sets[_MEANS] = self.prior_mean + 1.5 * self.prior_sd * rng.normal(size=(2, _SCREENED))
-        self.yearly(sets)[:2] = sets[_MEANS][:, None]
-        self.yearly(sets)[2] = self.herd.juvenile_ratio[: self.rows, None]
-        sets = np.clip(sets.T, problem.lower, problem.upper).T
-        sets = with_feasible_sizes(self.herd, self.evaluate, sets, rng.random(_SCREENED))
-        sets = np.clip(sets.T, problem.lower, problem.upper).T
-        with np.errstate(all="ignore"):
-            residuals, slack = self.evaluate(sets)
-            costs = np.where((slack >= 0).all(axis=0), (residuals**2).sum(axis=0), np.inf)
-        return [sets[:, i] for i in np.argsort(costs)[:2] if np.isfinite(costs[i])]
-
-    def log_totals(self, sets: Floats) -> Floats:
-        return np.log(self.project(sets)[0].total[: self.herd.fit_years])
-
-    def state(self, sets: Floats) -> Floats:
-        last = self.herd.fit_years - 1
-        # Adding one animal keeps the logarithm of a class at zero from swamping the draws.
-        classes = np.log(self.project(sets)[0].posthunt[:, last] + 1)
-        return np.concatenate([classes, sets[_MEANS], self.yearly(sets)[:2, last]])
+        """Whether nothing was counted in animals: no abundance, and no count of a known share."""
+        data = self.herd.data
+        is_counted = self.herd.settings.trend_share and not np.isnan(data.trend_count).all()
+        return not (is_counted or data.abundance.present.any())
 
 
 def fit_integrated(herd: Herd) -> Integrated:
-    herd = _field_data_only(herd)
-    posterior = _Posterior(herd)
-    starts = posterior.starts()
-    if not starts:
-        message = "In the integrated model no herd within the limits survives the harvest."
-        raise refusal("no-feasible-herd", message, herd.data.cell("year", herd.data.first_year))
-    steps = 4 if herd.is_too_long_to_polish else 100
-    points = [descend(posterior.problem, start, 1e-3, steps) for start in starts]
-    rough = min(points, key=lambda point: point.cost).x
-    rates = _rates_through_projection(posterior, rough)
-    posterior = _Posterior(herd, herd.project_ahead(np.exp(rough[SIZES, None]), rates).posthunt)
-    return _described(posterior, descend(posterior.problem, rough, 1e-7, steps))
-
-
-def _with_male_noise(herd: Herd, males: Floats) -> Herd:
-    ratio = herd.data.male_ratio
-    noise = np.sqrt(_MALE_NOISE**2 + 1 / males) * ratio.value
-    # Dividing a ratio by the bull adjustment divides its errors too.
-    se = np.hypot(ratio.se, noise) / herd.data.assumptions.bull_adjustment
-    return replace(herd, data=replace(herd.data, male_ratio=Estimates(ratio.value, se)))
-
-
-def _field_data_only(herd: Herd) -> Herd:
-    """Averaged ratios would count the same surveys twice and make the interval too narrow."""
-    data = herd.data
-    data = replace(
-        data,
-        male_ratio=data.male_ratio.without(data.male_ratio_averaged),
-        juvenile_survival=evenly_weighted(data.juvenile_survival),
-        adult_survival=evenly_weighted(data.adult_survival),
+    posterior = Posterior(herd)
+    noise, peak, mixture = _solved(posterior)
+    if die_off := suspected_die_off(posterior, Residuals(posterior, noise), peak):
+        mixture = mixture.blended(_solved(Posterior(herd, die_off))[2])
+    floor = _SHARE_OF_COUNT * herd.least_posthunt[: herd.surveyed_years]
+    total, lower, upper = np.exp(mixture.quantiles(log_total, (0.5, 0.025, 0.975)))
+    # Where a count lifts the estimate, the interval keeps its reach above it.
+    upper *= np.maximum(floor / total, 1)
+    total, lower = np.maximum([total, lower], floor)
+    yearly, lasting = posterior.chain.split(mixture.mean)
+    posthunt = np.exp(yearly[CLASSES, :, 0])
+    posthunt *= total / posthunt.sum(axis=0)
+    prehunt = posthunt + posterior.kill(posthunt)
+    usual = np.sin(posterior.usual_survival(lasting)[:, -1, 0]) ** 2
+    classified = prehunt if herd.data.species.classified_prehunt else posthunt
+    rates = Rates(
+        *_survival(herd, np.sin(yearly[SURVIVAL, :, 0]) ** 2, usual),
+        _juvenile_ratios(herd, 100 * classified[JUVENILES] / classified[FEMALES]),
+        male_coefficient(lasting).item(),
+        net_gain(lasting).item(),
     )
-    last = max([herd.jcr_index, 2, *np.flatnonzero(data.has_field_figure)])
-    return replace(herd, data=data, fit_years=int(last) + 1)
-
-
-def _described(posterior: _Posterior, point: Point) -> Integrated:
-    """Laplace intervals: the inverse curvature at the mode, carried over by the delta method."""
-    herd, problem, sets = posterior.herd, posterior.problem, point.x[:, None]
-    jacobian = point.jacobian
-    # The covariance is root @ root.T. Kept in that form, rounding can't make a variance negative.
-    root = np.linalg.inv(np.linalg.qr(np.vstack([jacobian, 0.1 * np.eye(jacobian.shape[1])]), "r"))
-    freedom = int(jacobian.any(axis=1).sum()) - jacobian.shape[1]
-    overdispersed = freedom > 0 and chdtrc(freedom, point.cost) < 0.05
-    dispersion = point.cost / freedom if overdispersed else 1.0
-    spread = problem.derivatives(posterior.log_totals, point.x) @ root
-    variance = (spread**2).sum(axis=1)
-    from_priors = jacobian[-3:] @ root @ spread[herd.jcr_index]
-    state_spread = problem.derivatives(posterior.state, point.x) @ root
-    rates = _rates_through_projection(posterior, point.x)
+    misses = posterior.chain.rows(Residuals(posterior, Noise({}, posthunt)), mixture.mean[:, None])
+    misses = np.where(peak.slopes.any(axis=2).T, misses[..., 0], np.nan)
+    to_come = (0, len(herd.years) - herd.surveyed_years)
     return Integrated(
-        trajectory=herd.project_ahead(np.exp(sets[SIZES]), rates),
+        trajectory=_carried_on(herd, prehunt, posthunt, rates),
         rates=rates,
-        residuals=posterior.misfit.by_term(point.residuals),
-        herd=herd,
-        log_sd=np.minimum(np.sqrt(dispersion * variance), _LOG_SIZE_SD),
-        priors=posterior.priors,
-        juvenile_ratio_sd=posterior.ratio_sd,
-        prior_share=float(from_priors @ from_priors / max(variance[herd.jcr_index], 1e-12)),
-        dispersion=dispersion,
-        state=posterior.state(sets)[:, 0],
-        state_covariance=dispersion * state_spread @ state_spread.T,
+        residuals={
+            term: np.pad(row, to_come, constant_values=np.nan)
+            for term, row in zip(FIELD_TERMS, misses, strict=False)
+        },
+        males_seen=posterior.males_seen(lasting).item(),
+        usual_survival=dict(zip(AGE_CLASSES, usual.tolist(), strict=True)),
+        lower=lower,
+        upper=upper,
+        floor=floor,
+        die_off=die_off,
+        posterior=posterior,
+        noise=noise,
+        peak=peak,
+        mixture=mixture,
     )
 
 
-def _rates_through_projection(posterior: _Posterior, x: Floats) -> Rates:
-    herd, fitted = posterior.herd, posterior.herd.fit_years
-    yearly = np.empty((3, len(herd.years), 1))
-    yearly[:, :fitted] = posterior.yearly(x[:, None])[:, :fitted]
-    yearly[:2, fitted:] = x[_MEANS, None, None]
-    typed = herd.data.juvenile_ratio.value[fitted:, None]
-    yearly[2, fitted:] = np.where(np.isnan(typed), yearly[2, :fitted][-RECENT_YEARS:].mean(), typed)
-    for rates, age in zip(yearly, AGE_CLASSES, strict=False):
-        for year, rate in herd.settings.limits.rate(age).fixed.items():
-            rates[herd.years == year] = rate
-    return Rates(*yearly)
+def _solved(posterior: Posterior) -> tuple[Noise, Point, Mixture]:
+    noise, peak = fit_with_noise(posterior)
+    return (
+        noise,
+        peak,
+        sliced(peak, Residuals(posterior, noise), log_total, posterior.chain.years - 1),
+    )
+
+
+def _survival(herd: Herd, past: Floats, usual: Floats) -> tuple[Floats, Floats]:
+    rates = np.tile(usual[:, None], len(herd.years))
+    rates[:, : herd.surveyed_years] = past
+    for own, age in zip(rates, AGE_CLASSES, strict=True):
+        for year, bounds in herd.settings.limits.rate(age).by_year.items():
+            own[herd.years == year] = own[herd.years == year].clip(*bounds)
+    return rates[0, :, None], rates[1, :, None]
+
+
+def _juvenile_ratios(herd: Herd, past: Floats) -> Floats:
+    typed = herd.data.juvenile_ratio.value[len(past) :]
+    return np.append(past, np.where(np.isnan(typed), past[-RECENT_YEARS:].mean(), typed))[:, None]
+
+
+def _carried_on(herd: Herd, prehunt: Floats, posthunt: Floats, rates: Rates) -> Trajectory:
+    """The surveyed years as estimated, then the proposal."""
+    last, data = herd.surveyed_years - 1, herd.data
+    rows = np.arange(last, len(herd.years))
+
+    def joined(later_prehunt: Floats, later_posthunt: Floats) -> Trajectory:
+        return Trajectory(
+            np.hstack([prehunt, later_prehunt]),
+            np.hstack([posthunt, later_posthunt]),
+            data.species.classified_prehunt,
+            data.assumptions.over_summer_survival,
+        )
+
+    trajectory = joined(*np.ones((2, len(posthunt), len(rows) - 1)))
+    # Twice, because a proposal that is fitted as data counts among the recent harvest rates.
+    for _ in range(2):
+        hunt = herd.proposal(trajectory, rows)
+        ahead = herd.project_from(posthunt[:, -1:], rates.of_rows(rows), hunt).only()
+        trajectory = joined(ahead.prehunt[:, 1:], ahead.posthunt[:, 1:])
+    return trajectory

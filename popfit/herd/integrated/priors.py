@@ -5,9 +5,44 @@ from dataclasses import dataclass
 import numpy as np
 
 from popfit.herd.data import Estimates, HerdData
+from popfit.herd.herd import Herd
 from popfit.herd.settings import Prior, Settings
 from popfit.herd.species import AgeClass
+from popfit.stats import Floats
 
+
+@dataclass(frozen=True)
+class Normal:
+    mean: float
+    sd: float
+
+    def at(self, sds: Floats) -> Floats:
+        return self.mean + self.sd * sds
+
+
+# Adult male survival as a share of the females'.
+MALE_SURVIVAL = Normal(0.97, 0.05)
+# These three are logarithms, so 0.14 is about 14%.
+MALES_SEEN = Normal(-0.03, 0.14)
+MOVEMENT = Normal(0.0, 0.02)
+HARVEST_BIAS = Normal(0.0, 0.06)
+LOGIT_TREND_SHARE = Normal(0.3, 1.5)
+LOG_WINTER_HAZARD = Normal(-1.9, 0.9)
+# The SD of a survival rate's drift from mid-series to the end.
+DRIFT_IN_YEARLY_SDS = 0.6
+# Of males and females: the yearly change that the survival rates don't explain.
+YEARLY_CHANGE_SD = np.array([[0.03], [0.02]])
+HARVEST_YEARLY_SD = 0.06
+# Divided by the number in a class, the variance that chance in who survives gives its logarithm.
+DEMOGRAPHIC_VARIANCE = 0.3
+TREND_CV = 0.16
+# Hunting pressure is the log of the male kill per male left. It wanders by the first of these a
+# year, with jumps where quotas change, and one season's luck moves it by the second.
+PRESSURE_SD, SEASON_SD = 0.12, 0.25
+# So vague that it only keeps the interval finite when nothing else fixes the herd size.
+LOG_SIZE_SD = 1.5
+# Males per 100 females, give or take a factor of 7, for the first year.
+MALE_RATIO = 40.0
 _YEARS_TO_ESTIMATE_SD = 6
 # A few noisy estimates can suggest no yearly variation at all, which no herd has.
 _LEAST_SHARE_OF_DEFAULT_SD = 0.9
@@ -42,16 +77,39 @@ def survival_prior(data: HerdData, settings: Settings, age: AgeClass) -> Surviva
     )
 
 
-def evenly_weighted(survival: Estimates) -> Estimates:
-    """Restate each SE at the mean rate, for the same number of collars.
+def angle(survival: Floats | float) -> Floats:
+    return np.arcsin(np.sqrt(survival))
 
-    A binomial SE shrinks as its estimate nears 1, so taken as typed the lucky years would
-    outweigh the unlucky ones and survival would come out too high.
+
+def angle_sd(survival: Floats, sd: Floats) -> Floats:
+    return np.minimum(sd / (2 * np.sqrt(survival * (1 - survival))), 0.4)
+
+
+def collar_angles(survival: Estimates) -> tuple[Floats, Floats]:
+    """Angles and their SDs, from the number of collars that each SE implies."""
+    collars = np.full(len(survival.value), 30.0)
+    for _ in range(3):
+        # An estimate of 0 or 1 has an SE only because it was moved off the boundary.
+        shrunk = (collars * survival.value + 1) / (collars + 2)
+        collars = np.maximum(shrunk * (1 - shrunk) / survival.se**2, 1)
+    return angle((collars * survival.value + 0.25) / (collars + 0.5)), 0.5 / np.sqrt(collars)
+
+
+def set_angles(herd: Herd, age: AgeClass) -> tuple[Floats, Floats]:
+    """Where the user has fixed or bounded a year's rate, that takes the place of the prior."""
+    bounds = herd.settings.limits.rate(age).by_year
+    low, high = angle(np.array([bounds.get(y, (np.nan,) * 2) for y in herd.years.tolist()]).T)
+    return (low + high) / 2, (high - low) / 4
+
+
+def severe_winter_factors(severity: Floats, in_winter: Floats) -> Floats:
+    """What the juvenile and adult angles are multiplied by. `severity` is winter x set, in SDs.
+
+    The middle severity halves juvenile survival and costs about 15% of the adults; two SDs more
+    cost two thirds of them.
     """
-    if survival.present.sum() < 3:
-        return survival
-    rate, mean = survival.value.clip(0.03, 0.97), np.nanmean(survival.value).clip(0.03, 0.97)
-    return Estimates(survival.value, survival.se * np.sqrt(mean * (1 - mean) / (rate * (1 - rate))))
+    hazard = in_winter @ np.exp(LOG_WINTER_HAZARD.at(severity))
+    return np.exp([-0.25 * in_winter.sum(axis=1, keepdims=True) - 1.2 * hazard, -hazard])
 
 
 def field_juvenile_ratios(data: HerdData) -> Estimates:

@@ -13,6 +13,7 @@ from popfit.herd.spreadsheet.criterion import Criterion
 from popfit.herd.spreadsheet.models import Model
 from popfit.herd.spreadsheet.parameters import (
     COEFFICIENT,
+    CONSTANT,
     SIZES,
     ChosenYears,
     ParameterLayout,
@@ -105,6 +106,8 @@ def fit_model(
         trajectory=herd.project_ahead(np.exp(best.x[SIZES, None]), rates),
         rates=rates,
         residuals=criterion.misfit.by_term(best.residuals),
+        males_seen=herd.data.assumptions.bull_adjustment,
+        usual_survival={age: float(best.x[slot]) for age, slot in CONSTANT.items()},
         model=model,
         chosen=chosen,
         layout=criterion.layout,

@@ -1,11 +1,16 @@
 """The survival models. Each says only which rates are free in which years."""
 
-import re
 from dataclasses import dataclass
 from typing import Literal
 
+from popfit.basics.wording import squeezed
+
 Variation = Literal["constant", "chosen years", "yearly"]
 INTEGRATED = "Integrated"
+
+
+def tab_of(model: str) -> str:
+    return model.replace(",", ", ")
 
 
 @dataclass(frozen=True)
@@ -20,7 +25,7 @@ class Model:
 
     @property
     def tab(self) -> str:
-        return self.name.replace(",", ", ")
+        return tab_of(self.name)
 
     def variation(self, age: str) -> Variation:
         return self.juvenile if age == "juvenile" else self.adult
@@ -56,8 +61,4 @@ MODELS = {
 
 def model_named(text: str) -> str | None:
     """The model that `text` names, whatever its case and punctuation."""
-
-    def letters(name: str) -> str:
-        return re.sub("[^a-z]", "", name.lower())
-
-    return next((name for name in (*MODELS, INTEGRATED) if letters(name) == letters(text)), None)
+    return next((name for name in (*MODELS, INTEGRATED) if squeezed(name) == squeezed(text)), None)

@@ -34,20 +34,16 @@ def _field(
     return Series(label, years, value, "points", tone, low, high)
 
 
-def population(result: HerdResult) -> Chart:
+def population(result: HerdResult, any_model: bool = False) -> Chart:
+    """With `any_model`, the first line is for whichever model is chosen on Summary."""
     herd, data, reported = result.herd, result.herd.data, result.reported
-    series = [
-        Series(
-            f"{reported.name} model", herd.years, reported.trajectory.total, key="posthunt_total"
-        )
-    ]
-    if result.integrated:
-        years, total, *limits = result.integrated_path
-        is_reported = result.integrated is reported
-        path = Series(
-            "Integrated, 95% interval", years, total, "line", 0 if is_reported else 3, *limits
-        )
-        series = [path] if is_reported else [*series, path]
+    name = "Reported model" if any_model else f"{reported.name} model"
+    series = [Series(name, herd.years, reported.trajectory.total, key="posthunt_total")]
+    if reported is result.integrated and not any_model:
+        series = []
+    total, (lower, upper) = result.integrated.trajectory.total, result.integrated_limits
+    label, tone = "Integrated, 95% interval", 3 if series else 0
+    series.append(Series(label, herd.years, total, "line", tone, lower, upper, "integrated_total"))
     field = "Field estimate ± SE"
     if data.species.classified_prehunt and data.abundance.present.any():
         # A line transect counts adults only, so it needs a line of its own to be read against.
@@ -66,8 +62,8 @@ def population(result: HerdResult) -> Chart:
 
 def male_ratio(result: HerdResult) -> Chart:
     herd, data = result.herd, result.herd.data
-    factor, modelled = data.assumptions.bull_adjustment, result.reported.trajectory.male_ratio
-    label = "Field ± SE" if factor == 1 else f"Field ÷ {factor:.0%} bull adjustment, ± SE"
+    factor, modelled = result.reported.males_seen, result.reported.trajectory.male_ratio
+    label = "Field ± SE" if factor == 1 else f"Field ÷ {factor:.0%} of males seen, ± SE"
     averaged = np.where(data.male_ratio_averaged, data.male_ratio.value / factor, np.nan)
     series = [
         Series("Model", herd.years, modelled, key="male_ratio"),
@@ -124,7 +120,9 @@ def _by_class(result: HerdResult, values: Any, style: Any, key: str) -> list[Ser
 
 def harvest(result: HerdResult) -> Chart:
     taken = expected_harvest(result.herd, result.reported)
-    alt = f"{COUNT(taken[:, result.herd.jcr_index].sum())} were taken in {result.herd.jcr_year}."
+    herd = result.herd
+    how = "entered" if herd.harvest_typed[herd.jcr_index] else "assumed"
+    alt = f"The harvest {how} for {herd.jcr_year} is {COUNT(taken[:, herd.jcr_index].sum())}."
     series = _by_class(result, taken, "bars", "harvest")
     return _chart(result, "harvest", "Harvest", alt, "Animals", series)
 
@@ -132,7 +130,10 @@ def harvest(result: HerdResult) -> Chart:
 def harvest_rates(result: HerdResult) -> Chart:
     rates = result.reported.trajectory.harvest_rate
     males, females = map(PERCENT, rates[MALES:, result.herd.jcr_index])
-    alt = f"In {result.herd.jcr_year}, {males} of males and {females} of females were killed."
+    alt = (
+        f"In {result.herd.jcr_year}, {males} of males and {females} of females are killed in the "
+        "model."
+    )
     series = _by_class(result, rates, "line", "rate")
     return _chart(
         result,

@@ -1,14 +1,17 @@
 """The report's first page, and the classification summary."""
 
 import math
+from dataclasses import replace
 
-from popfit.basics.wording import above_or_below
+from popfit.basics.wording import above_or_below, listed
+from popfit.herd.analysis import HerdResult
 from popfit.presentation.document import (
     Block,
     Callout,
     Column,
     Fact,
     Facts,
+    Paragraph,
     Table,
     text_column,
     with_data,
@@ -24,6 +27,7 @@ from popfit.presentation.formats import (
     interval,
 )
 from popfit.presentation.herd.view import HerdView
+from popfit.presentation.herd.year_to_year import why_this_year
 from popfit.stats.future_range import OBJECTIVE_BAND
 
 _ROWS = {
@@ -47,7 +51,7 @@ _RATES = {
 }
 
 
-def first_page(view: HerdView) -> list[Block]:
+def first_page(view: HerdView) -> list[Block | None]:
     about, entries, year = view.about, view.entries, view.result.herd.jcr_year
     identity = [
         Fact("Species", about.species),
@@ -60,7 +64,9 @@ def first_page(view: HerdView) -> list[Block]:
     return [
         Facts("", identity),
         headline(view),
-        Callout(view.result.verdict, most_reasons=3),
+        Callout(replace(view.result.verdict, data_that_would_help=None), most_reasons=2),
+        recommendation(view.result),
+        why_this_year(view.result.herd, only_if_surprising=True),
         _three_columns(view),
         _objective(view),
         _harvest_rates(view),
@@ -71,24 +77,31 @@ def headline(view: HerdView) -> Facts:
     """How many, against what objective, how sure, and what the proposed season does."""
     result, figures = view.result, view.evaluation
     year, name = result.herd.jcr_year, result.reported.name
-    facts = [Fact(f"Posthunt {year}", result.size, detail=f"{name} model")]
+    facts = [Fact(f"Posthunt {year}", result.size, detail=f"{name} model", key="now")]
     if math.isnan(figures.objective):
         facts.append(Fact("Objective", "None set"))
     else:
         standing = f"The herd is {above_or_below(figures.from_objective)} objective"
-        facts.append(Fact("Objective", figures.objective, detail=standing))
-    if result.interval:
-        total, lower, upper = result.interval
-        facts.append(
-            Fact("95% interval", interval(lower, upper), detail=f"Integrated model: {COUNT(total)}")
-        )
+        facts.append(Fact("Objective", figures.objective, detail=standing, key="objective"))
+    total, limits = result.interval[0], interval(*result.interval[1:])
+    if result.reported is result.integrated:
+        facts.append(Fact("95% interval", limits))
+    else:
+        facts.append(Fact("Integrated estimate", total, detail=f"Its 95% interval: {limits}"))
     harvest, change = figures.rows["harvest"][2], figures.rates["change"][1]
     taken = f"a proposed harvest of {COUNT(harvest)}"
     if result.herd.at_recent_rates[result.herd.jcr_index + 1]:
         taken = f"a harvest of {COUNT(harvest)}, at recent rates"
     detail = f"{CHANGE(change)} after {taken}"
-    facts.append(Fact(f"Posthunt {year + 1}", figures.rows["population"][2], detail=detail))
+    facts.append(
+        Fact(f"Posthunt {year + 1}", figures.rows["population"][2], detail=detail, key="next")
+    )
     return Facts("", facts, headline=True)
+
+
+def recommendation(result: HerdResult) -> Paragraph:
+    recommended = result.recommended
+    return Paragraph(f"{recommended.message} {recommended.disagreement or ''}".strip())
 
 
 def _three_columns(view: HerdView) -> Table:
@@ -101,7 +114,10 @@ def _three_columns(view: HerdView) -> Table:
         for index, heading in enumerate((span, str(year), f"{year + 1} Proposed"))
     ]
     labels = text_column("Measure", [_ROWS[key][0] for key in keys], 3)
-    return Table("evaluation", "", [labels, *columns])
+    herd = view.result.herd
+    untyped = [year + ahead for ahead in (0, 1) if not herd.harvest_typed[herd.jcr_index + ahead]]
+    note = f"No harvest is entered for {listed(untyped, 'or')}; the figure shown is assumed."
+    return Table("evaluation", "", [labels, *columns], note if untyped else "")
 
 
 def _objective(view: HerdView) -> Facts:

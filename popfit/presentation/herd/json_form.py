@@ -3,10 +3,12 @@
 from dataclasses import asdict
 from typing import Any
 
+from popfit.basics.wording import winter
 from popfit.herd.analysis import HerdResult
 from popfit.herd.data import CLASS_NAMES
 from popfit.herd.estimate import Estimate
 from popfit.herd.forecast.options import Forecast
+from popfit.herd.history import Revision
 from popfit.presentation.future_ranges import future_range_json
 from popfit.presentation.herd.view import HerdView
 
@@ -20,6 +22,7 @@ def as_json(view: HerdView) -> Json:
         "herd": view.about.as_json() | {"species": species},
         "models": _models(result),
         "checks": [asdict(check) | {"passed": bool(check.passed)} for check in result.checks],
+        "recommended": asdict(result.recommended),
         "integrated": _integrated(result),
         "forecast": _forecast(result.forecast) if result.forecast else None,
         "jcr": {
@@ -28,6 +31,7 @@ def as_json(view: HerdView) -> Json:
             "objective": figures.objective,
             "from_objective": figures.from_objective,
             "trend": figures.trend,
+            "revision": _revision(result.revision) if result.revision else None,
             "rating": view.quality.rating,
             "evaluation": {
                 name: dict(zip(("average", "jcr_year", "proposed"), values, strict=True))
@@ -87,26 +91,53 @@ def _years(result: HerdResult, estimate: Estimate) -> list[Json]:
 
 
 def _integrated(result: HerdResult) -> Json | None:
-    fit = result.integrated
-    if fit is None:
+    fit, ahead = result.integrated, result.integrated_forecast
+    if ahead is None and fit is not result.reported:
         return None
     rows = zip(result.herd.years, fit.total, fit.lower, fit.upper, strict=False)
     return {
         "years": [dict(zip(("year", "total", "lower", "upper"), row, strict=True)) for row in rows],
-        "priors_set_size": bool(fit.priors_set_the_size),
+        "priors_set_size": fit.priors_set_the_size,
+        "die_off": winter(fit.die_off) if fit.die_off else None,
+        "surveys": list(map(asdict, result.surveys)),
+        "forecast": _forecast(ahead) if ahead else None,
+    }
+
+
+def _revision(change: Revision) -> Json:
+    past = change.past
+    return {
+        "year": past.year,
+        "model": past.model or None,
+        "reported": past.estimate,
+        "now": change.now,
+        "new_data": change.by_data,
+        "settings_or_model": change.by_choices,
+        "new_popfit": change.by_program,
+        "projection": past.projection,
+        "projected_year_now": change.next_year,
     }
 
 
 def _forecast(forecast: Forecast) -> Json:
-    aim = forecast.to_objective
+    aim = forecast.advice
     scenarios = []
     for scenario in forecast.scenarios:
         years = future_range_json(scenario.future_range)
         for year, harvest in zip(years, scenario.harvest.T, strict=True):
             year["harvest"] = _classes(harvest)
-        scenarios.append({"name": scenario.name, "years": years})
+        scenarios.append(
+            {
+                "name": scenario.name,
+                "years": years,
+                "severe_winters": list(map(winter, scenario.scenario.severe_winters)),
+            }
+        )
     objective = None
     if aim:
         by_class = dict(zip(CLASS_NAMES, aim.harvest, strict=True)) if aim.harvest else None
-        objective = asdict(aim) | {"harvest": by_class}
-    return {"scenarios": scenarios, "objective": objective}
+        objective = asdict(aim) | {
+            "harvest": by_class,
+            "nearest": dict(zip(CLASS_NAMES, aim.nearest, strict=True)),
+        }
+    return {"model": forecast.model, "scenarios": scenarios, "objective": objective}

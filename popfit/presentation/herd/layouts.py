@@ -1,11 +1,26 @@
 """Which pieces go into the report, the terminal and the table of many herds."""
 
-import math
-from dataclasses import replace
-
 from popfit.presentation.common import heading, identity
-from popfit.presentation.document import Block, Blocks, Callout, Document, Section, with_data
-from popfit.presentation.herd import charts, evaluation_form, forecasts, model_tables, record, trust
+from popfit.presentation.document import (
+    Block,
+    Blocks,
+    Callout,
+    Document,
+    Paragraph,
+    Section,
+    shown,
+    with_data,
+)
+from popfit.presentation.herd import (
+    charts,
+    evaluation_form,
+    forecasts,
+    model_tables,
+    record,
+    trust,
+    year_to_year,
+)
+from popfit.presentation.herd.narrative import narrative
 from popfit.presentation.herd.view import HerdView
 from popfit.presentation.overviews import Overview
 
@@ -20,49 +35,64 @@ def report(view: HerdView) -> Document:
         charts.harvest,
         charts.harvest_rates,
     )
-    flaws = model_tables.notes_column(result)
-    models: Blocks = [
-        model_tables.comparison(result, *with_data(flaws), note=model_tables.legend(result)),
-        model_tables.why_this_model(result),
+    notes = with_data(model_tables.notes_column(result))
+    choice: Blocks = [
+        model_tables.comparison(result, *notes, note=model_tables.legend(result)),
+        model_tables.why_this_model(view),
+        year_to_year.since_last_year(result),
+        trust.rating(view.quality),
+    ]
+    model: Blocks = [
         model_tables.parameters(result),
         model_tables.misfit(result),
         model_tables.yearly(result, wide=False),
         model_tables.yearly_rates(result),
     ]
-    checks: Blocks = [
-        Callout(replace(result.verdict, reasons=())),
-        trust.checks(result),
-        trust.integrated(result),
-        trust.sensitivity(result),
+    appendix: list[tuple[str, str, Blocks]] = [
+        ("model-details", f"The {result.selected} model", model),
+        ("trust", "How far to trust the estimate", trust.details(result)),
+        ("quality", "Model quality", [trust.rating_criteria(view.quality)]),
+        ("forecast", "Forecast", [*forecasts.in_full(result, every_year=False)]),
+        ("record", "Record", record.record(view)),
     ]
     sections = [
         Section("evaluation", "", evaluation_form.first_page(view), own_page=True),
+        Section("narrative", "Narrative", narrative(view)),
         Section("charts", "Charts", [chart(result) for chart in drawn]),
         Section("classification", "Classification summary", [evaluation_form.classification(view)]),
-        Section("models", "Models", models),
-        Section("trust", "How far to trust the estimate", checks),
-        Section("quality", "Model quality", trust.rating(view.quality)),
-        Section("forecast", "Forecast", forecasts.in_full(result, every_year=False)),
-        Section("narrative", "Narrative", record.narrative(view)),
-        Section("record", "Record", record.record(view)),
+        Section(
+            "season",
+            "The coming season",
+            [forecasts.season_options(result), *forecasts.advice(result, with_disagreement=False)],
+        ),
+        Section("models", "Model choice and rating", choice),
+        *(Section(*part, is_appendix=True) for part in appendix),
     ]
     title = f"{result.herd.jcr_year} - JCR Evaluation Form"
     return Document(title, heading(view.about, "Herd"), [s for s in sections if s.blocks])
 
 
 def brief(view: HerdView) -> list[Block]:
-    result = view.result
-    return [
-        model_tables.comparison(result),
-        evaluation_form.headline(view),
-        *forecasts.in_brief(result),
-        Callout(result.verdict, most_reasons=4),
-    ]
+    result, options = view.result, forecasts.season_options(view.result, is_narrow=True)
+    return shown(
+        [
+            model_tables.comparison(result),
+            evaluation_form.headline(view),
+            Callout(result.verdict, most_reasons=4),
+            evaluation_form.recommendation(result),
+            year_to_year.why_this_year(result.herd),
+            year_to_year.since_last_year(result),
+            record.winters(view),
+            options,
+            Paragraph(options.note) if options and options.note else None,
+            *forecasts.advice(result, with_disagreement=False),
+        ]
+    )
 
 
 def overview(view: HerdView) -> Overview:
     result, figures = view.result, view.evaluation
-    total, lower, upper = map(float, result.interval or (math.nan,) * 3)
+    years = result.herd.years[: result.herd.jcr_index + 1].tolist()
     return Overview(
         view.about.unit,
         view.about.species,
@@ -70,16 +100,12 @@ def overview(view: HerdView) -> Overview:
         result.verdict.label,
         result.herd.jcr_year,
         result.size,
-        total,
-        lower,
-        upper,
+        *result.interval,
         figures.from_objective,
         figures.trend,
         identity("herd", result.herd.data.species.name, view.about.unit),
+        recommended=result.recommended.model,
+        recommended_estimate=result.recommended.estimate,
         objective=figures.objective,
-        by_year=[
-            (int(year), float(size))
-            for year, size in zip(result.herd.years, result.reported.trajectory.total, strict=True)
-            if year <= result.herd.jcr_year
-        ],
+        by_year=list(zip(years, result.reported.trajectory.total.tolist(), strict=False)),
     )

@@ -1,6 +1,8 @@
 """Tables of the fitted models."""
 
+import math
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -9,7 +11,7 @@ from popfit.herd.analysis import HerdResult
 from popfit.herd.data import CLASS_NAMES, MALES
 from popfit.herd.species import AGE_CLASSES, AgeClass
 from popfit.herd.spreadsheet.fitting import Fit
-from popfit.presentation.common import model_names, ranking_columns
+from popfit.presentation.common import model_comparison
 from popfit.presentation.document import (
     Column,
     Fact,
@@ -19,28 +21,29 @@ from popfit.presentation.document import (
     text_column,
     with_data,
 )
-from popfit.presentation.formats import HUNDREDTHS, PERCENT, RATE, TENTHS, YEAR
+from popfit.presentation.formats import CHANGE_TENTHS, HUNDREDTHS, PERCENT, RATE, TENTHS, YEAR
+from popfit.presentation.herd.view import HerdView
+from popfit.stats.ranking import Rank
 
 _WORST_YEARS = 5
 
 
-def comparison(result: HerdResult, *more: Column, note: str = "") -> Table:
-    fits, row = list(result.comparison.fits.values()), result.herd.jcr_index
-    sizes = [fit.trajectory.total[row] for fit in fits]
-    columns = [
-        model_names([fit.name for fit in fits]),
-        Column("Fit", [fit.lack_of_fit for fit in fits], TENTHS, key="fit"),
-        Column("k", [fit.k for fit in fits]),
-        *ranking_columns(result.comparison.ranking, "AICc"),
-        Column(f"Posthunt {result.herd.jcr_year}", sizes, key="size"),
-        *more,
+def comparison(result: HerdResult, *more: Column, note: str = "", marks: bool = True) -> Table:
+    """The integrated model comes last, and has no rank."""
+    fits, ranking = result.comparison.fits.values(), result.comparison.ranking
+    ranks = {**ranking.ranks, result.integrated.name: Rank(math.nan, math.nan, math.nan)}
+    sizes = [each.trajectory.total[result.herd.jcr_index] for each in result.estimates.values()]
+    before = [
+        Column("Fit", [*(fit.lack_of_fit for fit in fits), None], TENTHS, key="fit"),
+        Column("k", [*(fit.k for fit in fits), None]),
     ]
-    marked = [index for index, fit in enumerate(fits) if fit is result.reported]
-    return Table("models", "Model comparison", columns, note, marked)
+    after = [Column(f"Posthunt {result.herd.jcr_year}", sizes, key="size"), *more]
+    reported = result.selected if marks else None
+    return model_comparison(replace(ranking, ranks=ranks), "AICc", reported, before, after, note)
 
 
 def notes_column(result: HerdResult) -> Column:
-    texts = ["; ".join(flaws) for flaws in result.table_notes.values()]
+    texts = ["; ".join(result.table_notes.get(name, ())) for name in result.estimates]
     return text_column("Warnings", [text[:1].upper() + text[1:] for text in texts], 4)
 
 
@@ -48,21 +51,37 @@ def legend(result: HerdResult) -> str:
     meanings = [
         f"{fit.name}: {fit.model.description.lower()}." for fit in result.comparison.fits.values()
     ]
-    return " ".join([*meanings, f"Lower fit and AICc are better; n = {result.herd.n}."])
+    return " ".join(
+        [
+            *meanings,
+            "Integrated: every rate varies by year; not ranked.",
+            f"Lower fit and AICc are better; n = {result.herd.n}.",
+        ]
+    )
 
 
-def why_this_model(result: HerdResult) -> Paragraph:
-    name, ranking = result.reported.name, result.comparison.ranking
+def why_this_model(view: HerdView) -> Paragraph:
+    result = view.result
+    name, ranking = result.selected, result.comparison.ranking
+    reason = view.entries.model_notes.get(name, "").strip()
+    own = f" The biologist's reason: {reason}" + "." * (reason[-1:] not in ".!?") if reason else ""
     if result.herd.settings.reported_model and name != ranking.best:
-        lowest = f" {ranking.best} has the lowest AICc." if ranking.best else ""
-        return Paragraph(f"{name} is reported because it was asked for by name.{lowest}")
+        lowest = f"{ranking.best} has the lowest AICc. " if ranking.best else ""
+        why = f".{own}" if own else " because it was asked for by name."
+        return Paragraph(f"{lowest}{name} is reported{why}")
     if ranking.best is None:
         return Paragraph(
-            f"No model has enough data to be ranked, so the simplest, {name}, is shown."
+            f"No model has enough data to be ranked, so the simplest, {name}, is shown.{own}"
         )
-    close = [other for other, rank in ranking.ranks.items() if rank.delta <= 2 and other != name]
+    fits = result.comparison.fits
+    # A model that merely repeats the reported one is no second opinion.
+    close = [
+        other
+        for other, rank in ranking.ranks.items()
+        if rank.delta <= 2 and fits[other].trajectory is not fits[name].trajectory
+    ]
     rivals = f" The data support {listed(close)} about as well." if close else ""
-    return Paragraph(f"{name} is reported because it has the lowest AICc.{rivals}")
+    return Paragraph(f"{name} is reported because it has the lowest AICc.{rivals}{own}")
 
 
 def parameters(result: HerdResult) -> Facts:
@@ -72,6 +91,14 @@ def parameters(result: HerdResult) -> Facts:
     ]
     if isinstance(reported, Fit) and reported.model.has_male_coefficient:
         facts.append(Fact("Male survival coefficient", reported.male_coefficient, RATE))
+    if reported is result.integrated:
+        facts += [
+            Fact("Male survival coefficient", float(reported.rates.male_coefficient), RATE),
+            Fact("Males seen in a classification", reported.males_seen, PERCENT),
+            Fact("Net movement a year", float(reported.rates.net_gain) - 1, CHANGE_TENTHS),
+        ]
+        if (herd.data.trend_count > 0).any():
+            facts.append(Fact("Share seen on trend counts", result.integrated.trend_share, PERCENT))
     first = reported.trajectory.at_classification[MALES:, 0]
     when = f"{herd.data.species.season.capitalize()} {herd.years[0]}"
     facts += [
@@ -168,6 +195,6 @@ def yearly_rates(result: HerdResult) -> Table:
         *(Column("Start-of-year adults", total.values) for total in _start_columns(result)[-1:]),
         *_field_columns(result),
     ]
-    factor = data.assumptions.bull_adjustment
+    factor = reported.males_seen
     note = "" if factor == 1 else f"The model is fitted to the field ratio ÷ {factor:.0%}."
     return _year_table(result, "yearly-rates", "Rates and field data", columns, note)

@@ -5,7 +5,27 @@ import numpy as np
 from popfit.herd.analysis import HerdResult
 from popfit.herd.rating import Quality
 from popfit.presentation.document import Block, Column, Paragraph, Table, text_column
-from popfit.presentation.formats import CHANGE_TENTHS, HUNDREDTHS, YEAR
+from popfit.presentation.formats import CHANGE_TENTHS, HUNDREDTHS, PERCENT, YEAR
+
+
+def details(result: HerdResult) -> list[Block | None]:
+    tables = (checks, surveys, integrated, retrospective, sensitivity)
+    return [table(result) for table in tables]
+
+
+def surveys(result: HerdResult) -> Table:
+    columns = [
+        text_column("Survey", [each.survey for each in result.surveys], 5),
+        Column(
+            "Interval narrower by", [each.narrowing for each in result.surveys], PERCENT, width=2
+        ),
+    ]
+    note = (
+        "For the integrated estimate, against doing only the usual classification. Collars count "
+        "as if they had been out for the three winters before."
+    )
+    title = f"What each survey would do for the {result.herd.last_surveyed_year + 1} estimate"
+    return Table("surveys", title, columns, note)
 
 
 def checks(result: HerdResult) -> Table:
@@ -22,10 +42,8 @@ def checks(result: HerdResult) -> Table:
     return Table("checks", "Checks", columns, marked=failed)
 
 
-def integrated(result: HerdResult) -> Table | None:
+def integrated(result: HerdResult) -> Table:
     fit = result.integrated
-    if fit is None:
-        return None
     rows = slice(len(fit.total))
     columns = [
         Column("Year", result.herd.years[rows], YEAR),
@@ -35,10 +53,9 @@ def integrated(result: HerdResult) -> Table | None:
     ]
     if fit is not result.reported:
         reported = result.reported
-        columns.append(Column(reported.name, reported.trajectory.total[rows], key="posthunt_total"))
-    note = "The integrated model lets every rate vary from year to year. It is not ranked by AICc."
-    title = "Posthunt population with 95% intervals"
-    return Table("integrated", title, columns, note, [result.herd.jcr_index])
+        columns.append(Column(reported.name, reported.trajectory.total[rows]))
+    title = "The integrated estimate and its 95% interval"
+    return Table("integrated", title, columns, "", [result.herd.jcr_index])
 
 
 def sensitivity(result: HerdResult) -> Table | None:
@@ -63,20 +80,31 @@ def sensitivity(result: HerdResult) -> Table | None:
 def retrospective(result: HerdResult) -> Table | None:
     if result.refits is None:
         return None
-    peels, herd = result.refits.peels, result.herd
-    rows = [herd.index(peel.year) for peel in peels]
-    then = np.array([peel.estimate.trajectory.total[herd.index(peel.year)] for peel in peels])
-    now = result.reported.trajectory.total[rows]
+    peels = result.refits.peels
     columns = [
         Column("Data through", [peel.year for peel in peels], YEAR),
-        Column("Estimate then", then),
-        Column("Estimate now", now),
-        Column("Difference", then / np.maximum(now, 1e-9) - 1, CHANGE_TENTHS),
+        Column("Estimate then", [peel.then for peel in peels]),
+        Column("Estimate now", [peel.now for peel in peels]),
+        Column("Difference", [peel.difference for peel in peels], CHANGE_TENTHS),
     ]
     return Table("retrospective", "Refits without the latest years", columns)
 
 
-def rating(quality: Quality) -> list[Block]:
+def rating(quality: Quality) -> Paragraph:
+    unmet = [row for row in quality.requirements if row.met is False]
+    lacking = [
+        f"{row.text[0].lower()}{row.text[1:]} (found: {row.found[0].lower()}{row.found[1:]})"
+        for row in unmet
+        if row.lowest_rating == unmet[0].lowest_rating
+    ]
+    next_step = f" {unmet[0].lowest_rating} also needs: {'; '.join(lacking)}." if unmet else ""
+    return Paragraph(
+        f"Suggested rating: {quality.rating}.{next_step} Whether the model is biologically "
+        "defensible is the biologist's call."
+    )
+
+
+def rating_criteria(quality: Quality) -> Table:
     rows, words = quality.requirements, {True: "Met", False: "Not met", None: "To judge"}
     columns = [
         text_column("Needed for", [row.lowest_rating for row in rows], 2),
@@ -85,8 +113,5 @@ def rating(quality: Quality) -> list[Block]:
         text_column("Found", [row.found[:1].upper() + row.found[1:] for row in rows], 5),
     ]
     unmet = [index for index, row in enumerate(rows) if row.met is False]
-    text = (
-        f"Suggested rating: {quality.rating}. Each rating also needs the criteria of those below "
-        "it. Whether the model is biologically defensible is the biologist's call."
-    )
-    return [Paragraph(text), Table("quality", "Rating criteria", columns, marked=unmet)]
+    note = "Each rating also needs the criteria of those below it."
+    return Table("quality", "Rating criteria", columns, note, unmet)

@@ -16,6 +16,8 @@ class SettingUsed:
     name: str
     value: str
     source: str
+    # The winters that its value means, spelled out.
+    winters: str
 
 
 @dataclass(frozen=True)

@@ -15,7 +15,7 @@ from popfit.workbook.parsing import is_blank
 from popfit.workbook.table import Heading, Table
 from popfit.workbook.vocabulary import PERCENT
 
-EFFORT_TABLE = jcr_reader._SPEC
+EFFORT_TABLE = jcr_reader.EFFORT_TABLE
 EFFORT = tuple(field for field in jcr_reader.HEADINGS if field != "year")
 KEYS = ("herd", "species", "year")
 # Best first: a table may have a herd's name, its code and its hunt area too.

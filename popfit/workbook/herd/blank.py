@@ -122,6 +122,7 @@ def _scenarios(tab: Tab) -> None:
         Blank(licenses),
         Blank(success, "0%", SHARE),
         text_blank(winter, width=15),
+        text_blank("License type", width=15),
     ]
     forms.write_table(tab, 4, columns, 30)
     tab.put(1, 1, "Harvest options to forecast", palette.TITLE)

@@ -10,7 +10,7 @@ from popfit.basics.notices import Findings
 from popfit.herd.data import CLASS_NAMES, Assumptions, Estimates, HerdData
 from popfit.herd.herd import YEARS_AHEAD
 from popfit.herd.species import Species
-from popfit.stats import Flags, Floats
+from popfit.stats import Floats
 from popfit.workbook.entries import Entry, EntryReader
 from popfit.workbook.herd.columns import SURVIVALS, read_columns
 from popfit.workbook.herd.derived import (
@@ -74,8 +74,8 @@ class YearRows:
             adult_males=series("adult_males"),
             trend_count=series("trend_count"),
             objective=series("objective"),
-            juvenile_ratio_averaged=self._averaged("juvenile_ratio"),
-            male_ratio_averaged=self._averaged("male_ratio"),
+            juvenile_ratio_averaged=np.zeros(len(self.figures), bool),
+            male_ratio_averaged=np.zeros(len(self.figures), bool),
             cells={
                 (field, self.first_year + offset): figure.address
                 for offset, row in enumerate(self.figures)
@@ -83,17 +83,6 @@ class YearRows:
                 if figure.address
             },
         )
-
-    def _averaged(self, field: str) -> Flags:
-        figures = [row[field] for row in self.figures]
-        present = ~np.isnan([figure.value for figure in figures])
-        marked = np.array([figure.is_average for figure in figures]) & present
-        for colour, most in (("yellow", 0.75), ("blue", 0.4)):
-            filled = np.array([figure.has_fill(colour) for figure in figures]) & present
-            # A colour on most of a column, or on every other row, is decoration.
-            if filled.sum() <= most * present.sum():
-                marked |= filled
-        return marked
 
 
 def read_year_rows(

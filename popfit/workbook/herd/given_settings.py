@@ -6,6 +6,7 @@ from typing import Any
 
 from popfit.basics.notices import Findings
 from popfit.basics.options import Choices
+from popfit.herd.settings import TrendShare
 from popfit.herd.species import AGE_CLASSES
 from popfit.herd.spreadsheet.models import MODELS
 from popfit.workbook.herd import setting_values as values
@@ -14,6 +15,7 @@ from popfit.workbook.parsing import Unreadable
 from popfit.workbook.sheet import Cell
 
 FROM_TAB, FROM_SOLVER, FROM_COMMAND = "Settings tab", "Solver", "command line"
+FROM_SUMMARY = "Summary tab"
 
 
 @dataclass(frozen=True)
@@ -29,6 +31,7 @@ class GivenSettings:
 
     given: Mapping[SettingId, Given] = field(default_factory=dict)
     in_use_cells: Mapping[SettingId, Cell] = field(default_factory=dict)
+    value_column: int | None = None
 
     @property
     def values(self) -> dict[SettingId, Any]:
@@ -46,6 +49,10 @@ def with_choices(settings: GivenSettings, choices: Choices, findings: Findings) 
         except Unreadable:
             message = f"'{choices.model}' is not a herd model, so that choice is ignored here."
             findings.warn("unused-option", message)
+    if choices.trend_share:
+        given[None, "trend_share"] = Given(TrendShare(*choices.trend_share), FROM_COMMAND)
+    if choices.severe_winters is not None:
+        given[None, "severe_winters"] = Given(values.Winters(choices.severe_winters), FROM_COMMAND)
     for age in AGE_CLASSES:
         if (years := getattr(choices, f"vary_{age}")) is not None:
             given[None, f"vary_{age}"] = Given(years, FROM_COMMAND)

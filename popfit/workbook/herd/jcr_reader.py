@@ -2,6 +2,7 @@
 
 from popfit.basics.notices import Findings
 from popfit.herd.jcr import JcrEntries
+from popfit.presentation.herd.narrative import unknown_figures
 from popfit.workbook.entries import EntryReader
 from popfit.workbook.labels import Labelled, find_labelled
 from popfit.workbook.sheet import Cell, Sheet
@@ -40,7 +41,7 @@ _WORDS = Vocabulary(
         "management": "mgmt",
     }
 )
-_SPEC = simple_spec(
+EFFORT_TABLE = simple_spec(
     _WORDS,
     HEADINGS,
     "year",
@@ -52,22 +53,25 @@ _LABEL_FOR = field_finder(_WORDS, LABELS)
 
 
 def read_jcr(sheet: Sheet, counts_from_1904: bool, findings: Findings) -> JcrEntries:
-    if table := locate_table(sheet, _SPEC):
-        check_headings(table, _SPEC, findings)
+    if table := locate_table(sheet, EFFORT_TABLE):
+        check_headings(table, EFFORT_TABLE, findings)
     found = find_labelled(sheet, table, _WORDS, _LABEL_FOR, lambda _: False)
     texts = {key: _text(item.value, findings) for key, item in found.items()}
+    places = {}
     if "narrative" in found:
+        places["narrative"] = found["narrative"].value.address
         texts["narrative"] = _narrative(sheet, table, found, findings)
     for key, item in found.items():
         findings.cells.pass_over([item.label])
         if texts[key] and item.value.text:
             findings.cells.use(item.value, texts[key], LABELS[key].split("|")[0])
     if found and not table:
-        account_for_boxes(sheet, _SPEC, findings)
+        account_for_boxes(sheet, EFFORT_TABLE, findings)
     if sheet.rows and not (table or found):
         message = "This tab is not used: it has none of the JCR labels that popfit new writes."
         findings.warn("no-table", message, sheet.at(1, 1).address)
-    return JcrEntries(_effort(table, counts_from_1904, findings) if table else {}, **texts)
+    effort = _effort(table, counts_from_1904, findings, places) if table else {}
+    return JcrEntries(effort, **texts, model_notes={}, cells=places)
 
 
 def _text(cell: Cell, findings: Findings) -> str:
@@ -88,17 +92,24 @@ def _narrative(
     below = [cell for row in sheet.rows if first.label.row < row < end for cell in sheet.rows[row]]
     cells = [cell for cell in (first.value, *below) if cell.text]
     findings.cells.pass_over(cells)
+    for cell in cells:
+        for message in unknown_figures(cell.text):
+            findings.error("unknown-figure", message, cell.address)
     return "\n".join(cell.text for cell in cells)
 
 
 def _effort(
-    table: Table, counts_from_1904: bool, findings: Findings
+    table: Table, counts_from_1904: bool, findings: Findings, places: dict[str, str]
 ) -> dict[str, dict[int, float]]:
-    fields = [key for key in table.columns if key != "year"]
+    """Adds each year's first cell to `places`."""
+    fields = [key for key in HEADINGS if key in table.columns and key != "year"]
     reader = EntryReader(findings)
     if not any(figures_in(table, row, fields) for row in table.body_rows):
         return {}
     rows = rows_by_year(table, findings, counts_from_1904, gaps_allowed=True)
+    places |= {
+        f"effort {year}": table.cell_or_blank(row, fields[0]).address for year, row in rows.items()
+    }
     effort = {}
     for key in fields:
         what = f"The number of {key}"

@@ -13,7 +13,11 @@ FIT_CELL, AICC_CELL = "I5", "L6"
 CONSTANT_CELLS: dict[AgeClass, str] = {"juvenile": "Q3", "adult": "Q4"}
 SIZE_CELLS = {"males": "Q5", "females": "Q6"}
 COEFFICIENT_CELL = "Q7"
+# The Integrated tab has no first-year sizes, and this in their place.
+NET_GAIN_CELL = "Q5"
 RATE_COLUMNS: dict[AgeClass, str] = {"juvenile": "I", "adult": "M"}
+# Hidden copies, by which a rate typed over popfit's own is noticed.
+WRITTEN_RATE_COLUMNS: dict[AgeClass, str] = {"juvenile": "AO", "adult": "AP"}
 # Juveniles, males and females.
 PREHUNT, POSTHUNT, HARVEST = ("X", "Y", "Z"), ("AD", "AE", "AF"), ("R", "S", "T")
 ASSUMPTION_CELLS = {

@@ -1,35 +1,30 @@
 """The columns of a model tab (the user guide's section 13), each declared once."""
 
-from collections.abc import Callable, Mapping
+from abc import ABC, abstractmethod
+from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property, partial
+from functools import partial
 
 import numpy as np
 
 from popfit.herd.data import CLASS_NAMES, FEMALES, MALES, Estimates
+from popfit.herd.estimate import Estimate
 from popfit.herd.herd import Herd
 from popfit.herd.jcr import expected_harvest
 from popfit.herd.species import AgeClass
-from popfit.herd.spreadsheet.criterion import Criterion
-from popfit.herd.spreadsheet.fitting import Fit
-from popfit.herd.spreadsheet.parameters import CONSTANT
 from popfit.stats import Floats
 from popfit.workbook.herd.data_input import Links
 from popfit.workbook.herd.model_cells import (
-    CONSTANT_CELLS,
     HARVEST,
     POSTHUNT,
     PREHUNT,
-    RATE_COLUMNS,
-    absolute,
     assumption,
-    cell_list,
 )
 from popfit.workbook.herd.model_formulas import ProjectionFormulas
 from popfit.workbook.writing import palette
 from popfit.workbook.writing.palette import Style
 
-_COUNT, _RATIO, _RATE, _MISFIT = "#,##0", "0.00", "0.000", "0.00"
+_COUNT, _RATIO, _RATE = "#,##0", "0.00", "0.000"
 
 
 @dataclass(frozen=True)
@@ -47,9 +42,9 @@ class TabColumn:
 
 
 @dataclass(frozen=True)
-class ModelColumns:
+class ModelColumns(ABC):
     herd: Herd
-    fit: Fit
+    fit: Estimate
     links: Links
 
     def all(self) -> list[TabColumn]:
@@ -63,11 +58,11 @@ class ModelColumns:
             *self._population(),
         ]
 
-    @cached_property
-    def _formulas(self) -> ProjectionFormulas:
-        return ProjectionFormulas(self.herd, self.fit.model, self.links)
+    @property
+    @abstractmethod
+    def formulas(self) -> ProjectionFormulas: ...
 
-    def _modelled(self, row: int) -> Style:
+    def modelled(self, row: int) -> Style:
         return palette.PROJECTED if row > self.herd.jcr_index else palette.DERIVED
 
     def _year(self, letter: str) -> TabColumn:
@@ -85,7 +80,7 @@ class ModelColumns:
         key: str = "",
     ) -> TabColumn:
         return TabColumn(
-            letter, group, heading, code, values, lambda _: formula, self._modelled, key
+            letter, group, heading, code, values, lambda _: formula, self.modelled, key
         )
 
     def _field(
@@ -101,7 +96,7 @@ class ModelColumns:
                 return (
                     None
                     if left_out or row >= self.herd.fit_years
-                    else self._formulas.link(name, row)
+                    else self.formulas.link(name, row)
                 )
 
             return formula
@@ -122,27 +117,17 @@ class ModelColumns:
             TabColumn(letters[1], group, "Field SE", code, estimates.se, link(f"{field}_se"), fill),
         ]
 
-    def _misfit(
+    def misfit(
         self, letter: str, group: str, heading: str, term: str, field: str, gap: str
-    ) -> TabColumn:
-        """`field` is the letters of the estimate and its SE."""
-        estimate, error = (f"{{{each}}}" for each in field)
-        formula = f'IF(COUNT({estimate},{error})=2,IF({error}>0,(({gap})/{error})^2,""),"")'
-        return TabColumn(
-            letter,
-            group,
-            heading,
-            _MISFIT,
-            self.fit.residuals[term] ** 2,
-            lambda row: formula if row < self.herd.fit_years else None,
-            self._modelled,
-        )
+    ) -> list[TabColumn]:
+        """A term of L, if the model has one. `field` is the letters of the estimate and its SE."""
+        return []
 
     def _classification(self) -> list[TabColumn]:
         herd, data = self.herd, self.herd.data
         season, males = data.species.season.capitalize(), "Males per 100 females"
         _, counted_males, counted_females = (
-            f"{{{c}}}" for c in (PREHUNT if self._formulas.prehunt_ratios else POSTHUNT)
+            f"{{{c}}}" for c in (PREHUNT if self.formulas.prehunt_ratios else POSTHUNT)
         )
         field = "{E}/" + assumption("bull") if data.species.bull_adjustment else "{E}"
 
@@ -154,7 +139,7 @@ class ModelColumns:
 
         def ratio_se(row: int) -> str | None:
             return (
-                self._formulas.link("juvenile_ratio_se", row)
+                self.formulas.link("juvenile_ratio_se", row)
                 if data.juvenile_ratio.present[row]
                 else None
             )
@@ -162,7 +147,7 @@ class ModelColumns:
         def classified(row: int) -> str | None:
             counted = not np.isnan(data.classified[FEMALES, row])
             return (
-                "+".join(self._formulas.link(name, row) or "0" for name in CLASS_NAMES)
+                "+".join(self.formulas.link(name, row) or "0" for name in CLASS_NAMES)
                 if counted
                 else None
             )
@@ -175,8 +160,8 @@ class ModelColumns:
                 juveniles,
                 f"{season} ratio",
                 _RATIO,
-                herd.juvenile_ratio,
-                self._juvenile_ratio,
+                self.fit.rates.juvenile_ratio[:, 0],
+                self.juvenile_ratio,
                 ratio_fill,
             ),
             TabColumn(
@@ -192,60 +177,22 @@ class ModelColumns:
                 "male_ratio",
             ),
             *self._field("EF", males, "male_ratio", _RATIO, data.male_ratio),
-            self._misfit("G", males, "Deviance", "male ratio", "EF", field + "-N({D})"),
-            TabColumn("H", "", "Total classified", _COUNT, total, classified, self._modelled),
+            *self.misfit("G", males, "Deviance", "male ratio", "EF", field + "-N({D})"),
+            TabColumn("H", "", "Total classified", _COUNT, total, classified, self.modelled),
         ]
 
-    def _juvenile_ratio(self, row: int) -> str | None:
-        link = self._formulas.link("juvenile_ratio", row)
-        if row not in self.herd.ratio_donors:
-            return link
-        mean = f"AVERAGE({cell_list('B', self.herd.ratio_donors[row])})"
-        return f"IF(ISNUMBER({link}),{link},{mean})" if link else mean
+    @abstractmethod
+    def juvenile_ratio(self, row: int) -> str | None: ...
 
-    @cached_property
-    def mean_of_years(self) -> Mapping[AgeClass, dict[int, str]]:
-        """By slot, a formula for each rate that no data touch and that is the mean of the rest."""
-        layout, x = self.fit.layout, self.fit.x
-        touched, means = Criterion(self.herd, layout).touched, {}
-        for age, letter in RATE_COLUMNS.items():
-            slots = layout.slots[age][: self.herd.fit_years]
-            informed = np.flatnonzero(touched[slots] & layout.free[slots])
-            idle = [
-                slot for slot in (CONSTANT[age], *slots) if not touched[slot] and layout.free[slot]
-            ]
-            means[age] = {
-                int(slot): f"AVERAGE({cell_list(letter, informed.tolist())})"
-                for slot in idle
-                if len(informed) and abs(x[slot] - x[slots[informed]].mean()) < 1e-12
-            }
-        return means
+    @abstractmethod
+    def survival_formula(self, age: AgeClass, row: int) -> str | None: ...
 
-    def is_changing(self, age: AgeClass, row: int) -> bool:
-        """Whether Solver may change this row's rate."""
-        layout = self.fit.layout
-        return (
-            bool(layout.varies(age)[row]) and layout.slots[age][row] not in self.mean_of_years[age]
-        )
+    @abstractmethod
+    def survival_fill(self, age: AgeClass, row: int) -> Style: ...
 
     def _survival(self, age: AgeClass, letters: str) -> list[TabColumn]:
-        group, layout = f"{age.capitalize()} survival", self.fit.layout
+        group = f"{age.capitalize()} survival"
         model, estimate, _, penalty = tuple(letters)
-
-        def formula(row: int) -> str | None:
-            slot = int(layout.slots[age][row])
-            return (
-                absolute(CONSTANT_CELLS[age])
-                if slot == CONSTANT[age]
-                else self.mean_of_years[age].get(slot)
-            )
-
-        def fill(row: int) -> Style:
-            if layout.is_fixed(age)[row]:
-                return palette.FIELD
-            if self.is_changing(age, row):
-                return palette.OPTIMISED
-            return palette.AVERAGED if layout.varies(age)[row] else self._modelled(row)
 
         gap = f"{{{estimate}}}-{{{model}}}"
         return [
@@ -255,14 +202,14 @@ class ModelColumns:
                 "Model",
                 _RATE,
                 self.fit.survival(age),
-                formula,
-                fill,
+                partial(self.survival_formula, age),
+                partial(self.survival_fill, age),
                 f"{age}_survival",
             ),
             *self._field(
                 letters[1:3], group, f"{age}_survival", _RATE, self.herd.data.survival(age)
             ),
-            self._misfit(penalty, group, "Penalty", f"{age} survival", letters[1:3], gap),
+            *self.misfit(penalty, group, "Penalty", f"{age} survival", letters[1:3], gap),
         ]
 
     def _harvest(self) -> list[TabColumn]:
@@ -283,7 +230,7 @@ class ModelColumns:
                 name.capitalize(),
                 _COUNT,
                 taken[index],
-                partial(self._formulas.taken, index),
+                partial(self.formulas.taken, index),
                 fill,
                 f"harvest_{name}",
             )
@@ -291,7 +238,9 @@ class ModelColumns:
         ]
         return [
             *columns,
-            self._derived("U", "Harvest", "Total", _COUNT, taken.sum(axis=0), "SUM({R}:{T})"),
+            self._derived(
+                "U", "Harvest", "Total", _COUNT, taken.sum(axis=0), "SUM({R}:{T})", "harvest_total"
+            ),
         ]
 
     def _classes(
@@ -300,9 +249,13 @@ class ModelColumns:
         group: str,
         key: str,
         sizes: Floats,
-        formula: Callable[[int, int], str],
+        formula: Callable[[int, int], str | None],
     ) -> list[TabColumn]:
         """A column for each class in `sizes`, then their total."""
+
+        def fill(animal_class: int, row: int) -> Style:
+            return self.modelled(row) if formula(animal_class, row) else palette.OPTIMISED
+
         classes = range(len(CLASS_NAMES) - len(sizes), len(CLASS_NAMES))
         columns = [
             TabColumn(
@@ -312,7 +265,7 @@ class ModelColumns:
                 _COUNT,
                 values,
                 partial(formula, c),
-                self._modelled,
+                partial(fill, c),
                 f"{key}_{CLASS_NAMES[c]}",
             )
             for letter, c, values in zip(letters, classes, sizes, strict=False)
@@ -326,7 +279,7 @@ class ModelColumns:
         ]
 
     def _population(self) -> list[TabColumn]:
-        trajectory, pronghorn = self.fit.trajectory, self._formulas.prehunt_ratios
+        trajectory, pronghorn = self.fit.trajectory, self.formulas.prehunt_ratios
         modelled = "{AG}"
         if pronghorn:
             modelled = "{AK__}" if self.herd.settings.transect_ends_year else "{AK}"
@@ -349,7 +302,7 @@ class ModelColumns:
                 "Predicted prehunt",
                 "prehunt",
                 trajectory.prehunt,
-                self._formulas.before_hunt,
+                self.formulas.before_hunt,
             ),
             *rates,
             *self._classes(
@@ -357,13 +310,13 @@ class ModelColumns:
                 "Predicted posthunt",
                 "posthunt",
                 trajectory.posthunt,
-                self._formulas.after_hunt,
+                self.formulas.after_hunt,
             ),
-            self._misfit("AH", "", "Population deviance", "abundance", "VW", "{V}-" + modelled),
+            *self.misfit("AH", "", "Population deviance", "abundance", "VW", "{V}-" + modelled),
         ]
         if pronghorn:
             adults = trajectory.start_adults
             columns += self._classes(
-                ("AI", "AJ", "AK"), "Start-of-year adults", "start", adults, self._formulas.at_start
+                ("AI", "AJ", "AK"), "Start-of-year adults", "start", adults, self.formulas.at_start
             )
         return columns

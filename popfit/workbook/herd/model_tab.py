@@ -5,12 +5,13 @@ from collections.abc import Mapping, Sequence
 from itertools import groupby
 
 import numpy as np
-from openpyxl.utils.cell import column_index_from_string
+from openpyxl.utils.cell import column_index_from_string, coordinate_to_tuple
 
 from popfit.herd.spreadsheet.parameters import COEFFICIENT, CONSTANT, LOG_FEMALES, LOG_MALES
 from popfit.stats.missing import mean_of_present
 from popfit.workbook.herd import model_cells as cells
-from popfit.workbook.herd.model_boxes import ModelBoxes
+from popfit.workbook.herd.fit_columns import FitColumns
+from popfit.workbook.herd.model_boxes import FitBoxes
 from popfit.workbook.herd.model_columns import ModelColumns, TabColumn
 from popfit.workbook.solver import AT_LEAST, AT_MOST, Constraint, solver_names
 from popfit.workbook.writing import palette
@@ -27,29 +28,58 @@ def _in_row(formula: str, row: int) -> str:
 
 
 def write_model_tab(
-    tab: Tab, model: ModelColumns, title: str, assumption_links: Mapping[str, str]
+    tab: Tab, model: FitColumns, title: str, assumption_links: Mapping[str, str]
 ) -> dict[str, str]:
     """Returns the letter of each column that has a key."""
-    columns, fit = model.all(), model.fit
-    tab.set_widths([15, *[_WIDTH] * 36])
-    tab.put(1, 1, f"{fit.name}: {title}", palette.SUBTITLE)
     description = (
-        f"{fit.model.description}. The formulas follow the input tab; the green cells hold the "
-        f"best fit. After changing past data, run popfit again. Written by {STAMP}."
+        f"{model.fit.model.description}. The formulas follow the input tab; the green cells hold "
+        "the best fit. After changing past data, run popfit again."
     )
-    tab.put(2, 1, description, palette.BOX | palette.WRAPPED, span=5, rows=5)
-    ModelBoxes(tab, model).write(assumption_links)
+    columns = write_table(tab, model, title, description)
+    FitBoxes(tab, model).write(assumption_links)
+    for age, cell in cells.CONSTANT_CELLS.items():
+        copy = column_index_from_string(cells.WRITTEN_RATE_COLUMNS[age])
+        tab.put(coordinate_to_tuple(cell)[0], copy, model.fit.usual_survival[age])
+    tab.hidden_names |= _solver_set_up(tab.name, model, _lowest_row(tab, model))
+    return {column.key: column.letter for column in columns if column.key}
+
+
+def write_table(tab: Tab, model: ModelColumns, title: str, description: str) -> list[TabColumn]:
+    columns = model.all()
+    tab.set_widths([15, *[_WIDTH] * 38])
+    tab.put(1, 1, f"{model.fit.name}: {title}", palette.SUBTITLE)
+    tab.put(
+        2, 1, f"{description} Written by {STAMP}.", palette.BOX | palette.WRAPPED, span=5, rows=5
+    )
     tab.colour_key(2, 34)
     _headings(tab, columns)
     for column in columns:
         _column(tab, column, model.herd.jcr_index + 1)
-    for offset, label in enumerate(_AVERAGES, cells.FIRST_ROW + len(model.herd.years) + 1):
+    end = cells.FIRST_ROW + len(model.herd.years)
+    for offset, label in enumerate(_AVERAGES, end + 1):
         tab.put(offset, 1, label, palette.BOX | palette.BOLD)
-    tab.hidden_names |= _solver_set_up(tab.name, model)
+    for age, letter in cells.WRITTEN_RATE_COLUMNS.items():
+        tab.sheet.set_column(f"{letter}:{letter}", _WIDTH, None, {"hidden": True})
+        for row, rate in enumerate(model.fit.survival(age).tolist(), cells.FIRST_ROW):
+            tab.put(row, column_index_from_string(letter), rate)
     tab.sheet.freeze_panes(cells.FIRST_ROW - 1, 1)
     tab.sheet.repeat_rows(cells.FIRST_ROW - 3, cells.FIRST_ROW - 2)
-    tab.print_in_two_halves(17, 55)
-    return {column.key: column.letter for column in columns if column.key}
+    last = max(column_index_from_string(column.letter) for column in columns)
+    tab.sheet.print_area(0, 0, end + len(_AVERAGES), last - 1)
+    tab.print_in_two_halves(17, 55 if last <= 34 else 46)
+    return columns
+
+
+def _lowest_row(tab: Tab, model: FitColumns) -> int:
+    """Each class's lowest posthunt size. Standard Solver can constrain only 100 cells."""
+    herd = model.herd
+    row = cells.FIRST_ROW + len(herd.years) + len(_AVERAGES) + 1
+    tab.put(row, 1, "Lowest fitted", palette.BOX | palette.BOLD)
+    for letter, sizes in zip(cells.POSTHUNT, model.fit.trajectory.posthunt, strict=True):
+        formula = f"MIN({cells.cell_list(letter, range(herd.fit_years))})"
+        lowest, style = sizes[: herd.fit_years].min(), palette.number("#,##0") | palette.BOLD
+        tab.put(row, column_index_from_string(letter), lowest, style, formula)
+    return row
 
 
 def _headings(tab: Tab, columns: Sequence[TabColumn]) -> None:
@@ -80,7 +110,7 @@ def _column(tab: Tab, column: TabColumn, past_rows: int) -> None:
         tab.put(row, index, mean, style | palette.BOLD, f'IF(COUNT({area})>0,AVERAGE({area}),"")')
 
 
-def _solver_set_up(tab: str, model: ModelColumns) -> dict[str, str]:
+def _solver_set_up(tab: str, model: FitColumns, lowest_row: int) -> dict[str, str]:
     layout = model.fit.layout
     bounds: dict[str, tuple[float, float]] = {}
     for age, cell in cells.CONSTANT_CELLS.items():
@@ -101,6 +131,5 @@ def _solver_set_up(tab: str, model: ModelColumns) -> dict[str, str]:
     constraints: list[Constraint] = []
     for area, (low, high) in bounds.items():
         constraints += [(area, AT_LEAST, low), (area, AT_MOST, high)]
-    last = cells.FIRST_ROW + model.herd.fit_years - 1
-    constraints.append((f"AD{cells.FIRST_ROW}:AF{last}", AT_LEAST, 0))
+    constraints.append((f"AD{lowest_row}:AF{lowest_row}", AT_LEAST, 0))
     return solver_names(tab, cells.FIT_CELL, list(bounds), constraints)

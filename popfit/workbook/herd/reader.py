@@ -1,35 +1,42 @@
 """Reads everything that a herd's workbook says."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from popfit.basics.about import About
 from popfit.basics.notices import Findings
 from popfit.basics.options import Choices
 from popfit.basics.wording import listed, squeezed
 from popfit.herd.checks.input_warnings import input_warnings
+from popfit.herd.data import HerdData
 from popfit.herd.forecast.scenarios import Scenario
 from popfit.herd.herd import Herd, prepare
 from popfit.herd.jcr import JcrEntries
 from popfit.herd.settings import Settings
 from popfit.herd.species import AGE_CLASSES, DEER, Species, other_species
+from popfit.herd.spreadsheet.models import model_named
 from popfit.workbook.book import Book
 from popfit.workbook.herd.assumptions import read_assumptions
+from popfit.workbook.herd.averages import with_averages_marked
 from popfit.workbook.herd.data_input import Links, read_year_rows
 from popfit.workbook.herd.given_settings import GivenSettings, with_choices
 from popfit.workbook.herd.heading_review import review_headings
 from popfit.workbook.herd.headings import DATA_TABLE
 from popfit.workbook.herd.jcr_reader import JCR_TAB, read_jcr
+from popfit.workbook.herd.model_choice import ModelChoice, warn_of_override, with_summary_choice
+from popfit.workbook.herd.past_jcrs import PastJcrs, carried_over, read_past_jcrs
 from popfit.workbook.herd.scenarios_reader import SCENARIOS_TAB, read_scenarios
 from popfit.workbook.herd.setting_list import build_settings
 from popfit.workbook.herd.settings_reader import SETTINGS_TAB, read_settings
 from popfit.workbook.herd.settings_review import review_settings, review_years_used
 from popfit.workbook.herd.solver_import import SolverImport, import_solver
 from popfit.workbook.herd.species_names import misspelt_species, species_named
+from popfit.workbook.herd.typed_rates import warn_of_typed_rates
 from popfit.workbook.labels import find_about, read_about
-from popfit.workbook.ownership import is_marked
+from popfit.workbook.ownership import is_marked, users_notes
 from popfit.workbook.sheet import Cell, Sheet
 from popfit.workbook.table import Table, find_table
+from popfit.workbook.writing.block_tabs import SUMMARY
 
 
 @dataclass(frozen=True)
@@ -37,13 +44,19 @@ class HerdInputs:
     """`links` and `assumption_links` are Excel expressions that follow the user's cells."""
 
     about: About
+    # The whole table, of which the herd may use only some years.
+    all_data: HerdData
     herd: Herd
     scenarios: tuple[Scenario, ...]
     jcr: JcrEntries
+    past_jcrs: PastJcrs
     settings: GivenSettings
+    model_choice: ModelChoice
     solver: SolverImport
     links: Links
     assumption_links: Mapping[str, str]
+    # The tabs whose changes put the results out of date, each with its one column or None for all.
+    watched: Mapping[str, int | None]
 
 
 def read_herd(book: Book, tab: str, choices: Choices, findings: Findings) -> HerdInputs:
@@ -54,7 +67,9 @@ def read_herd(book: Book, tab: str, choices: Choices, findings: Findings) -> Her
     about = read_about(box, book.counts_from_1904, findings)
     known = species_named(about.species)
     given, solver = _given_settings(book, known or DEER, findings)
-    given = with_choices(given, choices, findings)
+    own, model_choice = with_summary_choice(book, given, findings)
+    given = with_choices(own, choices, findings)
+    warn_of_override(own, given, findings)
     settings = build_settings(given.values)
     species = known or _other_species(
         about, box.get("species") or sheet.at(1, 1), settings, findings
@@ -67,18 +82,42 @@ def read_herd(book: Book, tab: str, choices: Choices, findings: Findings) -> Her
     )
     rows = read_year_rows(table, book.counts_from_1904, findings, settings.usually_classified)
     data = rows.as_herd_data(species, assumptions)
+    data = with_averages_marked(data, rows.figures, settings.jcr_year, findings)
+    past_jcrs = read_past_jcrs(book, findings)
+    notes = {label: cell.text for label, cell in users_notes(book, SUMMARY).items()}
+    dated = {"date": box["date"].address} if "date" in box else {}
+    jcr = replace(
+        jcr,
+        cells={**jcr.cells, **dated},
+        model_notes={name: text for name, text in notes.items() if model_named(name)},
+    )
     review_years_used(given, data, findings)
     herd = None if findings.errors else prepare(data, settings)
-    base = herd.last_fit_year if herd else None
+    base = herd.last_surveyed_year if herd else None
     scenarios = read_scenarios(book.sheet(scenarios_tab), base, findings) if scenarios_tab else []
     if herd:
         review_settings(given, herd, findings)
-        for warning in input_warnings(herd):
+        warn_of_typed_rates(book, herd, findings)
+        for warning in (*input_warnings(herd), *carried_over(past_jcrs, herd.jcr_year, about, jcr)):
             findings.warn(warning.code, warning.message, warning.cell)
     findings.stop_on_errors()
     assert herd is not None
+    watched: dict[str, int | None] = dict.fromkeys(filter(None, (tab, scenarios_tab)))
+    if given.value_column and (settings_tab := SETTINGS_TAB.find(book)):
+        watched[settings_tab] = given.value_column
     return HerdInputs(
-        about, herd, tuple(scenarios), jcr, given, solver, rows.links, assumption_links
+        about,
+        data,
+        herd,
+        tuple(scenarios),
+        jcr,
+        past_jcrs,
+        given,
+        model_choice,
+        solver,
+        rows.links,
+        assumption_links,
+        watched,
     )
 
 

@@ -26,8 +26,9 @@ from popfit.workbook.herd import setting_values as values
 # A model's name (None for all of them) and a setting's key.
 SettingId = tuple[str | None, str]
 GENERAL, LIMITS, ONE_MODEL = "General", "Limits for all models", "Limits for one model"
-PRIORS, FORECAST = "Integrated model", "Forecast"
-SECTIONS = (GENERAL, LIMITS, PRIORS, FORECAST, ONE_MODEL)
+INTEGRATED_MODEL, FORECAST = "Integrated model", "Forecast"
+SECTIONS = (GENERAL, LIMITS, INTEGRATED_MODEL, FORECAST, ONE_MODEL)
+_BARE_YEAR = "A bare year means the winter after it: 1983 is 1983-84."
 _SIZES = ("least_males", "least_females", "most_males", "most_females")
 
 
@@ -40,6 +41,7 @@ class Setting:
     in_use: Callable[[Herd, Limits], object]
     help: str
     choices: tuple[str, ...] = ()
+    names_winters: bool = False
 
 
 def _general() -> list[Setting]:
@@ -51,7 +53,7 @@ def _general() -> list[Setting]:
             GENERAL,
             values.model,
             lambda herd, _: herd.settings.reported_model or "lowest AICc",
-            "The model that Summary and the report use.",
+            "The model that Summary and the report use. Summary has a dropdown for it too.",
             (*MODELS, "Integrated"),
         ),
         Setting(
@@ -77,6 +79,15 @@ def _general() -> list[Setting]:
             typed.year,
             lambda herd, _: herd.jcr_year,
             "The year reported on. Default: the last with a real survey or collar figure.",
+        ),
+        Setting(
+            "automatic_narrative",
+            "Automatic narrative",
+            GENERAL,
+            typed.yes_or_no,
+            lambda herd, _: herd.settings.automatic_narrative,
+            "No: the report's narrative is only your own text, from the JCR tab.",
+            ("yes", "no"),
         ),
         *(_varying(age) for age in AGE_CLASSES),
         Setting(
@@ -115,7 +126,9 @@ def _varying(age: AgeClass) -> Setting:
         GENERAL,
         values.varying_years,
         lambda herd, _: "auto" if age in searched_ages(herd) else given_years(herd)[age],
-        "For SCJ,SCA: years such as 1983, 1992, or none, or auto. Default: years with collar data.",
+        "For SCJ,SCA: winters such as 1983-84, 1992-93, or none, or auto. Default: those with "
+        f"collar data. {_BARE_YEAR}",
+        names_winters=True,
     )
 
 
@@ -136,7 +149,8 @@ def _rate_limits(age: AgeClass) -> list[Setting]:
             LIMITS,
             values.by_year(values.bounds, "1992: 0.2 to 0.6"),
             lambda _, limits: limits.rate(age).year_bounds,
-            "Such as 1983: 0.05 to 0.3; 1992: 0.2 to 0.6. Applies where that year's rate varies.",
+            f"Such as 1983-84: 0.05 to 0.3. Applies where that winter's rate varies. {_BARE_YEAR}",
+            names_winters=True,
         ),
         Setting(
             f"{age}_fixed",
@@ -144,9 +158,15 @@ def _rate_limits(age: AgeClass) -> list[Setting]:
             LIMITS,
             values.by_year(typed.rate, "1992: 0.35"),
             lambda _, limits: limits.rate(age).fixed,
-            "Such as 1983: 0.2; 1992: 0.35. A fixed rate is not estimated and leaves k.",
+            f"Such as 1983-84: 0.2; 1992-93: 0.35. It is not estimated, and leaves k. {_BARE_YEAR}",
+            names_winters=True,
         ),
     ]
+
+
+def _severe_winters_in_use(herd: Herd, _: Limits) -> object:
+    named = herd.settings.severe_winters
+    return "not stated" if named is None else values.Winters(named)
 
 
 def _size_limit(key: str) -> Setting:
@@ -166,7 +186,7 @@ def _prior(age: AgeClass, part: str, name: str, help_text: str) -> Setting:
     return Setting(
         f"{age}_{part}",
         f"{age.capitalize()} survival {name}",
-        PRIORS,
+        INTEGRATED_MODEL,
         typed.number_within(0.001, 0.99),
         lambda herd, _: float(
             np.round(getattr(survival_prior(herd.data, herd.settings, age), part), 3)
@@ -200,6 +220,23 @@ SETTINGS = {
             "For TSJ,CA,MSC: male survival as a share of female survival.",
         ),
         *map(_size_limit, _SIZES),
+        Setting(
+            "trend_share",
+            "Share seen on trend counts",
+            INTEGRATED_MODEL,
+            values.trend_share,
+            lambda herd, _: herd.settings.trend_share or "unknown",
+            "The share of the posthunt herd that a count finds, and how sure you are: 0.7 ± 0.1.",
+        ),
+        Setting(
+            "severe_winters",
+            "Severe winters",
+            INTEGRATED_MODEL,
+            values.severe_winters,
+            _severe_winters_in_use,
+            f"Past winters with heavy losses, such as 2022-23, or none. {_BARE_YEAR}",
+            names_winters=True,
+        ),
         *(
             _prior(age, *details)
             for age in AGE_CLASSES
@@ -266,6 +303,12 @@ ALL_IDS: list[SettingId] = [(None, key) for key in SETTINGS] + [
 ]
 
 
+def winters_named(setting_id: SettingId, value: Any) -> str:
+    """The winters that a setting's value means, spelled out; empty if it names none."""
+    is_list = SETTINGS[setting_id[1]].names_winters and not isinstance(value, str)
+    return values.shown(values.Winters(sorted(value))) if is_list and value else ""
+
+
 def value_in_use(herd: Herd, setting_id: SettingId) -> str:
     model, key = setting_id
     return values.shown(SETTINGS[key].in_use(herd, herd.settings.limits_for(model or "")))
@@ -292,6 +335,8 @@ def build_settings(given: Mapping[SettingId, Any]) -> Settings:
     varying = {age: general.pop(f"vary_{age}") for age in AGE_CLASSES if f"vary_{age}" in general}
     return Settings(
         **general,
+        trend_share=given.get((None, "trend_share")),
+        severe_winters=given.get((None, "severe_winters")),
         limits=limits(None),
         model_limits={model: limits(model) for model in MODELS},
         varying_years=varying,

@@ -80,7 +80,7 @@ def read_settings(sheet: Sheet, findings: Findings) -> GivenSettings:
                     findings.warn("struck-through", message, name.address)
             except Unreadable as error:
                 findings.error("bad-setting", f"{name_of(setting_id)}: {error}", cell.address)
-    return GivenSettings(given, in_use_cells)
+    return GivenSettings(given, in_use_cells, value_column)
 
 
 def _review_values_in_use(table: Table, findings: Findings) -> None:
@@ -102,8 +102,12 @@ def _review_values_in_use(table: Table, findings: Findings) -> None:
 
 
 def _has_value(cell: Cell, setting_id: SettingId | None) -> bool:
-    # For varying years, "none" is a choice and not a blank.
-    if setting_id and setting_id[1].startswith("vary_") and squeezed(cell.text) == "none":
+    # For winters, "none" is a choice and not a blank.
+    if (
+        setting_id
+        and setting_id[1].startswith(("vary_", "severe_"))
+        and squeezed(cell.text) == "none"
+    ):
         return True
     return not is_blank(cell.text) and squeezed(cell.text) != "default"
 

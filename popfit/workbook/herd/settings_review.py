@@ -40,6 +40,13 @@ def review_settings(settings: GivenSettings, herd: Herd, findings: Findings) -> 
         key = setting_id[1]
         if key.startswith("vary_") and given.value != "auto":
             idle, reason = set(given.value) - fit_years, "outside the fit years"
+        elif key == "severe_winters":
+            idle = set(given.value) - set(herd.years[: herd.surveyed_years].tolist())
+            reason = "outside the surveyed years. A winter to come belongs on the Scenarios tab"
+        elif key == "trend_share" and not (herd.data.trend_count > 0).any():
+            message = f"{name_of(setting_id)} has no effect, as there is no trend count."
+            findings.warn("unused-setting", message, given.cell)
+            continue
         elif key.endswith("_fixed"):
             idle, reason = set(given.value) - set(herd.years.tolist()), "outside the years used"
         elif key.endswith("_year_bounds"):

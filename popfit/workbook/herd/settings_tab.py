@@ -6,30 +6,41 @@ from popfit.herd.herd import Herd
 from popfit.herd.spreadsheet.models import MODELS
 from popfit.workbook.book import Book
 from popfit.workbook.herd import setting_list
-from popfit.workbook.herd.given_settings import FROM_COMMAND, GivenSettings
-from popfit.workbook.herd.setting_list import ALL_IDS, SETTINGS, SettingId, name_of, value_in_use
+from popfit.workbook.herd.given_settings import FROM_COMMAND, FROM_SUMMARY, GivenSettings
+from popfit.workbook.herd.setting_list import (
+    ALL_IDS,
+    SETTINGS,
+    SettingId,
+    name_of,
+    value_in_use,
+    winters_named,
+)
 from popfit.workbook.herd.setting_values import shown
 from popfit.workbook.herd.settings_reader import SETTINGS_TAB
 from popfit.workbook.herd.solver_import import SolverImport
+from popfit.workbook.sheet import Cell
 from popfit.workbook.writing import palette
 from popfit.workbook.writing.cell_xml import set_values
 from popfit.workbook.writing.draft import Draft, Tab
 from popfit.workbook.writing.forms import one_of
 
 _HEADINGS = {"Setting": 48, "Your value": 26, "Value in use": 30, "Help": 88}
-_HEADING_ROW = 4
+_HEADING_ROW, VALUE_COLUMN = 4, 2
 
 
 def _in_use(herd: Herd, given: GivenSettings, setting_id: SettingId) -> str:
     item = given.given.get(setting_id)
-    return value_in_use(herd, setting_id) + " (command line)" * bool(
-        item and item.source == FROM_COMMAND
+    text = value_in_use(herd, setting_id)
+    if item and (winters := winters_named(setting_id, item.value)) not in ("", text):
+        text += f" (winter of {winters})"
+    return (
+        text + f" ({item.source})" if item and item.source in (FROM_COMMAND, FROM_SUMMARY) else text
     )
 
 
 def write_settings_tab(
     draft: Draft, solver: SolverImport, herd: Herd | None = None, given: GivenSettings | None = None
-) -> None:
+) -> Tab:
     """Only Solver's values go under Your value: the command line's are for one run."""
     tab = draft.input_tab(SETTINGS_TAB.name)
     tab.set_widths(list(_HEADINGS.values()))
@@ -50,7 +61,7 @@ def write_settings_tab(
             own = shown(solver.given[setting_id].value) if setting_id in solver.given else ""
             in_use = _in_use(herd, given, setting_id) if herd and given else ""
             tab.put(row := row + 1, 1, name_of(setting_id), text)
-            tab.put(row, 2, own, text | palette.FIELD | palette.AS_TEXT)
+            tab.put(row, VALUE_COLUMN, own, text | palette.FIELD | palette.AS_TEXT)
             tab.put(row, 3, in_use, text | palette.DERIVED)
             tab.put(row, 4, f"As above, for {model} alone." if model else setting.help, text)
             if setting.choices:
@@ -65,6 +76,7 @@ def write_settings_tab(
                 tab.put(row := row + 1, 1, line, palette.WRAPPED, span=4)
     tab.sheet.freeze_panes(_HEADING_ROW, 0)
     tab.sheet.repeat_rows(_HEADING_ROW - 1)
+    return tab
 
 
 def _offer(tab: Tab, row: int, choices: tuple[str, ...]) -> None:
@@ -73,11 +85,29 @@ def _offer(tab: Tab, row: int, choices: tuple[str, ...]) -> None:
     tab.sheet.data_validation(row - 1, 1, row - 1, 1, rule)
 
 
-def refresh_values_in_use(book: Book, herd: Herd, given: GivenSettings) -> None:
+def update_settings_tab(book: Book, herd: Herd, given: GivenSettings) -> None:
+    """Brings the values in use up to date, and adds at the foot the settings that the tab lacks."""
+    if not given.in_use_cells:
+        return
     changed = {
         (cell.row, cell.column): replace(cell, value=text)
         for setting_id, cell in given.in_use_cells.items()
         if (text := _in_use(herd, given, setting_id)) != cell.text and not cell.formula
     }
-    if changed and (entry := book.tab(next(iter(changed.values())).sheet)):
-        set_values(book.package, entry.part, changed)
+    like = next(iter(given.in_use_cells.values()))
+    sheet, entry = book.sheet(like.sheet), book.tab(like.sheet)
+    assert entry is not None
+    column_of = {cell.text: cell.column for cell in reversed(list(sheet)) if cell.text in _HEADINGS}
+    missing = [each for each in ALL_IDS if each[0] is None and each not in given.in_use_cells]
+    for row, setting_id in enumerate(
+        missing if len(column_of) == len(_HEADINGS) else [], max(sheet.rows) + 2
+    ):
+        texts = (
+            name_of(setting_id),
+            None,
+            _in_use(herd, given, setting_id),
+            SETTINGS[setting_id[1]].help,
+        )
+        for heading, words in zip(_HEADINGS, texts, strict=True):
+            changed[row, column_of[heading]] = Cell(sheet.name, row, column_of[heading], words)
+    set_values(book.package, entry.part, changed, like.row)

@@ -40,25 +40,41 @@ def set_cell(element: Element, value: Value, formula: str | None = None) -> None
     etree.SubElement(element, _VALUE).text = text
 
 
-def set_values(package: Package, part: str, cells: Mapping[tuple[int, int], Cell]) -> None:
-    """Give these cells their values, on a tab of the user's. Rows must exist already."""
+def set_values(
+    package: Package, part: str, cells: Mapping[tuple[int, int], Cell], like_row: int | None = None
+) -> None:
+    """Give these cells their values, on a tab of the user's. New cells look like `like_row`'s."""
     if not cells or package.size(part) > MOST_TREE:
         return
     root = package.tree(part)
-    by_row: dict[str, list[Cell]] = {}
-    for cell in cells.values():
-        by_row.setdefault(str(cell.row), []).append(cell)
-    for row in root.iterfind("{*}sheetData/{*}row"):
-        if row.get("r") in by_row and all(element.get("r") for element in row):
-            elements = {element.get("r"): element for element in row}
-            for cell in by_row[row.get("r")]:
-                element = elements.get(cell.coordinate)
-                set_cell(_inserted(row, cell) if element is None else element, cell.value)
+    data = root.find("{*}sheetData")
+    if not all(row.get("r") for row in data):
+        return
+    rows = {int(row.get("r")): row for row in data}
+    looks = {_column(e): e.get("s") for e in rows.get(like_row or 0, ()) if e.get("r")}
+    for (number, column), cell in sorted(cells.items()):
+        if number not in rows:
+            place = sum(other < number for other in rows)
+            rows[number] = etree.Element(f"{{{MAIN}}}row", r=str(number))
+            data.insert(place, rows[number])
+            # Readers that trust the stated extent would stop short of the new row.
+            for extent in root.findall("{*}dimension"):
+                root.remove(extent)
+        row = rows[number]
+        if all(element.get("r") for element in row):
+            element = next((e for e in row if e.get("r") == cell.coordinate), None)
+            set_cell(
+                _inserted(row, cell, looks.get(column)) if element is None else element, cell.value
+            )
     package.write(part, serialise(root))
 
 
-def _inserted(row: Element, cell: Cell) -> Element:
-    earlier = [e for e in row if coordinate_to_tuple(e.get("r"))[1] < cell.column]
-    row.insert(len(earlier), element := etree.Element(f"{{{MAIN}}}c", r=cell.coordinate))
+def _column(element: Element) -> int:
+    return coordinate_to_tuple(element.get("r"))[1]
+
+
+def _inserted(row: Element, cell: Cell, look: str | None) -> Element:
+    element = etree.Element(f"{{{MAIN}}}c", {"r": cell.coordinate} | ({"s": look} if look else {}))
+    row.insert(sum(_column(other) < cell.column for other in row), element)
     row.attrib.pop("spans", None)
     return element

@@ -84,7 +84,10 @@ def about_blanks(unit: str, species: str = "", choices: Sequence[str] = ()) -> l
     ]
 
 
-def write_table(tab: Tab, top: int, blanks: Sequence[Blank], rows: int) -> None:
+def write_table(
+    tab: Tab, top: int, blanks: Sequence[Blank], rows: int, filled: Sequence[Sequence[Value]] = ()
+) -> None:
+    """`filled` are the values of the first rows."""
     tab.set_widths([blank.width for blank in blanks])
     column = 1
     for group, run in (
@@ -96,9 +99,10 @@ def write_table(tab: Tab, top: int, blanks: Sequence[Blank], rows: int) -> None:
     heading = top + (column > 1)
     for column, blank in enumerate(blanks, 1):
         tab.put(heading, column, blank.label, palette.HEADING)
-        for row in range(heading + 1, heading + 1 + rows):
+        for index, row in enumerate(range(heading + 1, heading + 1 + rows)):
             formula = blank.formula.replace("#", str(row)) if blank.formula else None
-            tab.put(row, column, None, _style(blank), formula)
+            value = filled[index][column - 1] if index < len(filled) else None
+            tab.put(row, column, value, _style(blank), formula)
         if blank.rule:
             hint = {"input_message": blank.help} if blank.help else {}
             tab.sheet.data_validation(

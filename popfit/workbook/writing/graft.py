@@ -1,6 +1,7 @@
 """Puts drafted tabs into the user's workbook. Every other part is kept byte for byte."""
 
 import copy
+import re
 
 from lxml import etree
 
@@ -10,14 +11,19 @@ from popfit.workbook.writing.draft import defined_names
 from popfit.workbook.writing.parts import PartEditor
 from popfit.workbook.writing.style_merge import merge_styles
 
+_SELECTED = re.compile(rb"""(<(?:\w+:)?sheetView\b[^>]*?)\s+tabSelected=["'](?:1|true)["']""")
+
 
 def graft(host: Book, donor: Book) -> None:
-    """A tab that exists is replaced where it stands; new ones go last."""
+    """A tab that exists is replaced where it stands; new ones go last.
+
+    When the first of the drafted tabs is new, the workbook opens on it.
+    """
     parts = PartEditor(host.package, donor.package)
     styles = _styles(host, donor, parts)
     workbook = host.package.tree(host.part)
     sheets = workbook.find("{*}sheets")
-    positions = {}
+    positions, first_part = {}, ""
     for index, tab in enumerate(donor.tabs):
         names = [item.get("name").casefold() for item in sheets]
         old = host.tab(tab.name) if tab.name.casefold() in names else None
@@ -26,17 +32,38 @@ def graft(host: Book, donor: Book) -> None:
             _carry_over(host.package.tree(old.part), sheet)
         part = parts.copy(tab.part, old.part if old else None)
         host.package.write(part, serialise(sheet))
+        first_part = first_part if index else part
         if not old:
             number = max(int(item.get("sheetId", 0)) for item in sheets) + 1
             item = etree.SubElement(sheets, f"{{{MAIN}}}sheet", name=tab.name, sheetId=str(number))
             item.set(f"{{{RELATIONS}}}id", parts.relate(host.part, "worksheet", part))
         positions[str(index)] = str(names.index(tab.name.casefold()) if old else len(names))
+    if donor.tabs[0].name.casefold() not in map(str.casefold, host.sheet_names):
+        _open_on(host, workbook, int(positions["0"]), first_part)
     _merge_names(workbook, donor.package.tree(donor.part), positions)
     _recalculate_on_opening(workbook)
     host.package.write(host.part, serialise(workbook))
     # Excel rebuilds its list of formula cells, and would call a stale one damage.
     parts.unrelate(host.part, "calcChain")
     parts.finish()
+
+
+def _open_on(host: Book, workbook: Element, position: int, part: str) -> None:
+    views = workbook.find("{*}bookViews")
+    if views is None:
+        workbook.find("{*}sheets").addprevious(views := etree.Element(f"{{{MAIN}}}bookViews"))
+    if not len(views):
+        etree.SubElement(views, f"{{{MAIN}}}workbookView")
+    views[0].set("activeTab", str(position))
+    # With two tabs selected, Excel types into both at once.
+    for tab in host.tabs:
+        if tab.part in host.package.parts and _SELECTED.search(
+            content := host.package.read(tab.part)
+        ):
+            host.package.write(tab.part, _SELECTED.sub(rb"\1", content))
+    sheet = host.package.tree(part)
+    sheet.find("{*}sheetViews/{*}sheetView").set("tabSelected", "1")
+    host.package.write(part, serialise(sheet))
 
 
 def _styles(host: Book, donor: Book, parts: PartEditor) -> dict[str, str]:
@@ -56,7 +83,6 @@ def _restyled(sheet: Element, styles: dict[str, str]) -> Element:
         for attribute in ("s", "style"):
             if number := element.get(attribute):
                 element.set(attribute, styles[number])
-    # With two tabs selected, Excel types into both at once.
     for view in sheet.iterfind("{*}sheetViews/{*}sheetView"):
         view.attrib.pop("tabSelected", None)
     return sheet

@@ -29,6 +29,8 @@ AS_TEXT: Style = {"num_format": "@"}
 TITLE: Style = {"bold": True, "font_size": 16, "font_color": NAVY}
 SUBTITLE: Style = {"bold": True, "font_size": 12, "font_color": NAVY}
 NOTE: Style = WRAPPED | {"font_color": "#555555", "italic": True}
+ALERT: Style = {"bold": True, "font_size": 12, "font_color": "#B3261E", "valign": "vcenter"}
+TILE: Style = {"bg_color": "#EEF2F6", "align": "left", "indent": 1, "left": 5, "left_color": NAVY}
 HEADING: Style = BOX | {
     "bold": True,
     "font_color": "#FFFFFF",

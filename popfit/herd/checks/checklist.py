@@ -1,0 +1,270 @@
+"""The checks behind the verdict. Each returns None where it doesn't apply.
+
+A check is here because failing it goes with larger errors on simulated herds, or because it marks
+a fit that means nothing.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import ndtr
+
+from popfit.basics.wording import chance, counted, listed, winter, year_list
+from popfit.herd.checks.check import Check
+from popfit.herd.checks.refits import Refits
+from popfit.herd.checks.table_notes import constants_on_bounds, size_on_limit
+from popfit.herd.data import MALES
+from popfit.herd.estimate import Estimate
+from popfit.herd.herd import LONG_SERIES, RECENT_YEARS, Herd
+from popfit.herd.integrated.fitting import Integrated
+from popfit.herd.integrated.noise import excess_noise
+from popfit.herd.spreadsheet.fitting import Fit
+from popfit.stats import Z95
+
+_NEAR, _LIKELY = 0.25, 0.8
+_MORE_DATA = "Add a sample-based abundance estimate or collar survival."
+
+
+@dataclass(frozen=True)
+class Subject:
+    herd: Herd
+    reported: Estimate
+    integrated: Integrated
+    refits: Refits | None
+
+    @property
+    def size(self) -> float:
+        return float(self.reported.trajectory.total[self.herd.jcr_index])
+
+    @property
+    def recent(self) -> slice:
+        last = self.herd.jcr_index + 1
+        return slice(max(last - RECENT_YEARS, 0), last)
+
+
+def size_not_pinned(subject: Subject) -> Check:
+    fit, reported, row = subject.integrated, subject.reported, subject.herd.jcr_index
+    total, lower, upper = fit.total[row], fit.lower[row], fit.upper[row]
+    # The truths that the reported size would be within 25% of, against each side of the interval.
+    gaps = np.log(max(subject.size, 1e-9) / total / np.array([1 + _NEAR, 1 - _NEAR]))
+    sds = np.where(gaps < 0, np.log(total / lower), np.log(upper / total)).clip(1e-6) / Z95
+    likelihood = float(np.diff(ndtr(gaps / sds))[0])
+    message = (
+        f"The chance that this estimate is within {_NEAR:.0%} of the real herd is "
+        f"{chance(likelihood)}."
+    )
+    is_loose = isinstance(reported, Fit) and (reported.size_is_tied or size_on_limit(reported))
+    if is_loose:
+        message = f"In {reported.name}, quite different herds fit about as well as this one."
+    is_far = not lower <= subject.size <= upper and not 1 / 1.5 <= subject.size / total <= 1.5
+    return Check(
+        "size-not-pinned",
+        f"Likely to be within {_NEAR:.0%} of the real herd",
+        likelihood >= _LIKELY and not is_loose,
+        likelihood,
+        f"a chance of {_LIKELY:.0%}, by the integrated model",
+        message,
+        _MORE_DATA if lower <= subject.size <= upper else "Report the Integrated model.",
+        serious=bool(is_loose or is_far or upper / lower > 2.5**2),
+    )
+
+
+def die_off(subject: Subject) -> Check | None:
+    suspected = subject.integrated.die_off
+    if subject.herd.settings.severe_winters == ():
+        return None
+    return Check(
+        "die-off",
+        "No sign of an unnamed die-off",
+        suspected is None,
+        int(suspected is not None),
+        "no such winter",
+        f"The data suggest a die-off in the winter of {winter(suspected)}."
+        if suspected
+        else "No unnamed winter stands out as a die-off.",
+        "Name that winter under 'Severe winters' on the Settings tab, or type none there.",
+    )
+
+
+def rate_on_bound(subject: Subject) -> Check | None:
+    if not isinstance(subject.reported, Fit):
+        return None
+    stuck = constants_on_bounds(subject.herd, subject.reported)
+    # Abundance estimates set the herd size, so that one bound doesn't.
+    allowed = int(subject.herd.data.abundance.present.sum() >= 2)
+    passed = len(stuck) <= allowed
+    outcome = (
+        "but abundance estimates set the herd size"
+        if passed
+        else "so the bounds shape the estimate"
+    )
+    return Check(
+        "rate-on-bound",
+        "Bounds don't set the estimate",
+        passed,
+        len(stuck),
+        "no constant rate on a bound, or one with two abundance estimates",
+        f"In {subject.reported.name}, {listed(stuck)}, {outcome}."
+        if stuck
+        else "No constant rate is on a bound.",
+        "Widen a bound only if the biology supports it; otherwise prefer another model.",
+        serious=len(stuck) > 1,
+    )
+
+
+def over_parameterised(subject: Subject) -> Check | None:
+    fit = subject.reported
+    if not isinstance(fit, Fit):
+        return None
+    return Check(
+        "over-parameterised",
+        "Enough data for the parameters",
+        fit.n - fit.k - 1 > 0,
+        fit.n - fit.k - 1,
+        "n - k - 1 above 0",
+        f"{fit.name} has {fit.k} parameters for {fit.n} data points.",
+        "Report a simpler model, or add years of data.",
+        serious=True,
+    )
+
+
+def ratios_only(subject: Subject) -> Check:
+    data = subject.herd.data
+    series = (data.juvenile_survival, data.adult_survival, data.abundance)
+    count = sum(int(estimates.present.sum()) for estimates in series)
+    used = counted(count, "survival or abundance estimate")
+    if (
+        not count
+        and subject.reported is subject.integrated
+        and not subject.integrated.priors_set_the_size
+    ):
+        count = int((data.trend_count > 0).sum())
+        used = f"{counted(count, 'trend count')} of a known share of the herd"
+    return Check(
+        "ratios-only",
+        "Survival or abundance data present",
+        count > 0,
+        count,
+        "at least 1 estimate",
+        f"The fit uses {used}."
+        if count
+        else "There is no survival or abundance estimate, so the herd size rests on assumed "
+        "survival.",
+        _MORE_DATA,
+    )
+
+
+def below_count(subject: Subject) -> Check | None:
+    herd, data, trajectory = subject.herd, subject.herd.data, subject.reported.trajectory
+    seen = np.fmax(data.total_classified, data.trend_count)[: herd.jcr_index + 1]
+    if not seen.any():
+        return None
+    modelled = trajectory.at_classification.sum(axis=0)[: len(seen)]
+    cover = modelled / np.maximum(seen, 1e-9)
+    # A count can be a little high, and an old one says less about today's herd.
+    is_recent = np.arange(len(seen)) >= subject.recent.start
+    short = np.flatnonzero(cover < np.where(is_recent, 0.95, 0.75))
+    message = "The herd is larger than every count."
+    if len(short):
+        row = short[-1]
+        others = f" It is also below the count in {year_list(herd.years[short[:-1]])}."
+        message = (
+            f"The model has {modelled[row]:,.0f} animals in {herd.years[row]}, "
+            f"when {seen[row]:,.0f} were counted.{others if len(short) > 1 else ''}"
+        )
+    elif cover.min() < 1:
+        message = (
+            "The herd is a little below the count in "
+            f"{year_list(herd.years[: len(seen)][cover < 1])}."
+        )
+    return Check(
+        "below-count",
+        "Herd at least as large as the counts",
+        not len(short),
+        float(cover.min()),
+        "at least 95% of a recent count, and 75% of an older one",
+        message,
+        "Check the counts for double counting. The Integrated model keeps above them.",
+        serious=True,
+    )
+
+
+def harvest_multiple(subject: Subject) -> Check | None:
+    harvest = float(np.nan_to_num(subject.herd.data.harvest[MALES, subject.recent]).mean())
+    if harvest == 0:
+        return None
+    multiple = float(subject.reported.trajectory.total[subject.recent].mean()) / harvest
+    is_measured = bool(subject.herd.data.abundance.present.any())
+    return Check(
+        "harvest-multiple",
+        "Herd in proportion to the male harvest",
+        5 <= multiple <= 35,
+        multiple,
+        "5 to 35 times",
+        f"The herd is {multiple:,.0f} times the male harvest; 10 to 12 is usual under a general "
+        "license.",
+        "Limited quotas explain a high figure. Otherwise doubt the herd size.",
+        serious=multiple > 200 and not is_measured,
+    )
+
+
+def data_conflict(subject: Subject) -> Check:
+    what, excess = excess_noise(subject.integrated.peak, subject.integrated.noise)
+    passed = excess <= 2
+    return Check(
+        "data-conflict",
+        "Field data agree with one another",
+        passed,
+        excess,
+        "scatter at most twice the usual",
+        "The field data scatter no more than twice as much as is usual."
+        if passed
+        else f"The {what} miss the model by {excess:.1f} times as much as is usual.",
+        "Look for typing errors, SEs that are too small, or animals moving in or out.",
+    )
+
+
+def retrospective(subject: Subject) -> Check | None:
+    if not (subject.refits and (peels := subject.refits.peels)):
+        return None
+    rho = float(np.mean([peel.difference for peel in peels]))
+    return Check(
+        "retrospective",
+        "Stable as years are added (Mohn's rho)",
+        abs(rho) <= 0.25,
+        rho,
+        "within ±0.25",
+        f"With up to {len(peels)} recent years left out, the estimates ran {abs(rho):.0%} "
+        f"{'higher' if rho > 0 else 'lower'} than they do now.",
+        "Expect this year's estimate to be revised too, and set seasons with that margin.",
+    )
+
+
+def long_series(subject: Subject) -> Check | None:
+    herd = subject.herd
+    if herd.fit_years <= LONG_SERIES or not isinstance(subject.reported, Fit):
+        return None
+    return Check(
+        "long-series",
+        "Few enough years to find the best fit",
+        False,
+        herd.fit_years,
+        f"at most {LONG_SERIES} years",
+        f"With {herd.fit_years} years, the fits shown may not be the best ones.",
+        f"Report the Integrated model, or set 'First year used' to leave {LONG_SERIES} years.",
+        serious=herd.is_too_long_to_polish,
+    )
+
+
+CHECKS = (
+    long_series,
+    below_count,
+    die_off,
+    rate_on_bound,
+    over_parameterised,
+    size_not_pinned,
+    ratios_only,
+    harvest_multiple,
+    data_conflict,
+    retrospective,
+)

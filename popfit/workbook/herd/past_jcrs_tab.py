@@ -1,0 +1,115 @@
+"""Writes this year's row of the Past JCRs tab, and the tab itself if it is missing."""
+
+import datetime
+import math
+from dataclasses import replace
+
+from popfit.basics.version import __version__
+from popfit.herd.history import PastJcr, data_digest
+from popfit.presentation.herd.view import HerdView
+from popfit.workbook.book import Book
+from popfit.workbook.herd.past_jcrs import (
+    DEFAULTS,
+    HEADINGS,
+    PAST_JCRS_TAB,
+    SETTINGS_APART,
+    PastJcrs,
+    Record,
+    marks_of,
+)
+from popfit.workbook.sheet import Cell
+from popfit.workbook.writing import forms, palette
+from popfit.workbook.writing.cell_xml import set_values
+from popfit.workbook.writing.draft import Draft
+from popfit.workbook.writing.forms import Blank, text_blank
+
+_HEADING_ROW, _ROWS = 4, 25
+# A row this old is last winter's, and what was signed then stays on record.
+_DAYS_A_ROW_STAYS_OPEN = 180
+
+
+def record_this_jcr(book: Book, draft: Draft, past: PastJcrs, view: HerdView) -> None:
+    new, old = _this_jcr(view), past.records.get(view.result.herd.jcr_year)
+    records = dict(past.records)
+    if new.jcr.year >= max(records, default=0) and (old is None or _gives_way(old, new)):
+        records[new.jcr.year] = replace(new, row=old.row if old else None)
+    changed = [
+        record
+        for year, record in sorted(records.items())
+        if record.row is None or record is not past.records.get(year)
+    ]
+    if past.table:
+        free = max([past.table.header_row, *past.table.sheet.rows]) + 1
+        cells = {}
+        for record in changed:
+            row, free = (record.row, free) if record.row else (free, free + 1)
+            for key, value in _values(record).items():
+                if heading := past.table.columns.get(key):
+                    column = heading.cell.column
+                    cells[row, column] = Cell(past.table.sheet.name, row, column, value)
+        entry = book.tab(past.table.sheet.name)
+        assert entry is not None
+        set_values(book.package, entry.part, cells)
+    elif not (PAST_JCRS_TAB.find(book) or book.tab(PAST_JCRS_TAB.name)):
+        _draft_tab(draft, changed)
+
+
+def _gives_way(old: Record, new: Record) -> bool:
+    assert new.jcr.date is not None
+    is_open = (new.jcr.date - (old.jcr.date or new.jcr.date)).days <= _DAYS_A_ROW_STAYS_OPEN
+    differs = _values(old) | {"date": ""} != _values(new) | {"date": ""}
+    return is_open and differs and not old.is_corrected
+
+
+def _this_jcr(view: HerdView) -> Record:
+    herd, rows = view.result.herd, view.evaluation.rows
+    jcr = PastJcr(
+        herd.jcr_year,
+        float(round(view.result.size)),
+        view.result.selected,
+        float(round(rows["harvest"][2])),
+        float(round(rows["population"][2])),
+        datetime.date.today(),
+        __version__,
+    )
+    settings = SETTINGS_APART.join(f"{item.name} = {item.value}" for item in view.settings)
+    marks = marks_of(view.about, view.entries, herd.jcr_year + 1) | {"data": data_digest(herd)}
+    return Record(jcr, settings or DEFAULTS, marks)
+
+
+def _values(record: Record) -> dict[str, float | str | None]:
+    jcr, marks = record.jcr, {**record.marks, "row": record.marks.get("row", record.seal)}
+    figures = {"estimate": jcr.estimate, "harvest": jcr.harvest, "projection": jcr.projection}
+    return {
+        "year": float(jcr.year),
+        **{key: None if math.isnan(value) else value for key, value in figures.items()},
+        "model": jcr.model,
+        "date": jcr.date.isoformat() if jcr.date else None,
+        "version": jcr.version,
+        "settings": record.settings,
+        "marks": " ".join(f"{key}={mark}" for key, mark in sorted(marks.items())),
+    }
+
+
+def _draft_tab(draft: Draft, records: list[Record]) -> None:
+    tab = draft.input_tab(PAST_JCRS_TAB.name)
+    labels = {key: spellings.split("|")[0] for key, spellings in HEADINGS.items()}
+    widths = {"model": 14, "date": 12, "version": 10, "settings": 50}
+    blanks = {
+        key: text_blank(label, width=widths[key]) if key in widths else Blank(label)
+        for key, label in labels.items()
+    } | {
+        "year": Blank(labels["year"], "0", forms.YEAR),
+        "marks": Blank(labels["marks"], "General", None),
+    }
+    rows = [[_values(record)[key] for key in blanks] for record in records]
+    forms.write_table(tab, _HEADING_ROW, list(blanks.values()), len(rows) + _ROWS, rows)
+    tab.sheet.set_column(len(blanks) - 1, len(blanks) - 1, 30, None, {"hidden": True})
+    tab.put(1, 1, "What each JCR reported", palette.TITLE)
+    instructions = (
+        "Each run writes the row of its JCR year. Correct any figure and popfit leaves that row "
+        "alone. Add earlier years in any order: a year and its posthunt estimate are enough. The "
+        "projection is the next year's posthunt herd under the proposed harvest."
+    )
+    tab.put(2, 1, instructions, palette.NOTE, span=len(blanks) - 1)
+    tab.sheet.freeze_panes(_HEADING_ROW, 0)

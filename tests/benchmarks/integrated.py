@@ -1,0 +1,100 @@
+"""Two checks of the integrated model's arithmetic.
+
+python -m tests.benchmarks.integrated [mcmc] [surveys]
+"""
+
+import copy
+import sys
+
+import numpy as np
+
+from popfit.herd.herd import prepare
+from popfit.herd.integrated.fitting import fit_integrated
+from popfit.herd.integrated.posterior import log_total
+from popfit.herd.integrated.residuals import Residuals
+from popfit.herd.integrated.survey_value import survey_values
+from popfit.herd.settings import Settings
+from popfit.stats.chain import Point
+from tests.support.field_herds import classify, collar, field_herd
+from tests.support.herds import herd_data, piceance
+
+
+def fitted(source):
+    return fit_integrated(prepare(herd_data(source), Settings(severe_winters=())))
+
+
+def sampled_sizes(fit, draws, seed=1):
+    """The latest herd size by Hamiltonian Monte Carlo, with the curvature only as its metric."""
+    chain, residuals = fit.posterior.chain, Residuals(fit.posterior, fit.noise)
+    root = np.linalg.cholesky(fit.peak.curvature.solve(np.eye(chain.size)))
+    rng, point, step, sizes = np.random.default_rng(seed), fit.peak, 0.1, []
+    warm_up = draws // 10
+    for draw in range(warm_up + draws):
+        trial, momentum = point, rng.standard_normal(chain.size)
+        energy, stride = (point.cost + momentum @ momentum) / 2, step * rng.uniform(0.7, 1.3)
+        for _ in range(20):
+            momentum = momentum - stride / 2 * (root.T @ trial.gradient)
+            trial = Point.at(chain, residuals, trial.x + stride * (root @ momentum))
+            if not trial.cost < 1e5:
+                break
+            momentum = momentum - stride / 2 * (root.T @ trial.gradient)
+        accepted = np.log(rng.random()) < energy - (trial.cost + momentum @ momentum) / 2
+        point = trial if accepted else point
+        if draw < warm_up:
+            step *= np.exp(0.1 * (accepted - 0.8))
+        else:
+            sizes.append(chain.rows(log_total, point.x[:, None])[0, -1, 0])
+    return np.exp(sizes)
+
+
+def mcmc():
+    herds = {
+        "Deer, ratios": field_herd(0, "ratios", years=20),
+        "Elk, trend counts": field_herd(1, "trend counts", years=20),
+        "Pronghorn, collars": field_herd(2, "collars", years=20),
+        "Piceance": piceance(),
+    }
+    for name, source in herds.items():
+        fit = fitted(source)
+        ours = (fit.total[-1], fit.lower[-1], fit.upper[-1])
+        theirs = np.percentile(sampled_sizes(fit, 6000), [50, 2.5, 97.5])
+        cells = ["{:,.0f} ({:,.0f} to {:,.0f})".format(*each) for each in (ours, theirs)]
+        print(f"| {name} | {' | '.join(cells)} |", flush=True)
+
+
+def surveyed(source, which, rng):
+    """The herd a year on, after the usual classification and survey number `which`."""
+    source = copy.deepcopy(source)
+    field, rows = source["field"], source["rows"]
+    visible, sample, countable = field["seen"][-1]
+    counts = classify(rng, visible, sample * (2 if which == 1 else 1), field["clumping"])
+    rows[-1].update(zip(("juveniles", "males", "females"), counts, strict=True))
+    if which == 2:
+        count = source["truth"][-1] * field["counted"] * rng.lognormal(0, field["count_cv"])
+        rows[-1]["trend_count"] = round(count)
+    if which == 3:
+        estimate = countable * rng.lognormal(0, 0.15)
+        rows[-1] |= {"abundance": estimate, "abundance_se": 0.15 * estimate}
+    if age := {4: "juvenile", 5: "adult"}.get(which):
+        for row, rates in zip(rows[-4:-1], field["survival"][-3:], strict=True):
+            usual = {"juvenile": 60, "adult": 80}[age] * (f"{age}_survival" in row)
+            row[f"{age}_survival"], row[f"{age}_survival_se"] = collar(rng, rates[age], 50 + usual)
+    return source
+
+
+def surveys(herds=100):
+    for kind in ("ratios", "trend counts", "collars"):
+        predicted, found = [], []
+        for seed in range(herds):
+            source, rng = field_herd(seed, kind), np.random.default_rng(seed)
+            values = survey_values(fitted(source))
+            widths = [fitted(surveyed(source, which, rng)).log_sd[-1] for which in range(6)]
+            predicted.append([each.narrowing for each in values])
+            found.append(1 - np.array(widths) / widths[0])
+        pairs = zip(np.median(predicted, axis=0)[1:], np.median(found, axis=0)[1:], strict=True)
+        print(f"| {kind} | {' | '.join(f'{a:.0%} ({b:.0%})' for a, b in pairs)} |", flush=True)
+
+
+if __name__ == "__main__":
+    for name in sys.argv[1:] or ("mcmc", "surveys"):
+        {"mcmc": mcmc, "surveys": surveys}[name]()
