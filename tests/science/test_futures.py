@@ -1,0 +1,182 @@
+"""The parts of a forecast: its summary, its random draws and its scenarios."""
+
+from dataclasses import replace
+from types import SimpleNamespace
+
+import numpy as np
+import pytest
+from pytest import approx
+from scipy.stats import norm
+
+from popfit.herd.analysis import analyse_herd
+from popfit.herd.data import FEMALES, MALES
+from popfit.herd.forecast.harvest_advice import harvest_to_objective
+from popfit.herd.forecast.options import forecast
+from popfit.herd.forecast.scenarios import Scenario, Take
+from popfit.herd.forecast.simulated_futures import Course, draw_futures
+from popfit.herd.herd import prepare
+from popfit.herd.integrated.posterior import Posterior
+from popfit.herd.projection import Hunt, Rates
+from popfit.herd.settings import ForecastSettings, Prior, RateLimits
+from popfit.herd.spreadsheet.fitting import fit_model
+from popfit.herd.spreadsheet.models import MODELS
+from popfit.stats.future_range import summarise
+from tests.support.herds import KNOWN, herd_data, steady_herd
+from tests.support.made_up import NAN, herd_of, integrated_of
+
+# On the scale of angles, these yearly SDs are 0.1 and 0.05.
+PRIORS = {"juvenile": Prior(0.8, 0.04, 0.08), "adult": Prior(0.9, 0.012, 0.03)}
+
+
+def test_a_summary_of_runs_from_0_to_1000():
+    totals = np.tile(np.arange(1001.0), (2, 1))
+    ratios = np.array([np.where(totals[0] > 200, NAN, totals[0]), totals[0] * NAN])
+    classes = np.array([0.04, 0.9, 0.06])[:, None, None] * totals
+    found = summarise(np.array([1, 2]), classes, ratios, np.array([502, NAN]), 100.5)
+    assert found.size[:, 0] == approx([25, 100, 250, 500, 750, 900, 975])
+    assert found.male_ratio[:, 0] == approx([5, 20, 50, 100, 150, 180, 195])
+    chances = found.below_objective, found.within_objective, found.above_objective
+    assert [1001 * each[0] for each in chances] == approx([402, 201, 398])
+    assert np.isnan([*(each[1] for each in chances), *found.male_ratio[:, 1]]).all()
+    assert (1001 * found.under_threshold[0], 1001 * found.extinct[0]) == approx((101, 5))
+    moved = found.centred_on(np.array([800, 250.5]), np.array([99, 0]))
+    assert moved.size[:, 0] == approx([25, 100, 250, 800, 800, 900, 975])
+    assert moved.size[2:5, 1] == approx([250, 250.5, 750]) and moved.male_ratio[3, 0] == 99
+
+
+def test_chance_in_who_survives_is_binomial_and_makes_no_animals():
+    rates = Rates(*np.array([[0.4] * 2, [0.9] * 2, [50] * 2])[..., None] * np.ones(3))
+    luck = np.ones((2, 2, 2, 1)) * [1, -99, 99]
+    luck[:, 1, :, 0] = -2
+    posthunt = np.array([[100.0], [100], [400]]) * np.ones(3)
+    herd = Course(herd_of(), posthunt, rates, None, luck).under(Hunt(np.zeros((3, 2))))
+    # 90 ± 3 males, 360 ± 6 females, and 20 ± 4 recruits of each sex.
+    assert herd.posthunt[MALES:, 1, 0] == approx([93 + 12, 366 + 12])
+    assert herd.posthunt[:, 1, 1].sum() == 0 and herd.posthunt[MALES, 1, 2] <= 200
+
+
+def steady(source=None, scale=1.0, limits=KNOWN.limits, **choices):
+    """The steady herd's fit, and an integrated one `scale` times as large with a log SD of 0.2."""
+    settings = replace(KNOWN, priors=PRIORS, limits=limits, forecast=ForecastSettings(**choices))
+    herd = prepare(herd_data(source or steady_herd()), settings)
+    fit = fit_model(herd, MODELS["CJ,CA"])
+
+    def draws(rng, count):
+        yearly = np.zeros((Posterior(herd).chain.yearly, count))
+        yearly[:3] = np.log([[500], [500], [1000]]) + 0.2 * rng.normal(size=count)
+        yearly[3:5] = 1 + 0.03 * rng.normal(size=(2, count))
+        lasting = rng.normal(size=(13, count))
+        lasting[2:6] = 0  # Survival has not drifted.
+        return yearly, lasting
+
+    line = replace(fit.trajectory, posthunt=scale * fit.trajectory.posthunt)
+    mixture = SimpleNamespace(last_year_draws=draws)
+    return fit, replace(integrated_of(herd), trajectory=line, mixture=mixture)
+
+
+def angles(survival):
+    return np.arcsin(np.sqrt(survival))
+
+
+def test_each_rate_scatters_as_the_model_says():
+    runs = draw_futures(*steady(survival_correlation=0.6), 2).runs
+    rates, close = runs.rates, {"rel": 0.03}
+    juvenile, adult = map(angles, rates.survival)
+    assert np.median(rates.survival, axis=2) == approx(np.outer([0.8, 0.9], [1] * 3), abs=0.005)
+    assert juvenile.std(axis=1) == approx([0.03, *[np.hypot(0.1, 0.05)] * 2], **close)
+    assert adult.std(axis=1) == approx([0.03, *[np.hypot(0.05, 0.02)] * 2], **close)
+    assert np.cov(juvenile[1], adult[1])[0, 1] == approx(0.6 * 0.1 * 0.05, rel=0.08)
+    # A ratio that has never varied is given 90% of the usual CV, and its mean rests on five years.
+    assert np.log(rates.juvenile_ratio[1] / 50).std() == approx(0.117 * 1.2**0.5, **close)
+    assert np.median(rates.juvenile_ratio[1]) == approx(50, rel=0.01)
+    assert (rates.male_coefficient.mean(), rates.male_coefficient.std()) == approx(
+        (1, 0.05), **close
+    )
+    assert np.log(rates.net_gain[1]).std(axis=1) == approx(np.hypot(0.02, [0.03, 0.02]), **close)
+    assert np.median(runs.posthunt, axis=1) == approx([500, 500, 1000])
+    assert np.log(runs.posthunt).std(axis=1) == approx([0.2] * 3, **close)
+    assert angles(runs.severe).std(axis=1) == approx([0.05, 0.02], **close)
+    assert np.corrcoef(angles(runs.severe[0]), juvenile[1])[0, 1] > 0.3
+
+
+def test_a_fixed_rate_does_not_scatter():
+    limits = replace(KNOWN.limits, juvenile=RateLimits((0.8, 0.8), fixed={2020: 0.3}))
+    rates = draw_futures(*steady(limits=limits, runs=50), 3).runs.rates.juvenile_survival
+    assert rates[1] == approx(0.3) and rates[2].std() > 0.01
+
+
+def test_resampled_years_keep_their_pattern_and_get_the_full_spread():
+    # The made-up fit's juvenile survival rises year by year as its juvenile ratio falls.
+    rates = draw_futures(*steady(resample_years=True), 2).runs.rates
+    juvenile = angles(rates.juvenile_survival[1])
+    assert juvenile.std() == approx(np.hypot(0.1, 0.05), rel=0.03)
+    assert juvenile.mean() == approx(angles(0.8), abs=0.005)
+    assert np.corrcoef(juvenile, np.log(rates.juvenile_ratio[1]))[0, 1] == approx(-0.81, abs=0.03)
+
+
+@pytest.mark.parametrize("gap", [-0.5, 0.3])
+def test_a_line_off_to_one_side_gets_a_range_that_holds_95_percent(gap):
+    start = draw_futures(*steady(scale=np.exp(gap)), 1).runs.posthunt.sum(axis=0)
+    reach, truth = 1.96 * np.hypot(np.log(start).std(), 0.1), norm(gap, np.hypot(0.2, 0.1))
+    assert truth.cdf(reach) - truth.cdf(-reach) == approx(0.95, abs=0.003)
+
+
+def test_the_runs_are_centred_on_the_line():
+    ahead = forecast(*steady(years=12, runs=1000)).proposed.future_range
+    assert ahead.total == approx([2000] * 12)
+    assert ahead.exceeded(75)[-1] * ahead.exceeded(25)[-1] == approx(2000**2, rel=0.1)
+
+
+def test_scenarios_by_hand():
+    takes = Take(FEMALES, 2021, 0), Take(FEMALES, rate=0.2), Take(MALES, 2022, 900)
+    options = Scenario("Does", takes), Scenario("Winter", severe_winters=(2019, 2022))
+    *_, does, winter = forecast(*steady(runs=1000, years=1), options).scenarios
+    assert does.future_range.years.tolist() == [2020, 2021, 2022, 2023]
+    assert does.harvest[FEMALES, :2] == approx([200, 0])
+    assert does.future_range.total[:2] == approx([500 + 1.5 * 880, 626 / 1.3 + 1.5 * 968])
+    assert does.future_range.male_ratio[3, 0] == approx(100 * 500 / 880)
+    assert does.harvest[MALES, 2] == approx((0.9 * 626 / 1.3 + 0.2 * 968) / 1.1)
+    assert does.shortfall[MALES, 2] > 0.8 and 300 < does.missing[MALES, 2] < 420
+    juvenile, adult = np.sin(angles(np.array([0.8, 0.9])) - [0.2, 0.1]) ** 2
+    males, females = 500 * adult + 250 * juvenile, 1000 * adult + 250 * juvenile
+    assert winter.future_range.total[0] == approx(males / 1.3 + 1.5 * females / 1.1)
+
+
+def test_the_advice_is_one_of_the_options_and_holds_for_its_years_only():
+    found = forecast(*steady(steady_herd(objective=1800), runs=50, years=3, years_to_objective=2))
+    advice, option = found.advice, found.scenarios[2]
+    assert (advice.year, advice.objective, advice.observed_male_ratio) == (2021, 1800, 50)
+    assert approx(np.array([advice.harvest] * 2)) == option.harvest[:, :2].T
+    assert option.future_range.total[1:] == approx([1800, 1800], abs=3)
+
+
+def test_the_advice_for_elk_and_for_a_herd_that_takes_juveniles():
+    source = steady_herd(objective=1900) | {"species": "elk", "factor": 0.8}
+    advice = harvest_to_objective(draw_futures(*steady(source, runs=50), 2), 1)
+    assert (advice.male_ratio, advice.observed_male_ratio) == approx((50, 40))
+    assert advice.harvest == (0, round(175 / 1.1), round(150 / 1.1))
+    assert "40 males per 100 females as classified (50 in the herd)" in advice.message
+    for taken, share in ((50 / 1.1, 0.5), (500, 1)):
+        for row in source["rows"]:
+            row["juvenile_harvest"] = taken
+        juveniles, _, females = harvest_to_objective(
+            draw_futures(*steady(source, runs=50), 2), 1
+        ).harvest
+        assert juveniles == approx(share * females, abs=1)
+
+
+@pytest.mark.parametrize(("objective", "obstacle"), [(2320, None), (2330, "herd size")])
+def test_within_one_percent_counts_as_reaching_the_objective(objective, obstacle):
+    # Unhunted, the herd is 2,300 at 59 males per 100 females.
+    found = steady(steady_herd(objective=objective), runs=50, target_male_ratio=59)
+    advice = harvest_to_objective(draw_futures(*found, 2), 1)
+    assert (advice.obstacle, advice.nearest) == (obstacle, (0, 0, 0))
+
+
+@pytest.mark.parametrize("quick", [True, False])
+def test_a_quick_analysis_leaves_out_the_forecasts_refits_and_surveys(quick):
+    settings = replace(KNOWN, last_year=2005, forecast=ForecastSettings(runs=50))
+    result = analyse_herd(prepare(herd_data(steady_herd()), settings), quick=quick)
+    parts = result.forecast, result.integrated_forecast, result.refits, result.surveys
+    assert (list(map(bool, parts)), result.size) == ([not quick] * 4, approx(2000))
+    assert quick or [part.model for part in parts[:2]] == ["CJ,CA", "Integrated"]

@@ -1,0 +1,151 @@
+"""The four models' parameters and misfit, and how equal fits and varying years are chosen."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from pytest import approx
+
+from popfit.basics.notices import PopfitError
+from popfit.herd.checks import fit_warnings
+from popfit.herd.herd import prepare
+from popfit.herd.settings import Limits, RateLimits, Settings
+from popfit.herd.spreadsheet.comparison import compare_models
+from popfit.herd.spreadsheet.criterion import Criterion
+from popfit.herd.spreadsheet.fitting import NO_CHOSEN_YEARS, fit_model
+from popfit.herd.spreadsheet.models import MODELS, model_named
+from popfit.herd.spreadsheet.parameters import ADULT, JUVENILE, lay_out
+from popfit.herd.spreadsheet.starts import made_feasible
+from popfit.herd.spreadsheet.ties import size_is_tied
+from popfit.herd.spreadsheet.varying_years import best_additions, given_years, search_years
+from tests.support.herds import KNOWN, herd_data, steady_herd
+from tests.support.made_up import NO_HARVEST, NO_SURVEY, comparison_of, herd_of, measured
+from tests.support.reference import Reference
+from tests.support.simulator import simulate
+
+
+def criterion_of(herd, name="CJ,CA"):
+    return Criterion(herd, lay_out(herd, MODELS[name], NO_CHOSEN_YEARS))
+
+
+def test_a_model_is_named_whatever_its_spelling():
+    assert list(map(model_named, ("tsj ca", "INTEGRATED", "x"))) == ["TSJ,CA", "Integrated", None]
+
+
+def test_bounds_and_fixed_rates_reach_their_years():
+    juvenile = RateLimits(year_bounds={2014: (0.1, 0.2)}, fixed={2015: 0.3, 2020: 0.35})
+    herd = herd_of(
+        limits=Limits(juvenile, coefficient=(0.8, 0.9), least_males=50, most_females=900)
+    )
+    layout = criterion_of(herd, "TSJ,CA,MSC").layout
+    assert np.exp([*layout.lower[:2], *layout.upper[:2]]) == approx([50, 0.01, 1_440_000, 900])
+    assert (layout.lower[2], layout.upper[2], layout.k) == (0.8, 0.9, 4 + 6)
+    assert layout.upper[layout.slots["juvenile"]] == approx([0.9, 0.2, 0.3, *[0.9] * 4, 0.35, 0.9])
+    assert herd.years[layout.is_fixed("juvenile")].tolist() == [2015, 2020]
+    assert herd.years[layout.varies("juvenile")].tolist() == [2013, 2014, *range(2016, 2020)]
+    pinned = herd_of(limits=Limits(RateLimits((0.5, 0.5))))
+    assert criterion_of(pinned, "TSJ,CA").layout.k == 3
+
+
+def test_a_larger_model_takes_up_a_smaller_ones_rates():
+    small, large = (criterion_of(herd_of(), name).layout for name in ("CJ,CA", "TSJ,CA"))
+    assert large.adopt(small, np.array([5, 6, 1, 0.45, 0.9])) == approx(
+        [5, 6, 1, 0.45, 0.9, *[0.45] * 7]
+    )
+
+
+@pytest.mark.parametrize("species", ["deer", "elk", "pronghorn"])
+def test_the_misfit_agrees_with_a_plain_loop(species):
+    source = simulate(2, species, 8, rich=True)
+    criterion = criterion_of(prepare(herd_data(source), Settings()), "TSJ,CA,MSC")
+    juvenile = np.linspace(0.6, 0.8, 8)
+    x = np.array([np.log(9000), np.log(20_000), 0.9, 0.5, 0.85, *juvenile])
+    expected, _ = Reference(source).run(9000, 20_000, juvenile, [0.85] * 8, 0.9)
+    assert criterion.problem.at(x).cost == approx(expected)
+
+
+@pytest.mark.parametrize(
+    ("ends_year", "adults", "touched"), [(False, 1500, 0), (True, 0.8 * 1200 + 0.5 * 400, 1)]
+)
+def test_a_transect_meets_the_adults_that_start_its_year_or_the_next(ends_year, adults, touched):
+    # 800 females and 400 males prehunt, and 400 fawns, at an over-summer survival of 0.8.
+    changes = {2013: {"juveniles": 100} | measured("abundance", 2000, 100)}
+    changes[2015] = measured("adult_survival", 0.9, 0.1)
+    every = NO_HARVEST | {"males": np.nan}
+    herd = herd_of(changes, "pronghorn", every=every, transect_ends_year=ends_year)
+    criterion = criterion_of(herd, "TSJ,CA")
+    x = np.array([np.log(400), np.log(800), 1, 0.6, 0.8, 0.5, 0.6, 0.6])
+    misses = criterion.misfit.by_term(criterion.problem.at(x).residuals)
+    assert (misses["abundance"][0], misses["adult survival"][2]) == approx(
+        ((2000 - adults) / 100, 1)
+    )
+    assert criterion.touched[5:].tolist() == [touched, 0, 0]
+
+
+def test_a_herd_too_small_for_its_harvest_is_raised_just_enough():
+    criterion = criterion_of(herd_of())
+    x = made_feasible(criterion, np.array([3.0, 4, 1, 0.7, 0.9]))
+    assert criterion.problem.at(x).feasible and x[1] - x[0] == approx(1)
+    assert not criterion.problem.at(x - [0.02, 0.02, 0, 0, 0]).feasible
+
+
+def test_no_herd_within_the_limits_is_refused():
+    with pytest.raises(PopfitError, match="no herd within the limits"):
+        fit_model(herd_of(limits=Limits(most_males=20, most_females=20)), MODELS["CJ,CA"])
+
+
+def test_an_exact_herd_is_found_again():
+    herd = prepare(
+        herd_data(steady_herd()),
+        Settings(limits=Limits(KNOWN.limits.juvenile, KNOWN.limits.adult), last_year=2007),
+    )
+    fit = fit_model(herd, MODELS["CJ,CA"])
+    assert (fit.first_adults, fit.male_coefficient) == (approx([500, 1000], rel=1e-3), 1)
+    assert fit.usual_survival == {"juvenile": 0.8, "adult": 0.9}
+    assert not size_is_tied(Criterion(herd, fit.layout), fit.x)
+
+
+def test_where_the_data_say_nothing_the_starting_rates_are_taken_and_the_tie_is_named():
+    herd = herd_of(every=NO_HARVEST | {"males": 200}, last_year=2016)
+    fit = compare_models(herd).fits["CJ,CA"]
+    assert fit.size_is_tied and fit.x[[JUVENILE, ADULT]] == approx([0.65, 0.8], abs=0.01)
+    assert fit.first_adults == approx([260, 260], rel=0.01)  # Half of the 520 classified.
+
+
+def test_collars_choose_the_years_that_vary_unless_the_user_does():
+    changes = {
+        2014: measured("juvenile_survival", 0.5, 0.1),
+        2016: measured("adult_survival", 0.8, 0.1),
+    }
+    assert given_years(herd_of(changes)) == {"juvenile": (2014,), "adult": (2016,)}
+    own = {"juvenile": "auto", "adult": (2018,)}
+    assert given_years(herd_of(changes, varying_years=own)) == {"juvenile": (), "adult": (2018,)}
+
+
+def hard_winter(**settings):
+    """Counted exactly each year. Half of the fawns of 2016 survive, and 80% of the others."""
+    changes, males, females = {}, 1000, 2000
+    for t, year in enumerate(range(2013, 2020)):
+        changes[year] = NO_SURVEY | {"juvenile_ratio": 50}
+        changes[year] |= measured("male_ratio", 100 * males / females, 1)
+        changes[year] |= measured("abundance", males + 1.5 * females, 20)
+        recruits = females / 4 * (0.5 if year == 2016 else 0.8)
+        males, females = 0.9 * males + recruits - 11 * (11 + t), 0.9 * females + recruits - 55
+    herd = herd_of(changes, limits=replace(Limits(), adult=KNOWN.limits.adult), **settings)
+    return herd, fit_model(herd, MODELS["SCJ,SCA"])
+
+
+def test_the_search_for_varying_years_finds_the_one_hard_winter():
+    herd, fit = hard_winter(varying_years={"juvenile": "auto"})
+    assert best_additions(herd, fit, ["juvenile"], refitted=1) == [
+        (approx(0, abs=0.01), ("juvenile", 2016))
+    ]
+    found = search_years(herd, fit)
+    assert found.chosen == {"juvenile": (2016,), "adult": ()}
+    assert found.survival("juvenile")[2:5] == approx([0.8, 0.5, 0.8], abs=1e-3)
+
+
+def test_the_years_that_would_help_most_are_suggested():
+    herd, fit = hard_winter()
+    (warning,) = fit_warnings.about_models(herd, comparison_of(fit))
+    assert "would help most in 2016, " in warning.message and warning.message.count("201") == 3
