@@ -34,6 +34,7 @@ from tests.support.made_up import (
     fit_of,
     forecast_of,
     herd_of,
+    integrated_of,
     measured,
     option,
     result_of,
@@ -262,6 +263,7 @@ def test_the_population_chart():
     assert (drawn(chart), chart.projected_from) == ([[1600], *others], 2019.5)
     assert "2013 to 2021. CJ,CA gives 1,600 animals in 2019" in chart.alt
     assert "CJ,CA" in chart.series[0].label
+    assert "CJ,CA" not in charts.population(result, any_model=True).series[0].label
     assert result.integrated_limits[:, 7:].ravel() == approx([1020, NAN, 4080, NAN], nan_ok=True)
     result = replace(result, reported=result.integrated)
     assert drawn(charts.population(result)) == others
@@ -405,7 +407,10 @@ def test_the_parameters():
         "Prehunt 2013 males": "310",
         "Prehunt 2013 females": "555",
     }
-    assert len(facts(model_tables.parameters(result_of()))) == 4
+    assert list(facts(model_tables.parameters(result_of())))[2:] == [
+        "Posthunt 2013 males",
+        "Posthunt 2013 females",
+    ]
     own = facts(model_tables.parameters(result_of(herd_of(species="elk"), report_integrated=True)))
     assert list(own.values())[2:] == ["0.960", "75%", "+1.5%", "240", "600"]
 
@@ -596,3 +601,31 @@ def test_the_report_the_terminal_and_the_overview_hold_the_same_herd():
     assert "2020-21" in said(layouts.brief(shown))
     row = layouts.overview(shown)
     assert (row.by_year[-1], row.lower, row.upper) == ((2019, 1600), 1440, 2880)
+
+
+def test_a_fan_shows_each_years_objective():
+    herd = herd_of({2020: {"objective": 1400}, 2021: {"objective": 1500}})
+    result = result_of(herd, forecast=forecast_of(option("A", [1700] * 3)))
+    (fan,) = (block for block in forecasts.in_full(result, True) if block.kind == "chart")
+    assert list(fan.series[-1].y) == [1250] * 7 + [1400, 1500, 1500]
+
+
+def test_the_json_of_a_die_off_and_of_an_objective_out_of_reach():
+    ahead = forecast_of()
+    ahead = replace(ahead, advice=replace(ahead.advice, harvest=None))
+    fit = integrated_of(herd := herd_of(), die_off=2016)
+    found = as_json(
+        view_of(result_of(herd, integrated=fit, forecast=ahead, integrated_forecast=ahead))
+    )
+    assert (found["integrated"]["die_off"], found["forecast"]["objective"]["harvest"]) == (
+        "2016-17",
+        None,
+    )
+
+
+def test_a_projection_typed_without_its_harvest():
+    change = Revision(PastJcr(2018, 1500, projection=1600), 1500, 1600, 0, 0, 0, False)
+    text = year_to_year.since_last_year(
+        result_of(herd_of({2019: NO_HARVEST}), revision=change)
+    ).text
+    assert "projected 1,600 for 2019;" in text and "harvest" not in text

@@ -16,6 +16,7 @@ from popfit.herd.checks.table_notes import table_notes
 from popfit.herd.checks.tally import tally
 from popfit.herd.herd import prepare
 from popfit.herd.history import PastJcr, data_digest, revision
+from popfit.herd.integrated.fitting import fit_integrated
 from popfit.herd.integrated.survey_value import SurveyValue
 from popfit.herd.rating import rate_quality
 from popfit.herd.recommendation import recommend
@@ -144,7 +145,7 @@ def test_which_data_count_beyond_ratios():
     ("counts", "expected", "cover", "words"),
     [
         ({2019: 1600, 2020: 9000}, "pass", 1, "larger than every count"),
-        ({2015: 1250}, "pass", 0.96, "below the count in 2015"),
+        ({2015: 1250, 2016: 1300}, "pass", 0.96, "below the count in 2015."),
         ({2015: 1280}, "grave", 0.9375, "1,200 animals in 2015, when 1,280 were counted.$"),
         ({2014: 1375}, "pass", 0.8, "below the count in 2014"),
         (
@@ -183,6 +184,22 @@ def test_mohns_rho(then, expected):
     refits = Refits((Peel(2018, then, 1000),), {}, {})
     check = checklist.retrospective(replace(subject(), refits=refits))
     assert (outcome(check), check.statistic) == (expected, approx(then / 1000 - 1))
+    assert ("% higher" if then > 1000 else "% lower") in check.message
+
+
+@pytest.mark.parametrize(
+    ("excess", "words"), [(1.9, "no more than"), (2.1, "counts miss the model by 2.1")]
+)
+def test_field_data_conflict_at_twice_the_usual_scatter(monkeypatch, excess, words):
+    monkeypatch.setattr(checklist, "excess_noise", lambda *_: ("counts", excess))
+    check = checklist.data_conflict(subject())
+    assert (check.passed, words in check.message) == (excess < 2, True)
+
+
+def test_a_short_series_is_judged_on_all_its_years():
+    assert checklist.harvest_multiple(
+        subject(herd_of({2013: {"male_harvest": 70}}, last_year=2015))
+    ).statistic == approx(11)
 
 
 @pytest.mark.parametrize(
@@ -202,6 +219,11 @@ def test_the_verdict_counts_its_checks_and_names_the_best_survey():
     assert "caution: it failed 1 of 3 checks" in verdict.message
     assert verdict.data_that_would_help[:3] + verdict.data_that_would_help[-4:] == "Fly30%."
     assert "can't be trusted" in tally([bad] * 5, (), quick=False).message
+
+
+def test_a_rate_that_is_fixed_or_unused_is_not_on_a_bound():
+    herd = herd_of(limits=Limits(adult=RateLimits((0.9, 0.9))))
+    assert table_notes(herd, fit_of(herd, "TSJ,CA", at={JUVENILE: 0.4})) == []
 
 
 def test_the_notes_on_a_fit():
@@ -382,3 +404,25 @@ def test_the_digest_follows_the_surveyed_years_alone():
     assert data_digest(herd_of({2020: {"male_harvest": 1}})) == plain
     for change in ({"male_harvest": 1}, {"trend_count": 1}, {"males": 1}, COUNTED):
         assert data_digest(herd_of({2019: change})) != plain
+
+
+def test_a_model_that_popfit_lacks_is_replayed_as_the_reported_one():
+    herd, past = herd_of(), PastJcr(2018, 1400, "POP-II", version=__version__)
+    change = revision(past, herd.data, herd, {"CJ,CA": fit_of(herd)}, "CJ,CA")
+    assert (change.by_data, change.by_choices) == (100, 0)
+
+
+@pytest.mark.parametrize("corrected", [False, True])
+def test_a_correction_to_earlier_data_is_noticed(corrected):
+    then, _ = known(steady_herd(), last_year=2003)
+    source = steady_herd()
+    source["rows"][1]["males"] += corrected
+    herd, fit = known(source, last_year=2004)
+    past = PastJcr(2003, 2000, version="0.0.1", data_digest=data_digest(then))
+    assert revision(past, herd.data, herd, {"CJ,CA": fit}, "CJ,CA").old_data_changed == corrected
+
+
+def test_an_integrated_peel_is_the_fit_of_the_years_known_then():
+    herd = herd_of({2019: {"juveniles": 20}}, first=2014)
+    (peel,) = run_refits(herd, integrated_of(herd)).peels
+    assert peel.then == approx(fit_integrated(herd_of(first=2014, last_year=2018)).total[-1])

@@ -15,7 +15,7 @@ from popfit.herd.forecast.options import forecast
 from popfit.herd.forecast.scenarios import Scenario, Take
 from popfit.herd.forecast.simulated_futures import Course, draw_futures
 from popfit.herd.herd import prepare
-from popfit.herd.integrated.posterior import Posterior
+from popfit.herd.integrated.posterior import MALE_SURVIVAL, MOVEMENT, Posterior
 from popfit.herd.projection import Hunt, Rates
 from popfit.herd.settings import ForecastSettings, Prior, RateLimits
 from popfit.herd.spreadsheet.fitting import fit_model
@@ -99,6 +99,16 @@ def test_each_rate_scatters_as_the_model_says():
     assert np.corrcoef(angles(runs.severe[0]), juvenile[1])[0, 1] > 0.3
 
 
+def test_each_run_keeps_the_lasting_rates_of_its_own_draw():
+    fit, integrated = steady(runs=5)
+    yearly, lasting = integrated.mixture.last_year_draws(np.random.default_rng(1), 5)
+    lasting[[MALE_SURVIVAL, MOVEMENT]] = [-2, -1, 0, 1, 2], [-20, -10, 0, 10, 20]
+    mixture = SimpleNamespace(last_year_draws=lambda *_: (yearly, lasting))
+    rates = draw_futures(fit, replace(integrated, mixture=mixture), 1).runs.rates
+    assert rates.male_coefficient == approx([0.9, 0.95, 1, 1.05, 1.1])
+    assert np.log(rates.net_gain[0, 1]) == approx([-0.4, -0.2, 0, 0.2, 0.4], abs=0.07)
+
+
 def test_a_fixed_rate_does_not_scatter():
     limits = replace(KNOWN.limits, juvenile=RateLimits((0.8, 0.8), fixed={2020: 0.3}))
     rates = draw_futures(*steady(limits=limits, runs=50), 3).runs.rates.juvenile_survival
@@ -180,3 +190,51 @@ def test_a_quick_analysis_leaves_out_the_forecasts_refits_and_surveys(quick):
     parts = result.forecast, result.integrated_forecast, result.refits, result.surveys
     assert (list(map(bool, parts)), result.size) == ([not quick] * 4, approx(2000))
     assert quick or [part.model for part in parts[:2]] == ["CJ,CA", "Integrated"]
+
+
+@pytest.mark.parametrize(
+    ("objective", "ratio", "nearest", "words"),
+    [
+        (2000, 90, (0, 0, 182), "no male harvest the male ratio stays lower"),
+        (2200, 30, (0, 91, 0), "no antlerless harvest the male ratio stays higher"),
+        (2200, 49.4, (0, 91, 0), "stays higher"),
+        (2200, 49.6, (0, 91, 0), "To reach"),
+        # 300 females with 150 juveniles and 30 males; 100 with 50 and 90.
+        (480, 10, (0, round(620 / 1.1), round(800 / 1.1)), "To reach"),
+        (240, 90, (0, round(560 / 1.1), round(1000 / 1.1)), "To reach"),
+    ],
+)
+def test_the_nearest_harvest_from_650_males_and_1100_females(objective, ratio, nearest, words):
+    found = steady(steady_herd(objective=objective), runs=50, target_male_ratio=ratio)
+    advice = harvest_to_objective(draw_futures(*found, 2), 1)
+    assert (advice.nearest, words in advice.message) == (nearest, True)
+
+
+def test_each_year_has_its_own_objective_and_ratio_and_the_last_ones_stand():
+    source = steady_herd(
+        {"objective": 9000}, {"objective": 500, "juvenile_ratio": 20, "averaged": 1}
+    )
+    found = forecast(*steady(source, runs=200, years=3))
+    ahead = found.proposed.future_range
+    assert (ahead.below_objective, ahead.above_objective) == (
+        approx([1, 0, 0]),
+        approx([0, 1, 1], abs=0.02),
+    )
+    assert (found.advice.year, found.advice.objective) == (2022, 500)
+    females = (0.9 * 1000 + 0.4 * 200) / 1.1
+    assert ahead.total == approx([2000, 1700, (450 + 80) / 1.3 + 1.2 * females])
+
+
+def test_the_integrated_runs_start_no_lower_than_the_count():
+    _, fit = steady(runs=1000)
+    fit = replace(fit, floor=np.append(np.zeros(19), 1800))
+    start = draw_futures(fit, fit, 1).runs.posthunt.sum(axis=0)
+    assert (start.min(), np.median(start)) == approx((1800, 2000))
+    assert np.isclose(start, 1800).mean() == approx(norm.cdf(np.log(0.9) / 0.2), abs=0.04)
+
+
+def test_a_shortfall_is_warned_of():
+    settings = replace(KNOWN, last_year=2003, forecast=ForecastSettings(runs=50))
+    huge = Scenario("Huge", (Take(FEMALES, None, 50_000),))
+    result = analyse_herd(prepare(herd_data(steady_herd()), settings), (huge,))
+    assert any(w.message.startswith("Huge") for w in result.warnings)

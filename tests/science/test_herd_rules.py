@@ -231,3 +231,34 @@ def test_an_unlikely_ratio_from_counts_points_to_the_count():
     (warning,) = unlikely_figures(data_of(changes, "elk"))
     assert (warning.cell, "counts give" in warning.message) == ("juveniles 2016", True)
     assert list(unlikely_figures(data_of(changes))) == []
+
+
+@pytest.mark.parametrize(("rate", "kill", "left"), [(0.2, 0, 200), (0.6, 10, 90), (0, 999, 0)])
+def test_an_expected_ratio_already_allows_for_the_usual_juvenile_kill(rate, kill, left):
+    # 400 females have 200 juveniles after the usual 20% kill, so 250 before it.
+    rates = Rates(*np.array([[0.5], [0.8], [50]])[..., None])
+    hunt = Hunt(np.array([[kill], [0.0], [0]]), np.array([[rate], [0], [0]]), 0, np.array([0.2]))
+    herd = project(np.array([[100.0], [400]]), rates, hunt, Assumptions(), False).only()
+    assert (herd.prehunt[0, 0], herd.posthunt[0, 0]) == approx((250, left))
+
+
+def test_a_pronghorn_year_by_hand():
+    rates = Rates(*np.array([[0.5] * 2, [0.8] * 2, [50] * 2])[..., None], net_gain=2)
+    hunt, assumptions = (
+        Hunt(np.array([[20.0, 0], [50, 0], [100, 0]])),
+        Assumptions(over_summer_survival=0.9),
+    )
+    herd = project(np.array([[100.0], [400]]), rates, hunt, assumptions, True).only()
+    assert herd.posthunt[:, 0] == approx([180, 50, 300])
+    assert herd.start_adults[:, 1] == approx([2 * (40 + 45), 2 * (240 + 45)])
+
+
+def test_years_past_the_data_are_blank_and_one_ratio_is_a_figure():
+    data = data_of({2022: {"juvenile_ratio": 50}}).between(2021, 2023)
+    assert (data.has_any_figure.tolist(), data.male_ratio_averaged.any()) == ([0, 1, 0], False)
+
+
+def test_a_blank_among_zeros_is_not_queried():
+    herd = herd_of(every={"female_harvest": 0})
+    herd.data.harvest[2, 2] = NAN
+    assert input_warnings(herd) == []

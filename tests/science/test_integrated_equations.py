@@ -7,10 +7,10 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 from pytest import approx
-from scipy.stats import norm
+from scipy.stats import gamma, norm
 
 from popfit.herd.data import Estimates
-from popfit.herd.integrated import priors
+from popfit.herd.integrated import priors, survey_value
 from popfit.herd.integrated.die_offs import suspected_die_off
 from popfit.herd.integrated.fitting import fit_integrated
 from popfit.herd.integrated.noise import excess_noise, fit_with_noise
@@ -339,3 +339,67 @@ def test_a_survey_is_worth_what_it_adds_in_precision(species):
     expected = 1 - 0.15 / sqrt(0.15**2 + fit.log_sd[-1] ** 2 + 0.1**2)
     assert (nothing, abundance) == (0, approx(expected, abs=0.08))
     assert larger > 0 and 0 < count < abundance and 0 < min(collars) < max(collars) < abundance
+
+
+def test_a_pronghorn_ratio_is_the_prehunt_one():
+    fit = fit_integrated(herd_of(species="pronghorn"))
+    juveniles, _, females = fit.trajectory.prehunt
+    assert fit.rates.juvenile_ratio[:, 0] == approx(100 * juveniles / females)
+    assert fit.rates.juvenile_ratio[-1, 0] == approx(fit.rates.juvenile_ratio[2:7].mean())
+
+
+def test_a_suspected_winter_stands_beside_the_named_ones():
+    winters = Posterior(herd_of(severe_winters=(2014,)), 2016).in_winter
+    assert np.argwhere(winters).tolist() == [[1, 0], [3, 1]]
+
+
+def test_the_vague_prior_on_size_is_centred_on_what_the_data_suggest():
+    # The mean ratios are 57 and 33, and the mean kill is 143 males and 209 in all.
+    assert Posterior(herd_of()).first_guess[:, 0] == approx(8 * 143 * np.array([57, 33, 100]) / 190)
+    unsexed = herd_of(
+        every={"males": NAN, "male_harvest": 0} | measured("adult_survival", 0.8, 0.1)
+    )
+    herd = replace(unsexed, data=replace(unsexed.data, harvest=10 * unsexed.data.harvest))
+    assert Posterior(herd).first_guess[:, 0] == approx(5 * 660 * np.array([57, 40, 100]) / 197)
+
+
+def test_a_die_off_is_seen_across_years_without_a_hunt():
+    harvests = dict(zip(range(2013, 2020), (100, 0, 100, 100, 50, 0, 50), strict=True))
+    posterior = Posterior(herd_of({year: {"male_harvest": n} for year, n in harvests.items()}))
+    point = standing_still({"adult winter": -2.6}, 0)
+    point.local_covariance = np.zeros((7, 1, 1))
+    residuals = SimpleNamespace(winter_rows=lambda swings: swings * np.c_[[0, 1]][..., None])
+    assert suspected_die_off(posterior, residuals, point) == 2016
+
+
+def test_each_survey_is_added_with_its_own_error(monkeypatch):
+    changes = {2018: measured("adult_survival", 0.8, 0.1), 2013: measured("male_ratio", 30, 20)}
+    fit, added = fit_integrated(herd_of(changes, every=measured("male_ratio", 30, 3))), []
+    monkeypatch.setattr(
+        survey_value, "Posterior", lambda herd: added.append(herd.data) or Posterior(herd)
+    )
+    survey_values(fit)
+    usual, larger, count, abundance, juveniles, adults = added
+    ratio, size = fit.trajectory.male_ratio[7] * fit.males_seen, fit.trajectory.total[7]
+    assert (usual.male_ratio.value[6:8], usual.male_ratio.se[7]) == (
+        approx([30, ratio]),
+        approx(ratio / 10),
+    )
+    assert larger.male_ratio.se[6:8] == approx([3, ratio / 10 / sqrt(2)])
+    assert count.trend_count[6:] == approx([NAN, size * fit.trend_share, NAN], nan_ok=True)
+    assert (abundance.abundance.value[7], abundance.abundance.se[7]) == approx((size, 0.15 * size))
+    assert np.flatnonzero(juveniles.juvenile_survival.present).tolist() == [4, 5, 6]
+    rates = fit.survival("adult")[4:7]
+    assert adults.adult_survival.se[4:7] ** -2 == approx(50 / (rates * (1 - rates)) + [0, 100, 0])
+    assert adults.adult_survival.value[4:7] == approx([rates[0], 0.8, rates[2]])
+
+
+def test_slices_recover_the_log_of_a_gamma_variable():
+    def rows(now, after, lasting):
+        away = now[0] - log(4)
+        return [np.sign(away) * np.sqrt(8 * (np.expm1(away) - away))]
+
+    levels, peak = (0.025, 0.5, 0.975), mode(Chain(2, 1, 1), rows, np.array([-9.0, 6, 0]))
+    assert peak.x == approx([log(4), log(4), 0], abs=0.02)
+    found = sliced(peak, rows, first_unknown, 1).quantiles(first_unknown, levels)[:, 1]
+    assert found == approx(np.log(gamma.ppf(levels, 4)), abs=0.06)

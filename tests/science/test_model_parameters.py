@@ -149,3 +149,36 @@ def test_the_years_that_would_help_most_are_suggested():
     herd, fit = hard_winter()
     (warning,) = fit_warnings.about_models(herd, comparison_of(fit))
     assert "would help most in 2016, " in warning.message and warning.message.count("201") == 3
+
+
+def test_the_four_models_count_their_own_parameters_and_none_is_tied():
+    fits = compare_models(hard_winter(varying_years={"juvenile": (2016,)})[0]).fits
+    assert [(fit.k, fit.size_is_tied) for fit in fits.values()] == [(3, 0), (4, 0), (9, 0), (10, 0)]
+    assert [fit.chosen["juvenile"] for fit in fits.values()] == [(), (2016,), (), ()]
+    # Nothing tells of the winter after the last count, so it gets the mean of the six before.
+    assert fits["TSJ,CA"].survival("juvenile")[6:] == approx([0.75] * 3, abs=1e-3)
+
+
+def test_years_are_searched_for_only_when_asked():
+    for varying, found in (({}, ()), ({"juvenile": "auto"}, (2016,))):
+        fits = compare_models(hard_winter(varying_years=varying)[0]).fits
+        assert [fit.chosen["juvenile"] for fit in fits.values()] == [(), found, (), ()]
+
+
+def test_no_year_is_suggested_when_none_would_help():
+    herd = prepare(herd_data(steady_herd()), Settings(last_year=2005))
+    (warning, *_) = fit_warnings.about_models(
+        herd, comparison_of(fit_model(herd, MODELS["SCJ,SCA"]))
+    )
+    assert warning.message.endswith("so it equals CJ,CA.")
+
+
+def test_a_collar_in_the_last_year_sets_that_years_rate():
+    herd = herd_of({2019: measured("juvenile_survival", 0.45, 0.1)})
+    assert fit_model(herd, MODELS["TSJ,CA"]).survival("juvenile")[6] == approx(0.45, abs=1e-3)
+
+
+@pytest.mark.parametrize(("species", "feasible"), [("deer", True), ("pronghorn", False)])
+def test_only_juveniles_counted_before_the_hunt_limit_their_harvest(species, feasible):
+    criterion = criterion_of(herd_of({2019: {"juveniles": 1e-9}}, species))
+    assert criterion.problem.at(np.array([9.0, 10, 1, 0.7, 0.9])).feasible == feasible

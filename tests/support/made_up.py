@@ -74,7 +74,7 @@ def _estimate(herd, scale, misses):
     posthunt = scale * np.outer([30, 20, 50], 10 + t)
     kill = np.where(herd.at_recent_rates, [[11], [220], [55]], herd.kill)
     residuals = {term: np.full(len(t), NAN) for term in TERMS}
-    for (term, year), miss in (misses or {("male ratio", 2019): 1}).items():
+    for (term, year), miss in (misses or {("male ratio", herd.jcr_year): 1}).items():
         residuals[term][herd.index(year)] = miss
     data, t = herd.data, t[:, None]
     return {
