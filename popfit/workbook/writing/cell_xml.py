@@ -2,9 +2,11 @@
 
 import re
 from collections.abc import Mapping
+from html import escape
+from itertools import groupby
 
 from lxml import etree
-from openpyxl.utils.cell import coordinate_to_tuple
+from openpyxl.utils.cell import coordinate_to_tuple, get_column_letter
 
 from popfit.workbook.package import MAIN, MOST_TREE, Element, Package, serialise
 from popfit.workbook.sheet import Cell, ErrorValue, Value
@@ -15,29 +17,47 @@ _NEEDS_ESCAPE = re.compile(r"[\x00-\x08\x0b-\x1f\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4
 _LONGEST_TEXT = 32_767
 
 
-def set_cell(element: Element, value: Value, formula: str | None = None) -> None:
-    """A formula that is already there stays. Text is never taken for a formula."""
+def _stored(value: Value, has_formula: bool) -> tuple[str, str]:
+    """The cell's type and its text. Text is never taken for a formula."""
+    if isinstance(value, str):
+        text = _NEEDS_ESCAPE.sub(lambda match: f"_x{ord(match[0]):04X}_", value[:_LONGEST_TEXT])
+        return "str" if has_formula else "inlineStr", text
+    if isinstance(value, bool):
+        return "b", str(int(value))
+    if isinstance(value, ErrorValue):
+        return "e", value.code
+    return "", repr(value).removesuffix(".0")
+
+
+def new_cell(row: int, column: int, style: str, cell: Cell | None) -> str:
+    """A cell's XML, which is several times quicker to spell out than to build as a tree."""
+    start = f'<c r="{get_column_letter(column)}{row}" s="{style}"'
+    if cell is None:
+        return f"{start}/>"
+    kind, text = _stored(cell.value, bool(cell.formula))
+    if kind:
+        start, text = f'{start} t="{kind}"', escape(text, quote=False)
+    if kind == "inlineStr":
+        return f'{start}><is><t xml:space="preserve">{text}</t></is></c>'
+    formula = f"<f>{escape(cell.formula, quote=False)}</f>" if cell.formula else ""
+    return f"{start}>{formula}<v>{text}</v></c>"
+
+
+def set_cell(element: Element, value: Value) -> None:
+    """A formula that is already there stays."""
     for child in list(element):
         if child.tag in (_VALUE, _INLINE):
             element.remove(child)
     element.attrib.pop("t", None)
-    if formula:
-        etree.SubElement(element, _FORMULA).text = formula
-    has_formula = len(element) > 0 and element[0].tag == _FORMULA
-    if isinstance(value, str):
-        text = _NEEDS_ESCAPE.sub(lambda match: f"_x{ord(match[0]):04X}_", value[:_LONGEST_TEXT])
-        element.set("t", "str" if has_formula else "inlineStr")
-        if not has_formula:
-            etree.SubElement(etree.SubElement(element, _INLINE), _TEXT, _KEEP_SPACES).text = text
-            return
-    elif isinstance(value, bool | ErrorValue):
-        element.set("t", "b" if isinstance(value, bool) else "e")
-        text = str(int(value) if isinstance(value, bool) else value)
-    elif value is None:
+    if value is None:
         return
+    kind, text = _stored(value, len(element) > 0 and element[0].tag == _FORMULA)
+    if kind:
+        element.set("t", kind)
+    if kind == "inlineStr":
+        etree.SubElement(etree.SubElement(element, _INLINE), _TEXT, _KEEP_SPACES).text = text
     else:
-        text = repr(value).removesuffix(".0")
-    etree.SubElement(element, _VALUE).text = text
+        etree.SubElement(element, _VALUE).text = text
 
 
 def set_values(
@@ -52,7 +72,7 @@ def set_values(
         return
     rows = {int(row.get("r")): row for row in data}
     looks = {_column(e): e.get("s") for e in rows.get(like_row or 0, ()) if e.get("r")}
-    for (number, column), cell in sorted(cells.items()):
+    for number, in_row in groupby(sorted(cells.items()), lambda item: item[0][0]):
         if number not in rows:
             place = sum(other < number for other in rows)
             rows[number] = etree.Element(f"{{{MAIN}}}row", r=str(number))
@@ -61,11 +81,12 @@ def set_values(
             for extent in root.findall("{*}dimension"):
                 root.remove(extent)
         row = rows[number]
-        if all(element.get("r") for element in row):
-            element = next((e for e in row if e.get("r") == cell.coordinate), None)
-            set_cell(
-                _inserted(row, cell, looks.get(column)) if element is None else element, cell.value
-            )
+        elements = {element.get("r"): element for element in row}
+        if all(elements):
+            for (_, column), cell in in_row:
+                if (element := elements.get(cell.coordinate)) is None:
+                    element = _inserted(row, cell, looks.get(column))
+                set_cell(element, cell.value)
     package.write(part, serialise(root))
 
 

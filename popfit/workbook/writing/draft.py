@@ -1,17 +1,20 @@
 """New tabs, drawn up in a workbook of their own.
 
-XlsxWriter supplies the styles, charts and page set-up. Text and formulas are then set in the XML,
-so that every formula has its value and no text depends on a table of shared strings.
+XlsxWriter supplies the styles, charts and page set-up. The cells are written here, so that every
+formula has its value and no text depends on a table of shared strings.
 """
 
 import datetime
 import io
 import math
+import re
 from collections.abc import Mapping, Sequence
+from itertools import groupby, product
 from typing import Any
 
 import xlsxwriter
 from lxml import etree
+from xlsxwriter.utility import xl_range
 
 from popfit.basics.version import WORKBOOK_FORMAT, __version__
 from popfit.presentation.formats import Value
@@ -20,15 +23,20 @@ from popfit.workbook.book import FORMAT_NAME, VERSION_NAME, Book
 from popfit.workbook.package import MAIN, Element, Package, serialise
 from popfit.workbook.sheet import Cell
 from popfit.workbook.writing import palette
-from popfit.workbook.writing.cell_xml import set_cell
+from popfit.workbook.writing.cell_xml import new_cell
 from popfit.workbook.writing.palette import Style
 
 STAMP = f"popfit {__version__}, workbook format {WORKBOOK_FORMAT}"
 _LINE_HEIGHT, _TALLEST_ROW, _LETTER_PAPER = 15, 409, 1
+_CELLS = re.compile(rb"<sheetData/>|<sheetData>.*</sheetData>", re.DOTALL)
+_EXTENT = re.compile(rb'(?<=<dimension ref=")[^"]*')
 
 
 class Tab:
-    """Rows and columns count from 1. `sheet` is the XlsxWriter worksheet, which counts from 0."""
+    """Rows and columns count from 1. `sheet` is the XlsxWriter worksheet, which counts from 0.
+
+    Only the cells given to `put` reach the file.
+    """
 
     def __init__(self, draft: "Draft", name: str, is_result: bool) -> None:
         self.draft, self.name, self.is_result = draft, name, is_result
@@ -39,9 +47,11 @@ class Tab:
         self.sheet.fit_to_pages(1, 0)
         self.sheet.set_margins(0.5, 0.5, 0.6, 0.6)
         self.sheet.set_footer("&L&A&RPage &P of &N")
-        self.cells: dict[str, Cell] = {}
+        self.cells: dict[tuple[int, int], Cell] = {}
+        self.charts = 0
         self.hidden_names: dict[str, str] = {}
         self.free_cells: list[str] = []
+        self._styles: dict[tuple[int, int], int] = {}
         self._widths: dict[int, float] = {}
         self._lines: dict[int, int] = {}
 
@@ -70,21 +80,40 @@ class Tab:
             value = value.encode("utf-8", "replace").decode("utf-8")
         else:
             value = float(value) if value is not None and math.isfinite(value) else ""
-        corner, look = (row - 1, column - 1), self.draft.format(style)
+        number = self._styles[row, column] = self.draft.style_number(style)
         if span * rows > 1:
-            self.sheet.merge_range(*corner, row + rows - 2, column + span - 2, "", look)
-        if isinstance(value, float):
-            self.sheet.write_number(*corner, value, look)
-        elif value:
-            self.sheet.write_string(*corner, value[:255], look)
-            if style.get("text_wrap") and rows == 1:
-                self._make_room(row, range(column, column + span), value)
-        else:
-            self.sheet.write_blank(*corner, None, look)
+            self.sheet.merge_range(row - 1, column - 1, row + rows - 2, column + span - 2, "")
+            covered = product(range(row, row + rows), range(column, column + span))
+            self._styles |= dict.fromkeys(covered, number)
+        if isinstance(value, str) and style.get("text_wrap") and rows == 1:
+            self._make_room(row, range(column, column + span), value)
         cell = Cell(self.name, row, column, value, formula)
         if formula or value != "":
-            self.cells[cell.coordinate] = cell
+            self.cells[row, column] = cell
         return cell
+
+    def add_chart(self, row: int, chart: Any, options: Mapping[str, object]) -> None:
+        self.charts += 1
+        self.sheet.insert_chart(row - 1, 0, chart, options)
+
+    def filled(self, package: Package, part: str, styles: Sequence[str]) -> bytes:
+        """The sheet that XlsxWriter made, with this tab's cells in it."""
+        heights = {
+            int(row.get("r")): f' ht="{row.get("ht")}" customHeight="1"'
+            for row in package.tree(part).iterfind("{*}sheetData/*[@ht]")
+        }
+        contents = {
+            row: "".join(new_cell(*at, styles[self._styles[at]], self.cells.get(at)) for at in run)
+            for row, run in groupby(sorted(self._styles), lambda place: place[0])
+        }
+        rows = "".join(
+            f'<row r="{row}"{heights.get(row, "")}>{contents.get(row, "")}</row>'
+            for row in sorted(heights | contents)
+        )
+        before, after = _CELLS.split(package.read(part))
+        bottom, right = map(max, zip((1, 1), *self._styles, strict=True))
+        before = _EXTENT.sub(xl_range(0, 0, bottom - 1, right - 1).encode(), before)
+        return before + f"<sheetData>{rows}</sheetData>".encode() + after
 
     def _make_room(self, row: int, columns: range, text: str) -> None:
         """Excel doesn't grow a row to fit merged cells."""
@@ -115,7 +144,7 @@ class Draft:
         self._buffer = io.BytesIO()
         self.workbook = xlsxwriter.Workbook(self._buffer, {"in_memory": True})
         self.tabs: list[Tab] = []
-        self._formats: dict[tuple[tuple[str, object], ...], Any] = {}
+        self._styles: dict[tuple[tuple[str, object], ...], int] = {}
 
     def result_tab(self, name: str) -> Tab:
         """One that each run replaces."""
@@ -128,26 +157,23 @@ class Draft:
         self.tabs[-1].sheet.set_tab_color("#C0392B")
         return self.tabs[-1]
 
-    def format(self, style: Style) -> Any:
-        key = tuple(style.items())
-        if key not in self._formats:
-            self._formats[key] = self.workbook.add_format(style)
-        return self._formats[key]
+    def style_number(self, style: Style) -> int:
+        return self._styles.setdefault(tuple(style.items()), len(self._styles))
 
     def finish(self) -> Book:
+        # A sample of each style, down column A, shows which number XlsxWriter gives it.
+        for row, style in enumerate(self._styles):
+            self.tabs[0].sheet.write_blank(row, 0, None, self.workbook.add_format(dict(style)))
         self.workbook.close()
         package = Package(self._buffer.getvalue())
         book = Book(package)
         root = package.tree(book.part)
+        samples = package.tree(book.tabs[0].part).iterfind("{*}sheetData/{*}row/{*}c[1]")
+        styles = [sample.get("s", "0") for sample in samples]
         for index, (tab, entry) in enumerate(zip(self.tabs, book.tabs, strict=True)):
-            sheet = package.tree(entry.part)
-            for element in sheet.iter(f"{{{MAIN}}}c"):
-                cell = tab.cells.get(element.get("r"))
-                if cell and (cell.formula or isinstance(cell.value, str)):
-                    set_cell(element, cell.value, cell.formula)
-            package.write(entry.part, serialise(sheet))
+            package.write(entry.part, tab.filled(package, entry.part, styles))
             if tab.is_result:
-                mark = ownership.mark(tab.cells.values(), len(tab.sheet.charts), tab.free_cells)
+                mark = ownership.mark(tab.cells.values(), tab.charts, tab.free_cells)
                 tab.hidden_names[ownership.MARK] = mark
             add_hidden_names(root, tab.hidden_names, index)
         add_hidden_names(

@@ -79,10 +79,8 @@ def _styles(host: Book, donor: Book, parts: PartEditor) -> dict[str, str]:
 
 
 def _restyled(sheet: Element, styles: dict[str, str]) -> Element:
-    for element in sheet.iter(f"{{{MAIN}}}c", f"{{{MAIN}}}row", f"{{{MAIN}}}col"):
-        for attribute in ("s", "style"):
-            if number := element.get(attribute):
-                element.set(attribute, styles[number])
+    for element in sheet.iter(f"{{{MAIN}}}c"):
+        element.set("s", styles[element.get("s")])
     for view in sheet.iterfind("{*}sheetViews/{*}sheetView"):
         view.attrib.pop("tabSelected", None)
     return sheet

@@ -29,20 +29,23 @@ class ChartDrawer:
     def draw(self, chart: Chart, row: int, x_offset: int) -> None:
         tab = self._tab
         self._x = sorted({float(x) for series in chart.series for x in series.x})
-        title = self._reference(tab.put(1, self._column, chart.title, palette.BOLD).column, 1)
+        title = self._put(1, self._column, chart.title, palette.BOLD)
         x_values = self._data(chart.x_label or "Year", chart.categories or self._x, "General")
         add_chart = tab.draft.workbook.add_chart
         native = add_chart(
             {"type": "column", "subtype": "stacked"} if chart.has_bars else {"type": "scatter"}
         )
         lines = add_chart({"type": "line"}) if chart.has_bars else native
-        limits = []
+        # The limits of an interval are drawn as series, but stay out of the legend.
+        limits: list[int] = []
+        drawn = 0
         for series in chart.series:
             for place, options in enumerate(self._series(series, chart.form.excel)):
-                limits += [len(native.series)] * bool(place)
+                limits += [drawn] * bool(place)
+                drawn += 1
                 target = native if series.style == "bars" else lines
                 target.add_series({"categories": x_values["values"], **options})
-        if lines is not native and lines.series:
+        if chart.has_bars and any(s.style not in ("bars", "range") for s in chart.series):
             native.combine(lines)
         self._column += 1
         native.set_title({"name": title, "name_font": {"size": 12, "color": palette.NAVY}})
@@ -62,9 +65,7 @@ class ChartDrawer:
         native.show_blanks_as("span")
         native.set_legend({"position": "bottom", "delete_series": limits or None})
         native.set_size({"width": WIDTH, "height": HEIGHT})
-        tab.sheet.insert_chart(
-            row - 1, 0, native, {"x_offset": x_offset, "y_offset": 6, "description": chart.alt}
-        )
+        tab.add_chart(row, native, {"x_offset": x_offset, "y_offset": 6, "description": chart.alt})
 
     def _x_axis(self) -> dict[str, Any]:
         first, last = math.floor(self._x[0]), math.ceil(self._x[-1])
@@ -112,15 +113,21 @@ class ChartDrawer:
         tab, column = self._tab, self._column
         self._column += 1
         tab.set_widths([max(12, len(heading) + 2)], column)
-        tab.put(2, column, heading, palette.BOLD | palette.RIGHT)
+        name = self._put(2, column, heading, palette.BOLD | palette.RIGHT)
         for offset, value in enumerate(values):
             if not is_missing(value):
                 formula = formulas[offset] if formulas else None
-                tab.put(3 + offset, column, value, {"num_format": code}, formula)
-        area = [*self._reference(column, 3), len(values) + 1, column - 1]
-        return {"name": self._reference(column, 2), "values": area}
+                self._put(3 + offset, column, value, {"num_format": code}, formula)
+        return {"name": name, "values": [tab.name, 2, column - 1, len(values) + 1, column - 1]}
 
-    def _reference(self, column: int, row: int) -> list[Any]:
+    def _put(
+        self, row: int, column: int, value: Any, style: palette.Style, formula: str | None = None
+    ) -> list[Any]:
+        """XlsxWriter is told too, as it keeps a copy in the chart. Returns the reference."""
+        shown, sheet = self._tab.put(row, column, value, style, formula).value, self._tab.sheet
+        write = sheet.write_number if isinstance(shown, float) else sheet.write_string
+        if shown != "":
+            write(row - 1, column - 1, shown)
         return [self._tab.name, row - 1, column - 1]
 
     def _area(self, data: dict[str, Any]) -> str:
