@@ -4,7 +4,7 @@ import math
 import re
 from dataclasses import replace
 
-from popfit.workbook.calculator import UNCALCULATED, Calculator
+from popfit.workbook.calculator import UNCALCULATED, Calculator, Trust
 from popfit.workbook.sheet import Cell, ErrorValue, Sheet, Value
 
 OUT_OF_DATE, NEVER_CALCULATED = "out-of-date", "never-calculated"
@@ -18,26 +18,27 @@ def as_seen(stored: Sheet, calculator: Calculator) -> Sheet:
         for place in (stored.cells if stored.merges else ())
         if (area := stored.merge_at(*place)) and place != (area.top, area.left)
     )
-    cells = {
-        place: _worked_out(cell, calculator) if calculator.doubts(cell) else cell
-        for place, cell in stored.cells.items()
-        if place not in covered
-    }
+    cells = {place: cell for place, cell in stored.cells.items() if place not in covered}
+    doubted = [
+        cell
+        for cell in cells.values()
+        if calculator.doubts(cell)
+        and not (cell.value and _CHANGES_BY_ITSELF.search(cell.formula or ""))
+    ]
+    for cell, value in zip(doubted, calculator.cells(stored.name, doubted), strict=True):
+        cells[cell.row, cell.column] = _worked_out(cell, value, calculator.trust)
     return replace(stored, cells=cells, covered=covered)
 
 
-def _worked_out(cell: Cell, calculator: Calculator) -> Cell:
+def _worked_out(cell: Cell, value: Value, trust: Trust) -> Cell:
     stored = cell.value
-    if stored and _CHANGES_BY_ITSELF.search(cell.formula or ""):
-        return cell
-    value = calculator.cell(cell.sheet, cell.row, cell.column)
     if stored is None:
         return replace(cell, value=value)
     if not stored:
         # Programs that don't calculate store 0 or nothing.
         if value != UNCALCULATED:
             return replace(cell, value=value)
-        return replace(cell, doubt=NEVER_CALCULATED) if calculator.trust == "none" else cell
+        return replace(cell, doubt=NEVER_CALCULATED) if trust == "none" else cell
     if isinstance(value, ErrorValue) or _agree(value, stored):
         return cell
     return replace(cell, value=value, doubt=OUT_OF_DATE)

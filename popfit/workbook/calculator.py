@@ -49,14 +49,22 @@ class Calculator:
             return cell.value is None
         return self.trust == "none" or not cell.value
 
-    def cell(self, sheet: str, row: int, column: int) -> Value:
+    def cells(self, sheet: str, cells: Sequence[Cell]) -> list[Value]:
+        """Together they take half the time, but one that fails mustn't spoil the rest."""
+        if not cells:
+            return []
+        places = [cell.place for cell in cells]
         try:
             self._load(sheet)
-            if (sheet, row, column) in self._beyond_reach:
-                return UNCALCULATED
-            return _plain(self._engine.evaluate_cell(sheet, row, column))
+            results = self._engine.evaluate_cells(places)
         except _engine_errors():
-            return UNCALCULATED
+            if len(cells) == 1:
+                return [UNCALCULATED]
+            return [value for cell in cells for value in self.cells(sheet, [cell])]
+        return [
+            UNCALCULATED if place in self._beyond_reach else _plain(result)
+            for place, result in zip(places, results, strict=True)
+        ]
 
     def formula(self, sheet: str, text: str) -> Value:
         """The value of a formula that stands in no cell. References must name their tab."""

@@ -189,7 +189,8 @@ def _row_cells(
         if not len(element):
             continue
         column = since + (coordinate_to_tuple(last_place.replace("$", ""))[1] if last_place else 0)
-        value, formula = _value(element, strings), element.find(_FORMULA)
+        parts = {child.tag: child for child in element}
+        value, formula = _value(element.get("t", "n"), parts, strings), parts.get(_FORMULA)
         if formula is not None:
             formula = _formula(formula, f"{get_column_letter(column)}{start.row}", shared)
         if value is not None or formula is not None:
@@ -200,10 +201,12 @@ def _row_cells(
             yield Cell(start.sheet, start.row, column, value, formula, look)
 
 
-def _value(element: Element, strings: Sequence[StoredText]) -> Value | StoredText:
-    kind, stored = element.get("t", "n"), element.findtext(_VALUE)
-    if kind == "inlineStr" and (inline := element.find(_INLINE)) is not None:
-        return stored_text(inline)
+def _value(
+    kind: str, parts: dict[str, Element], strings: Sequence[StoredText]
+) -> Value | StoredText:
+    if kind == "inlineStr" and _INLINE in parts:
+        return stored_text(parts[_INLINE])
+    stored = (parts[_VALUE].text or "") if _VALUE in parts else None
     if not stored:
         return stored if kind == "str" else None
     if kind == "s":
