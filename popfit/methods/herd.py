@@ -32,22 +32,6 @@ from popfit.workbook.writing.draft import Draft
 HerdAnalysis = Analysis[HerdInputs, HerdResult]
 
 
-def _view(analysis: HerdAnalysis) -> HerdView:
-    inputs = analysis.inputs
-    settings = [
-        SettingUsed(
-            name_of(setting_id),
-            shown(given.value),
-            given.source,
-            winters_named(setting_id, given.value),
-        )
-        for setting_id, given in inputs.data.settings.given.items()
-    ]
-    return HerdView(
-        inputs.about, analysis.result, inputs.data.jcr, settings, analysis.warnings, inputs.digest
-    )
-
-
 class HerdMethod(Method[HerdInputs, HerdResult]):
     name = "herd"
     input_tabs = (TabName("DataInput", "inputdata datain datainp", "data input inputs dataentry"),)
@@ -85,17 +69,37 @@ class HerdMethod(Method[HerdInputs, HerdResult]):
         warnings = tuple(dict.fromkeys((*inputs.warnings, *more)))
         return replace(inputs, data=replace(data, past_jcrs=past), warnings=warnings)
 
+    def view(self, analysis: HerdAnalysis) -> HerdView:
+        inputs = analysis.inputs
+        settings = [
+            SettingUsed(
+                name_of(setting_id),
+                shown(given.value),
+                given.source,
+                winters_named(setting_id, given.value),
+            )
+            for setting_id, given in inputs.data.settings.given.items()
+        ]
+        return HerdView(
+            inputs.about,
+            analysis.result,
+            inputs.data.jcr,
+            settings,
+            analysis.warnings,
+            inputs.digest,
+        )
+
     def as_json(self, analysis: HerdAnalysis) -> dict[str, Any]:
-        return json_form.as_json(_view(analysis))
+        return json_form.as_json(analysis.view)
 
     def brief(self, analysis: HerdAnalysis) -> list[Block]:
-        return layouts.brief(_view(analysis))
+        return layouts.brief(analysis.view)
 
     def report(self, analysis: HerdAnalysis) -> Document:
-        return layouts.report(_view(analysis))
+        return layouts.report(analysis.view)
 
     def overview(self, analysis: HerdAnalysis) -> Overview:
-        return layouts.overview(_view(analysis))
+        return layouts.overview(analysis.view)
 
     def draft_blank(self, draft: Draft, species: str) -> None:
         draft_blank_herd(draft, species_named(species) or SPECIES[species])
@@ -104,7 +108,7 @@ class HerdMethod(Method[HerdInputs, HerdResult]):
         return result_tab_names(book, analysis.result)
 
     def draft_results(self, book: Book, analysis: HerdAnalysis, draft: Draft) -> None:
-        draft_result_tabs(book, analysis.inputs.data, _view(analysis), draft)
+        draft_result_tabs(book, analysis.inputs.data, analysis.view, draft)
 
 
 METHOD = HerdMethod()

@@ -65,6 +65,11 @@ class Analysis(Generic[Data, Result]):
     def method(self) -> "Method[Data, Result]":
         return self.inputs.method
 
+    @cached_property
+    def view(self) -> Any:
+        """Worked out once, for every output."""
+        return self.method.view(self)
+
     @property
     def selected(self) -> str | None:
         return self.result.selected
@@ -117,6 +122,10 @@ class Method(ABC, Generic[Data, Result]):
 
     @abstractmethod
     def analyse(self, data: Data, quick: bool) -> Result: ...
+
+    @abstractmethod
+    def view(self, analysis: Analysis[Data, Result]) -> object:
+        """The figures that the outputs share. They take it from `analysis.view`."""
 
     @abstractmethod
     def as_json(self, analysis: Analysis[Data, Result]) -> dict[str, Any]: ...

@@ -68,21 +68,17 @@ class TabularMethod(Method[Data, Result]):
     def draft_blank(self, draft: Draft, species: str) -> None:
         self.layouts[0].draft_blank(draft, species)
 
-    def _presented(self, analysis: Analysis[Data, Result]) -> Presented:
+    def view(self, analysis: Analysis[Data, Result]) -> Presented:
         return self.present(analysis.inputs.data, analysis.result)
 
     def as_json(self, analysis: Analysis[Data, Result]) -> dict[str, Any]:
-        return {"herd": analysis.inputs.about.as_json(), **self._presented(analysis).json}
+        return {"herd": analysis.inputs.about.as_json(), **analysis.view.json}
 
     def brief(self, analysis: Analysis[Data, Result]) -> list[Block | None]:
-        return [*self._presented(analysis).main, Callout(analysis.result.verdict)]
+        return [*analysis.view.main, Callout(analysis.result.verdict)]
 
     def report(self, analysis: Analysis[Data, Result]) -> Document:
-        inputs, verdict, presented = (
-            analysis.inputs,
-            analysis.result.verdict,
-            self._presented(analysis),
-        )
+        inputs, verdict, presented = analysis.inputs, analysis.result.verdict, analysis.view
         others = warning_list(analysis.warnings_beyond_verdict)
         sections = [
             Section("result", "", [input_box(inputs.about), Callout(verdict), *presented.main]),
@@ -92,7 +88,7 @@ class TabularMethod(Method[Data, Result]):
         return Document(self.title, heading(inputs.about, ""), sections)
 
     def overview(self, analysis: Analysis[Data, Result]) -> Overview:
-        about, shown = analysis.inputs.about, self._presented(analysis)
+        about, shown = analysis.inputs.about, analysis.view
         return Overview(
             about.unit,
             about.species,
