@@ -124,15 +124,17 @@ def project(
     proposed_from = years if hunt.proposed_from is None else hunt.proposed_from
     rate = (hunt.rate + np.zeros_like(hunt.kill)).T[:years, :, None]
     usual = np.full(years, np.nan) if hunt.usual_juvenile_rate is None else hunt.usual_juvenile_rate
-    is_expected = (~np.isnan(usual[:years]) & (not classified_prehunt)).tolist()
-    gain = np.broadcast_to(rates.net_gain, staying.shape) if np.any(rates.net_gain != 1) else None
+    is_expected = ~np.isnan(usual[:years]) & (not classified_prehunt)
+    is_closed = isinstance(rates.net_gain, float) and rates.net_gain == 1
+    gain = None if is_closed else np.broadcast_to(rates.net_gain, staying.shape)
 
-    prehunt, posthunt = np.empty((2, years, 3, sets), dtype)
+    prehunt, posthunt = np.zeros((2, years, 3, sets), dtype)
     adults = first_adults if classified_prehunt else first_adults + kill[0, MALES:]
     for t in range(years):
         before, after = prehunt[t], posthunt[t]
-        before[MALES:] = adults
-        before[JUVENILES] = adults[1] * per_female[t] if classified_prehunt else 0
+        before[MALES:], juveniles = adults, after[JUVENILES]
+        if classified_prehunt:
+            np.multiply(adults[1], per_female[t], out=before[JUVENILES])
         if t < proposed_from:
             np.subtract(before, kill[t], out=after)
         else:
@@ -140,17 +142,17 @@ def project(
         if is_expected[t]:
             before[JUVENILES] = after[FEMALES] * per_female[t] / max(1 - usual[t], 0.01)
             left = before[JUVENILES] * (1 - rate[t, JUVENILES]) - kill[t, JUVENILES]
-            after[JUVENILES] = np.maximum(left, 0)
+            np.maximum(left, 0, out=juveniles)
         elif not classified_prehunt:
-            np.multiply(after[FEMALES], per_female[t], out=after[JUVENILES])
+            np.multiply(after[FEMALES], per_female[t], out=juveniles)
         if survivors is None:
-            adults = after[MALES:] * staying[t] + after[JUVENILES] * joining[t]
+            adults = after[MALES:] * staying[t] + juveniles * joining[t]
         else:
-            adults = survivors(t, after[MALES:], staying[t], after[JUVENILES], joining[t])
+            adults = survivors(t, after[MALES:], staying[t], juveniles, joining[t])
         if gain is not None:
             adults = adults * gain[t]
     if not classified_prehunt:
         spared = np.maximum(1 - rate[:, JUVENILES], 0.01)
         worked_back = (posthunt[:, JUVENILES] + kill[:, JUVENILES]) / spared
-        prehunt[:, JUVENILES] = np.where(np.c_[is_expected], prehunt[:, JUVENILES], worked_back)
+        np.copyto(prehunt[:, JUVENILES], worked_back, where=~is_expected[:, None])
     return Trajectory(prehunt.swapaxes(0, 1), posthunt.swapaxes(0, 1), classified_prehunt, summer)

@@ -237,7 +237,8 @@ class Mixture:
         owners = np.searchsorted(np.cumsum(self.weights), (rng.permutation(count) + 0.5) / count)
         for index, point in enumerate(self.slices):
             root = np.linalg.cholesky(point.curvature.solve(columns)[-wanted:])
-            draws[:, owners == index] = point.x[-wanted:, None] + root @ draws[:, owners == index]
+            own = np.flatnonzero(owners == index)
+            draws[:, own] = point.x[-wanted:, None] + root @ draws[:, own]
         return draws[: chain.yearly], draws[chain.yearly :]
 
 

@@ -13,4 +13,5 @@ def share(part: Floats, whole: Floats) -> Floats:
 
 
 def mean_of_present(values: Floats) -> float:
-    return math.nan if np.isnan(values).all() else float(np.nanmean(values))
+    present = values[~np.isnan(values)]
+    return float(present.sum() / present.size) if present.size else math.nan

@@ -31,6 +31,8 @@ def run_task(task: Task) -> Entry:
             forget_documents()
         # The command line has made collections rare, and a run leaves cycles of large objects.
         gc.collect()
+        # What survives is mostly the libraries, which needn't be searched again.
+        gc.freeze()
     return replace(entry, copy=copy, conflict=conflict)
 
 
