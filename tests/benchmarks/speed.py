@@ -1,8 +1,10 @@
-"""Speed, mostly as multiples of the time that importing the libraries takes.
+"""Speed in CPU time, mostly as multiples of what importing the libraries takes. For Linux.
 
-python -m tests.benchmarks.speed [fits] [commands] [growth] [batch]
+python -m tests.benchmarks.speed [fits] [commands] [growth] [herds] [batch]
 """
 
+import os
+import resource
 import statistics
 import subprocess
 import sys
@@ -30,7 +32,6 @@ from tests.support.field_herds import KINDS, field_herd
 from tests.support.herds import WIDE_BOUNDS, herd_data, piceance
 from tests.support.reference import MODELS, Reference
 from tests.support.samples import FOLDER, grouse_book
-from tests.support.simulator import simulate
 from tests.support.workbooks import herd_book, plain_book, saved
 
 # Runs a command and prints the peak memory, in MB, of the largest process it started.
@@ -41,18 +42,27 @@ PEAK_MEMORY = (
 )
 
 
+def cpu_time():
+    """Of this process, and of those that it has started and seen end."""
+    return time.process_time() + sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2])
+
+
 def seconds(action, repeats=5):
     times = []
     for _ in range(repeats):
-        began = time.perf_counter()
+        began = cpu_time()
         action()
-        times.append(time.perf_counter() - began)
+        times.append(cpu_time() - began)
     return statistics.median(times)
 
 
 def python(*arguments):
     return subprocess.run(
-        [sys.executable, *map(str, arguments)], check=True, capture_output=True
+        [sys.executable, *map(str, arguments)],
+        check=True,
+        capture_output=True,
+        # Idle threads would add to the floor's CPU time.
+        env=os.environ | {"OPENBLAS_NUM_THREADS": "1"},
     ).stdout
 
 
@@ -62,10 +72,10 @@ def floor():
     )
 
 
-def in_floors(*arguments):
+def in_floors(*arguments, turns=9):
     """Timed in turns with the floor, so that a busy moment of the machine slows both alike."""
     command = partial(python, "-m", "popfit", *arguments)
-    return statistics.median(seconds(command, 1) / floor() for _ in range(9))
+    return statistics.median(2 / (floor() + floor()) * seconds(command, 1) for _ in range(turns))
 
 
 @np.errstate(all="ignore")
@@ -151,38 +161,48 @@ def growth(folder):
     print(f"Reading and writing 250 years: {times[250] / times[25]:.1f}x as long as 25")
 
 
-def batch(folder):
-    # Ten copies of the same twenty, so that the two folders differ only in size.
+def mix(folder, copies=1):
+    """Twenty herds of 20 years. Half have collars, and half of the rest have trend counts."""
     for seed in range(20):
-        herd = simulate(seed, ("deer", "elk", "pronghorn")[seed % 3], rich=seed % 2 == 1)
-        content = saved(
-            herd_book(herd, f"Simulated {seed}"), folder / "20" / f"{seed}.xlsx"
-        ).read_bytes()
-        (folder / "200").mkdir(exist_ok=True)
-        for copy in range(10):
-            (folder / "200" / f"{copy}-{seed}.xlsx").write_bytes(content)
+        kind = ("ratios", "collars", "trend counts", "collars")[seed % 4]
+        book = herd_book(field_herd(seed, kind, 20), f"Simulated {seed}")
+        content = saved(book, folder / f"0-{seed}.xlsx").read_bytes()
+        for copy in range(1, copies):
+            (folder / f"{copy}-{seed}.xlsx").write_bytes(content)
+    return folder
 
-    def run(count, jobs, *options):
-        command = ("-m", "popfit", "batch", folder / str(count), "--jobs", jobs, *options)
-        began = time.perf_counter()
-        peak = (
-            int(python("-c", PEAK_MEMORY, sys.executable, *command))
-            if sys.platform == "linux"
-            else len(python(*command)) * np.nan
-        )
-        return time.perf_counter() - began, peak
 
-    turns = [[run(20, jobs, "--force") for jobs in (1, 2)] for _ in range(3)]
-    (one, _), (two, few) = np.median(turns, axis=0)
-    many, peak = run(200, 2)
-    print(f"Batch of 20: {two:.1f} s on two cores, {one / two:.2f}x as fast as on one")
-    print(f"Batch of 200: {many / two:.1f}x as long as 20")
-    print(f"Largest worker: {few:.0f} MB for 20 herds, {peak} MB for 200")
-    print(f"Unchanged rerun of 200: {in_floors('batch', folder / '200'):.2f}x the floor")
+def herds(folder):
+    """Starting up and the roll-up count too."""
+    command = ("batch", mix(folder), "--jobs", 1, "--force")
+    print(f"A herd in a batch: {in_floors(*command, turns=3) / 20:.2f}x the floor")
+    python("-m", "popfit", *command, "--in-place")
+    again = in_floors(*command, "--in-place", turns=3) / 20
+    print(f"The same, in place over earlier results: {again:.2f}x the floor")
+
+
+def batch(folder):
+    few, many = mix(folder / "20"), mix(folder / "200", copies=10)
+
+    def run(herds, jobs):
+        command = ("-m", "popfit", "batch", herds, "--jobs", jobs, "--force")
+        began, cpu = time.perf_counter(), cpu_time()
+        peak = int(python("-c", PEAK_MEMORY, sys.executable, *command))
+        return time.perf_counter() - began, cpu_time() - cpu, peak
+
+    turns = [[run(few, jobs) for jobs in (1, 2)] for _ in range(3)]
+    (one, _, _), (two, few_cpu, few_peak) = np.median(turns, axis=0)
+    elapsed, cpu, peak = run(many, 2)
+    print(f"Batch of 20: {two:.1f} s by the clock on two cores, {one / two:.2f}x as fast as on one")
+    print(
+        f"Batch of 200: {cpu:.0f} s, {cpu / few_cpu:.1f}x that of 20; {elapsed:.0f} s by the clock"
+    )
+    print(f"Largest worker: {few_peak:.0f} MB for 20 herds, {peak} MB for 200")
+    print(f"Unchanged rerun of 200: {in_floors('batch', many):.2f}x the floor")
 
 
 if __name__ == "__main__":
-    for part in (fits, commands, growth, batch):
+    for part in (fits, commands, growth, herds, batch):
         if part.__name__ in sys.argv or len(sys.argv) == 1:
             with tempfile.TemporaryDirectory() as temporary:
                 part(Path(temporary))
