@@ -69,7 +69,13 @@ def find_labelled(
         if rest.strip(" :="):
             value = replace(cell, value=rest.strip(" :="), formula=None)
         elif beside := [c for c in sheet.rows[cell.row] if _is_beside(cell, c)]:
-            value = replace(value, value=None) if ends_search(beside[0]) else beside[0]
+            # A herd may well be called Wounding Creek, so the box after a colon holds a value.
+            edge = merge.right if (merge := sheet.merge_at(cell.row, cell.column)) else cell.column
+            is_boxed = cell.text.endswith(":") and beside[0].column == edge + 1
+            is_value = is_boxed and not beside[0].text.endswith((":", "="))
+            value = (
+                beside[0] if is_value or not ends_search(beside[0]) else replace(value, value=None)
+            )
         found[field] = Labelled(cell, value)
     return found
 

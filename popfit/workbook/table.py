@@ -293,7 +293,7 @@ def _heading(spec: TableSpec, cell: Cell, group: Cell | None, left: Heading | No
     if own - {PERCENT} == {"se"} and left and left.field and not field:
         field, group = spec.field_for(left.words - {PERCENT} | {"se"}), None
     heading = Heading(cell, " ".join(f"{above} {cell.text}".split()), words, field, group)
-    is_no_count = field in spec.counts and _NOT_A_COUNT.search(heading.text_read)
+    is_no_count = field in spec.counts and _NOT_A_COUNT.search(heading.text_read.replace("_", " "))
     is_of_rate = group and words & spec.topics and field not in spec.counts
     is_sample_size = is_of_rate and _SAMPLE_SIZE.fullmatch(cell.text)
     return replace(heading, field=None) if is_no_count or is_sample_size else heading

@@ -241,3 +241,8 @@ def test_a_blank_workbook_only_lacks_data(tmp_path, species):
     assert [(cell, problem.code) for cell, problem in found.items()] == [
         ("DataInput!A11", "no-data")
     ]
+
+
+@pytest.mark.parametrize("unit", ["Wounding Creek", "Area", "Summer Survival"])
+def test_a_herd_may_be_named_like_a_label(tmp_path, unit):
+    assert popfit.read(saved(herd_book(piceance(), unit), tmp_path / "a.xlsx")).about.unit == unit
