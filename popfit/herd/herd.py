@@ -90,7 +90,9 @@ class Herd:
 
     @property
     def recent_rows(self) -> slice:
-        return slice(max(self.fit_years - RECENT_YEARS, 0), self.fit_years)
+        """The last five past or fitted years whose harvest is not itself assumed."""
+        end = int(min([self.first_unclassified_row, *np.flatnonzero(self.at_recent_rates)]))
+        return slice(max(end - RECENT_YEARS, 0), end)
 
     def recent_harvest_rates(self, trajectory: Trajectory) -> Floats:
         return np.asarray(trajectory.harvest_rate[:, self.recent_rows].mean(axis=1))
@@ -197,11 +199,21 @@ def prepare(data: HerdData, settings: Settings) -> Herd:
     if not data.juvenile_ratio.present.any():
         message = "No year in use has a juvenile ratio. Enter classification counts or ratios."
         raise refusal("no-classification", message, where)
-    if not len(fitted) or fitted[-1] < 2:
+    if not len(fitted):
         raise refusal(
             "too-few-years",
-            "A fit needs at least three years, the last with a male ratio, survival or abundance "
-            "figure. Add years of data, or widen the years used on the Settings tab.",
+            "No year in use has a male ratio, survival or abundance figure. Juvenile ratios, "
+            "harvest "
+            "and trend counts alone can't support an estimate: enter the males classified.",
+            where,
+        )
+    if fitted[-1] < 2:
+        raise refusal(
+            "too-few-years",
+            f"The last male ratio, survival or abundance figure is of {first + fitted[-1]}, and a "
+            "fit "
+            f"needs one from {first + 2} or later. Add one, or widen the years used on the "
+            "Settings tab.",
             where,
         )
     fit_years = int(fitted[-1]) + 1

@@ -10,13 +10,16 @@ import numpy as np
 from popfit.basics.digest import digest
 from popfit.basics.notices import PopfitError
 from popfit.basics.version import __version__
-from popfit.herd.data import HerdData
+from popfit.herd.data import Assumptions, HerdData
 from popfit.herd.estimate import Estimate
 from popfit.herd.herd import Herd, prepare
 from popfit.herd.integrated.fitting import fit_integrated
 from popfit.herd.settings import Settings
 from popfit.herd.spreadsheet.comparison import compare_models
 from popfit.herd.spreadsheet.models import INTEGRATED
+
+# A JCR this old is last winter's, and what was signed then stays on record.
+DAYS_A_JCR_STAYS_OPEN = 180
 
 
 @dataclass(frozen=True)
@@ -31,6 +34,7 @@ class PastJcr:
     date: datetime.date | None = None
     version: str = ""
     settings: Settings | None = None
+    assumptions: Assumptions | None = None
     data_digest: str = ""
 
 
@@ -71,9 +75,13 @@ def revision(
         return None
     model = past.model if past.model in estimates else reported
     settings = past.settings or herd.settings
+    all_data = replace(all_data, assumptions=past.assumptions or all_data.assumptions)
     now = estimates[reported].trajectory.total
     with_new_data = float(estimates[model].trajectory.total[row])
-    if _for_fitting(settings) != _for_fitting(herd.settings):
+    if (_for_fitting(settings), all_data.assumptions) != (
+        _for_fitting(herd.settings),
+        herd.data.assumptions,
+    ):
         with_new_data = _replayed(all_data, settings, model, past.year, with_new_data)[0]
     with_new_program, then = past.estimate, None
     if past.version != __version__:

@@ -1,7 +1,8 @@
-"""Moves aside a report that the new one must not replace: another year's, or a writer's work."""
+"""Moves aside a report that the new one must not replace: an earlier JCR, or a writer's work."""
 
 import glob
 import re
+import time
 from collections.abc import Iterator
 from itertools import count
 from pathlib import Path
@@ -9,9 +10,10 @@ from pathlib import Path
 from popfit.basics.files import cannot_write
 from popfit.basics.notices import Notice
 from popfit.basics.retrying import patiently, read_patiently
-from popfit.jobs.backups import back_up
+from popfit.basics.version import __version__
+from popfit.herd.history import DAYS_A_JCR_STAYS_OPEN
 from popfit.jobs.saving import is_untouched
-from popfit.report.recognising import jcr_year
+from popfit.report.recognising import jcr_year, release
 
 
 def keep_earlier(target: Path, year: int | None) -> Iterator[Notice]:
@@ -31,13 +33,14 @@ def _keep(old: Path, target: Path, new_year: int | None) -> str:
     content = read_patiently(old)
     year = jcr_year(content, target.suffix[1:], read_pages=new_year is not None)
     dated = target.with_stem(f"{target.stem}-{year}") if year else target
-    if year and year != new_year:
-        message = f"The report of {year} is kept as {dated.name}."
-        if dated.is_file() and (earlier := read_patiently(dated)) != content:
-            backup = back_up(dated, earlier)
-            message += f" The file that had that name is now {backup.relative_to(target.parent)}."
-        patiently(lambda: old.replace(dated))
-        return message
+    # This year's may have been signed, if it is last winter's or an earlier release's.
+    is_old = time.time() - old.stat().st_mtime > DAYS_A_JCR_STAYS_OPEN * 86_400
+    if year and (
+        year != new_year or is_old or release(content, target.suffix[1:]) not in (None, __version__)
+    ):
+        kept = dated if dated.is_file() and read_patiently(dated) == content else _free_name(dated)
+        patiently(lambda: old.replace(kept))
+        return f"The {'earlier ' * (year == new_year)}report of {year} is kept as {kept.name}."
     if target.suffix == ".docx" and not is_untouched(old):
         kept = _free_name(dated.with_stem(f"{dated.stem}-edited"))
         patiently(lambda: old.rename(kept))

@@ -215,7 +215,7 @@ class Callout:
         if len(points) > self.most_reasons + 1:
             del points[self.most_reasons :]
         if others := len(verdict.reasons) - len(points):
-            points.append(f"The list of checks has {others} more.")
+            points.append(f"The Checks tab and the appendix list {others} more.")
         return [*points, verdict.data_that_would_help] if verdict.data_that_would_help else points
 
 

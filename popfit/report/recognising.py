@@ -1,4 +1,4 @@
-"""Tells which JCR year a saved report is of."""
+"""Tells which JCR year a saved report is of, and which release made it."""
 
 import io
 import re
@@ -15,13 +15,25 @@ def stamp(year: int | None) -> str:
     return f"popfit JCR of {year}" if year else ""
 
 
+def _with_metadata(content: bytes, ending: str) -> bytes:
+    if ending != "docx":
+        return content
+    with zipfile.ZipFile(io.BytesIO(content)) as archive:
+        return archive.read("docProps/core.xml")
+
+
+def release(content: bytes, ending: str) -> str | None:
+    with suppress(Exception):
+        if found := re.search(rb"popfit (\d+\.\d+\.\d+)", _with_metadata(content, ending)):
+            return found[1].decode()
+    return None
+
+
 def jcr_year(content: bytes, ending: str, read_pages: bool) -> int | None:
     """Of reports bound together, the latest. Reading a PDF's pages is the slow last resort."""
     # Whatever is wrong with a damaged file, it has no year.
     with suppress(Exception):
-        if ending == "docx":
-            with zipfile.ZipFile(io.BytesIO(content)) as archive:
-                content = archive.read("docProps/core.xml")
+        content = _with_metadata(content, ending)
         years = re.findall(_STAMP, content) or re.findall(f">{_TITLE}[<:]".encode(), content)
         if years:
             return max(map(int, years))

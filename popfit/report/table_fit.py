@@ -54,4 +54,4 @@ def _longest_word(*texts: str) -> int:
 def _least(column: Column, cells: list[str]) -> float:
     # Bold digits and capitals are wider than the rest.
     content = _longest_word(*cells) * 1.08
-    return max(content, _longest_word(column.heading), 2) + _PADDING_LETTERS + column.is_text
+    return max(content, _longest_word(column.heading) + 0.4, 2) + _PADDING_LETTERS + column.is_text

@@ -1,3 +1,4 @@
+import os
 from dataclasses import replace
 
 import docx
@@ -39,12 +40,26 @@ def test_last_years_is_kept_and_this_years_replaced(ending, bound, templates, tm
     assert (tmp_path / f"herd-2025.{ending}").read_bytes() == old
 
 
-def test_a_different_kept_report_is_backed_up(tmp_path):
-    for year, name in ((2025, "First"), (2026, "Next"), (2025, "Mended"), (2026, "Next")):
+def test_looking_back_does_not_displace_the_report_that_was_kept(tmp_path):
+    for year, name in ((2025, "First"), (2026, "Next"), (2025, "Again"), (2026, "Next")):
         said = write(tmp_path, year, "html", name)
-    [backup] = tmp_path.glob("popfit-backups/*")
-    assert "First" in text_of(backup) and backup.name in said
-    assert "Mended" in text_of(tmp_path / "herd-2025.html")
+    assert "First" in text_of(tmp_path / "herd-2025.html")
+    assert "Again" in text_of(tmp_path / "herd-2025-2.html") and "herd-2025-2.html" in said
+
+
+@pytest.mark.parametrize("ending", ["html", "pdf"])
+@pytest.mark.parametrize("cause", ["age", "release"])
+def test_the_same_years_report_is_kept_once_it_may_have_been_signed(
+    ending, cause, tmp_path, monkeypatch
+):
+    with monkeypatch.context() as patch:
+        if cause == "release":
+            patch.setattr(publication, "__version__", "0.0.9")
+        write(tmp_path, 2025, ending)
+    if cause == "age":
+        os.utime(tmp_path / f"herd.{ending}", (1e9, 1e9))
+    assert f"earlier report of 2025 is kept as herd-2025.{ending}" in write(tmp_path, 2025, ending)
+    assert write(tmp_path, 2025, ending) == ""
 
 
 def test_every_edit_in_word_is_kept(tmp_path):

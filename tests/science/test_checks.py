@@ -110,11 +110,13 @@ def test_only_a_grave_failure_or_five_take_trust_away(failures, level):
     assert (verdict.level, verdict.reasons[:1]) == (level, (str(any(failures)),) * bool(failures))
 
 
-@pytest.mark.parametrize(("then", "words"), [(1400, "30% higher"), (600, "10% lower")])
+@pytest.mark.parametrize(
+    ("then", "words"), [(1400, "30% higher"), (600, "up to 40% off"), (760, "2% lower")]
+)
 def test_the_retrospective_says_which_way_earlier_estimates_ran(then, words):
     refits = Refits((Peel(2018, then, 1000), Peel(2017, 1200, 1000)), {}, {})
     check = retrospective(Subject(None, None, None, refits))
-    assert (words in check.message, check.passed) == (True, then == 600)
+    assert (words in check.message, check.passed) == (True, then == 760)
 
 
 def test_an_estimate_far_too_high_is_not_called_pinned_down():

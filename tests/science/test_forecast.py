@@ -1,5 +1,6 @@
 """The forecast of the reported model, and the harvest that meets the objective."""
 
+import re
 from dataclasses import replace
 from functools import cache
 
@@ -280,3 +281,20 @@ def test_bad_scenario_rows_are_named(tmp_path):
         "Scenarios!C6",
         "Scenarios!E7",
     ]
+
+
+def test_pronghorn_fawns_can_keep_a_herd_above_its_objective():
+    # The 1,000 × 1.1³ prehunt females have 665.5 fawns, however many adults are then shot.
+    source = steady_herd(objective=300) | {"species": "pronghorn"}
+    for row in source["rows"]:
+        row |= {"male_harvest": 0, "female_harvest": 0}
+    source["rows"] = [row | {"year": 2000 + t} for t, row in enumerate(source["rows"][:3])]
+    advice = steady_forecast(source=source, years=1).advice
+    assert (advice.harvest, advice.obstacle) == (None, "juveniles")
+    assert re.search("66[56] juveniles would be left", advice.message)
+
+
+def test_recent_rates_are_of_the_latest_years_when_the_male_ratios_stop_early():
+    later = [{"juvenile_ratio": 50, "male_harvest": 100, "female_harvest": 0}] * 5
+    for estimate in estimates(steady_herd(*later), KNOWN).values():
+        assert estimate.trajectory.kill[FEMALES, 25] == 0 < estimate.trajectory.kill[MALES, 25]

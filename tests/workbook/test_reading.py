@@ -7,7 +7,7 @@ import pytest
 from openpyxl.styles import PatternFill
 
 import popfit
-from tests.support.herds import guide_example, herd_data
+from tests.support.herds import guide_example, herd_data, piceance
 from tests.support.workbooks import (
     blank,
     edited,

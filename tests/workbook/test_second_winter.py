@@ -217,3 +217,17 @@ def test_an_assumed_harvest_is_never_stated_as_fact(tmp_path, survey):
     assert "for 2004, the JCR year, so every model assumes" in str(messages(result, "no-harvest"))
     assert "No harvest has been entered for 2004" in page
     assert "Hunters took" not in page and "were taken" not in page
+
+
+def test_a_changed_wounding_loss_is_not_put_down_to_new_data(tmp_path):
+    run(path := saved(first_winter(), tmp_path / "a.xlsx"))
+    plain = quick(add_a_year(path))["jcr"]["revision"]
+    changed = quick(edited(path, {"H5": 0.3, "H6": 0.3}))["jcr"]["revision"]
+    assert changed["new_data"] == pytest.approx(plain["new_data"], abs=0.01)
+    assert abs(changed["now"] - plain["now"]) > 100
+
+
+def test_half_a_harvest_is_not_said_to_be_what_hunters_took(tmp_path):
+    path = edited(saved(first_winter(), tmp_path / "a.xlsx"), {"K24": None})
+    popfit.run(path, report="html", quick=True)
+    assert "The harvest entered for 2003 is" in path.with_suffix(".html").read_text("utf-8")

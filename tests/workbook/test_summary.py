@@ -14,7 +14,7 @@ DROPDOWN, BANNER = "C4", "A3"
 EDITS = {
     "nothing": ("DataInput", {}),
     "harvest": ("DataInput", {"L25": 900, "H25": 200}),
-    "swapped": ("DataInput", {"K20": "L20", "L20": "K20"}),
+    "swapped": ("DataInput", {"K20": "K19", "K19": "K20"}),
     "count": ("DataInput", {"B25": 100}),
     "setting": ("Settings", {"B7": "1992"}),
     "scenario": ("Scenarios", {"A5": "More"}),

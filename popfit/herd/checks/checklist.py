@@ -160,7 +160,7 @@ def below_count(subject: Subject) -> Check | None:
     if not seen.any():
         return None
     modelled = trajectory.at_classification.sum(axis=0)[: len(seen)]
-    cover = modelled / np.maximum(seen, 1e-9)
+    cover = np.where(seen > 0, modelled / np.maximum(seen, 1), np.inf)
     # A count can be a little high, and an old one says less about today's herd.
     is_recent = np.arange(len(seen)) >= subject.recent.start
     short = np.flatnonzero(cover < np.where(is_recent, 0.95, 0.75))
@@ -228,14 +228,16 @@ def retrospective(subject: Subject) -> Check | None:
     if not (subject.refits and (peels := subject.refits.peels)):
         return None
     rho = float(np.mean([peel.difference for peel in peels]))
+    misses = np.abs([peel.difference for peel in peels])
     return Check(
         "retrospective",
         "Stable as years are added (Mohn's rho)",
-        abs(rho) <= 0.25,
+        bool(misses.mean() <= 0.25),
         rho,
-        "within ±0.25",
+        "they differ by at most 25% on average, either way",
         f"With up to {len(peels)} recent years left out, the estimates ran {abs(rho):.0%} "
-        f"{'higher' if rho > 0 else 'lower'} than they do now.",
+        f"{'higher' if rho > 0 else 'lower'} than they do now on average, and were up to "
+        f"{misses.max():.0%} off.",
         "Expect this year's estimate to be revised too, and set seasons with that margin.",
     )
 

@@ -29,7 +29,7 @@ class HarvestAdvice:
     observed_male_ratio: float
     harvest: Harvest | None
     nearest: Harvest
-    obstacle: Literal["herd size", "male ratio"] | None
+    obstacle: Literal["herd size", "juveniles", "male ratio"] | None
     message: str
 
 
@@ -58,6 +58,14 @@ class _Aim:
         males, females = line.at_classification[MALES:, self.ratio_row]
         ratio = 100 * futures.estimate.males_seen * males / max(females, 1e-6)
         return float(line.total[self.years]), float(ratio)
+
+    def available(self, harvest: Floats) -> Harvest:
+        """No more than the first season's herd holds."""
+        futures = self.futures
+        prehunt = futures.expected.under(futures.proposal).only().prehunt[:, 1]
+        most = prehunt / futures.herd.data.assumptions.kill_per_harvest
+        juveniles, males, females = (round(count) for count in np.minimum(harvest, most))
+        return juveniles, males, females
 
     def to_objective(self, male_share: float, most: float) -> Floats:
         """The harvest with this share of males that reaches it, or else takes all that it can."""
@@ -103,11 +111,22 @@ def harvest_to_objective(futures: Futures, years: int) -> HarvestAdvice | None:
             f"would be {size:,.0f}."
         )
         return replace(advice, obstacle="herd size", message=message)
+    if size > (1 + _CLOSE_ENOUGH) * objective:
+        message = (
+            f"The objective of {goal} can't be reached by hunting adults: with every one taken, "
+            f"{size:,.0f} juveniles would be left. Allow more years on the Settings tab."
+        )
+        return replace(
+            advice, nearest=aim.available(harvest), obstacle="juveniles", message=message
+        )
     if abs(ratio - wanted) > 0.5:
         side, spared = ("lower", "male") if ratio < wanted else ("higher", "antlerless")
+        why = f"even with no {spared} harvest the male ratio stays {side}"
+        if males and females:
+            why = "no steady harvest gives both"
         message = (
-            f"The objective of {goal} is within reach, but not at {per_100}: even with no {spared} "
-            f"harvest the male ratio stays {side}. Taking {taken} meets the objective at "
+            f"The objective of {goal} is within reach, but not at {per_100}: {why}. "
+            f"Taking {taken} meets the objective at "
             f"{ratio:.0f} males per 100 females."
         )
         return replace(advice, obstacle="male ratio", message=message)

@@ -70,6 +70,8 @@ class Futures:
     estimate: Estimate
     expected: Course
     runs: Course
+    # The runs are then the integrated model's own.
+    is_far_off: bool = False
 
     @property
     def herd(self) -> Herd:
@@ -98,7 +100,7 @@ class Futures:
         line, median = (
             np.median(c.under(steady).total, axis=1) for c in (self.expected, self.runs)
         )
-        return np.where(median >= 1, line / median.clip(1), 1)
+        return np.where((median >= 1) & (not self.is_far_off), line / median.clip(1), 1)
 
 
 def draw_futures(estimate: Estimate, integrated: Integrated, years: int) -> Futures:
@@ -110,7 +112,22 @@ def draw_futures(estimate: Estimate, integrated: Integrated, years: int) -> Futu
     usual = angle(np.array([[estimate.usual_survival[age]] for age in AGE_CLASSES]))
     severe = usual - SEVERE_WINTER_SDS * integrated.posterior.yearly_sd[:, 0]
     expected = Course(herd, estimate.trajectory.posthunt[:, rows[:1]], rates, _survival(severe))
+    if _gap(estimate, integrated) > _WIDEST_GAP:
+        # A herd that has all but vanished, or run away, is nothing to spread runs around.
+        return replace(
+            draw_futures(integrated, integrated, years),
+            estimate=estimate,
+            expected=expected,
+            is_far_off=True,
+        )
     return Futures(estimate, expected, _scattered(expected, estimate, integrated, rows))
+
+
+def _gap(estimate: Estimate, fit: Integrated) -> float:
+    """How far apart the two lines are, now or a year on, on the log scale."""
+    last = fit.herd.surveyed_years - 1
+    lines = [each.trajectory.total[last : last + YEARS_AHEAD].clip(1) for each in (estimate, fit)]
+    return float(np.abs(np.log(lines[0] / lines[1])).max())
 
 
 def _survival(angles: Floats) -> Floats:
@@ -163,9 +180,7 @@ def _widening(estimate: Estimate, fit: Integrated, now: float) -> float:
     Its line may lie off to one side, and its range has to hold the truth as often all the same.
     `now` is the SD of the integrated model's log herd size.
     """
-    last = fit.herd.surveyed_years - 1
-    lines = [each.trajectory.total[last : last + YEARS_AHEAD].clip(1) for each in (estimate, fit)]
-    gap = min(float(np.abs(np.log(lines[0] / lines[1])).max()), _WIDEST_GAP)
+    gap = _gap(estimate, fit)
     ahead = now**2 + _YEARLY_LOG_SD**2
     needed = ahead * chndtrix(0.95, 1, gap**2 / ahead) / Z95**2
     return float(np.sqrt(1 + max(needed - ahead, 0) / now**2)) if gap else 1.0

@@ -39,6 +39,10 @@ def season_options(result: HerdResult, is_narrow: bool = False) -> Table | None:
     ]
     columns = [text_column("Option", [each.name for each in scenarios], 3), *taken, *sizes]
     note = _winters(result.forecast)
+    if result.herd.at_recent_rates[result.herd.surveyed_years]:
+        note = (
+            f"No harvest is entered for {year}, so the proposal is at recent rates. {note}".strip()
+        )
     if not is_narrow:
         columns += [c for c in future_ranges.chance_columns(ranges, [0]) if c.heading != "Extinct"]
         if later := (aim.year - year if aim else min(len(ranges[0].years) - 1, 1)):

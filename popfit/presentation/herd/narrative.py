@@ -4,7 +4,10 @@ import math
 import re
 from collections.abc import Callable, Iterator
 
+import numpy as np
+
 from popfit.basics.wording import above_or_below, listed, squeezed, suggestion
+from popfit.herd.data import MALES
 from popfit.presentation.document import Block, Paragraph
 from popfit.presentation.formats import CHANGE, COUNT, PERCENT, TENTHS, interval
 from popfit.presentation.herd.view import HerdView
@@ -66,6 +69,16 @@ def narrative(view: HerdView) -> list[Block]:
     return [*[Paragraph(" ".join(_sentences(view)))] * is_automatic, *prose_blocks(text)]
 
 
+def _is_in_doubt(view: HerdView) -> bool:
+    """Whether the JCR year's harvest may be only a proposal, or only part of the harvest."""
+    herd, codes = view.result.herd, {warning.code for warning in view.warnings}
+    is_partial = (
+        "blank-harvest" in codes and np.isnan(herd.data.harvest[MALES:, herd.jcr_index]).any()
+    )
+    is_surveyed = herd.data.has_field_figure[herd.jcr_index :].any()
+    return bool(is_partial or not is_surveyed or codes & {"unmarked-average", "stale-fill"})
+
+
 def _sentences(view: HerdView) -> Iterator[str]:
     result, figures = view.result, view.evaluation
     herd, year, rows = result.herd, result.herd.jcr_year, figures.rows
@@ -92,7 +105,7 @@ def _sentences(view: HerdView) -> Iterator[str]:
     if not herd.harvest_typed[herd.jcr_index]:
         assumed = taken if rows["harvest"][1] else "none"
         yield f"No harvest has been entered for {year}, so the model assumes {assumed}."
-    elif not herd.data.has_field_figure[herd.jcr_index :].any():
+    elif _is_in_doubt(view):
         yield f"The harvest entered for {year} is {taken}."
     else:
         yield f"Hunters took {taken} animals."

@@ -40,7 +40,14 @@ def why_this_year(herd: Herd, only_if_surprising: bool = False) -> Paragraph | N
         else "the last year with a real classification, collar or abundance figure"
     )
     rest = "; ".join(said[:2]) + f"; {len(said) - 2} more follow" * (len(said) > 2)
-    return Paragraph(f"This JCR is for {herd.jcr_year}, {why}. {rest}.")
+    hint = (
+        f" The forecast starts after {herd.last_surveyed_year}; set 'Last year used' to report as "
+        "things stood."
+    )
+    return Paragraph(
+        f"This JCR is for {herd.jcr_year}, {why}. "
+        f"{rest}.{hint * (herd.last_surveyed_year > herd.jcr_year)}"
+    )
 
 
 def since_last_year(result: HerdResult) -> Paragraph | None:

@@ -41,17 +41,19 @@ class ModelBoxes:
         self.tab.put(row, column, value, palette.number(code) | fill, formula)
 
     def assumptions(self, links: Mapping[str, str]) -> None:
-        given = self.herd.data.assumptions
-        entries = {
-            "male_share": ("Sex ratio (males)", given.male_share),
-            "bull": ("Bull adjustment", given.bull_adjustment),
-            "summer": ("Over-summer survival", given.over_summer_survival),
+        values = cells.assumption_values(self.herd.data.assumptions)
+        labels = {
+            "male_share": "Sex ratio (males)",
+            "bull": "Bull adjustment",
+            "summer": "Over-summer survival",
         }
-        for key, name, loss in zip(cells.LOSSES, CLASS_NAMES, given.wounding_loss, strict=True):
-            entries[key] = (f"Wounding loss ({name})", loss)
+        labels |= {
+            key: f"Wounding loss ({name})"
+            for key, name in zip(cells.LOSSES, CLASS_NAMES, strict=True)
+        }
         self.title("AC2", "Assumptions", 4)
         for key, link in links.items():
-            self.entry(cells.ASSUMPTION_CELLS[key], *entries[key], "0.0%", link, 3)
+            self.entry(cells.ASSUMPTION_CELLS[key], labels[key], values[key], "0.0%", link, 3)
 
     def recent_rates(self) -> None:
         recent = self.herd.recent_rows

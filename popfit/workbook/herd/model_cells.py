@@ -5,6 +5,7 @@ from itertools import groupby
 
 from openpyxl.utils.cell import absolute_coordinate
 
+from popfit.herd.data import Assumptions
 from popfit.herd.species import AgeClass
 
 FIRST_ROW = 10
@@ -38,6 +39,15 @@ def absolute(cell: str) -> str:
 
 def assumption(key: str) -> str:
     return absolute(ASSUMPTION_CELLS[key])
+
+
+def assumption_values(given: Assumptions) -> dict[str, float]:
+    return {
+        "male_share": given.male_share,
+        **dict(zip(LOSSES, given.wounding_loss, strict=True)),
+        "bull": given.bull_adjustment,
+        "summer": given.over_summer_survival,
+    }
 
 
 def wounding(animal_class: int) -> str:

@@ -11,6 +11,7 @@ from popfit.basics.about import About
 from popfit.basics.digest import digest
 from popfit.basics.notices import Findings, Notice
 from popfit.basics.wording import squeezed
+from popfit.herd.data import Assumptions
 from popfit.herd.history import PastJcr
 from popfit.herd.jcr import JcrEntries
 from popfit.herd.spreadsheet.models import model_named
@@ -122,6 +123,7 @@ def _record(cells: Mapping[str, Cell], counts_from_1904: bool, findings: Finding
         projection,
         cell_date(cells["date"], counts_from_1904),
         cells["version"].text,
+        assumptions=_assumptions(marks.get("assumed", "")),
         data_digest=marks.get("data", ""),
     )
     try:
@@ -130,6 +132,24 @@ def _record(cells: Mapping[str, Cell], counts_from_1904: bool, findings: Finding
         message = f"{error} The settings of {year} are taken to be today's."
         findings.warn("unreadable", message, cells["settings"].address)
         return Record(jcr, "", marks)
+
+
+def assumptions_mark(given: Assumptions) -> str:
+    shares = (
+        given.male_share,
+        *given.wounding_loss,
+        given.over_summer_survival,
+        given.bull_adjustment,
+    )
+    return "/".join(repr(float(share)) for share in shares)
+
+
+def _assumptions(mark: str) -> Assumptions | None:
+    try:
+        male_share, juveniles, males, females, summer, bulls = map(float, mark.split("/"))
+    except ValueError:
+        return None
+    return Assumptions(male_share, (juveniles, males, females), summer, bulls)
 
 
 def _with_settings(record: Record) -> Record:

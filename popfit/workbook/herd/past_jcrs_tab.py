@@ -5,7 +5,7 @@ import math
 from dataclasses import replace
 
 from popfit.basics.version import __version__
-from popfit.herd.history import PastJcr, data_digest
+from popfit.herd.history import DAYS_A_JCR_STAYS_OPEN, PastJcr, data_digest
 from popfit.presentation.herd.view import HerdView
 from popfit.workbook.book import Book
 from popfit.workbook.herd.past_jcrs import (
@@ -15,6 +15,7 @@ from popfit.workbook.herd.past_jcrs import (
     SETTINGS_APART,
     PastJcrs,
     Record,
+    assumptions_mark,
     marks_of,
 )
 from popfit.workbook.sheet import Cell
@@ -24,8 +25,6 @@ from popfit.workbook.writing.draft import Draft
 from popfit.workbook.writing.forms import Blank, text_blank
 
 _HEADING_ROW, _ROWS = 4, 25
-# A row this old is last winter's, and what was signed then stays on record.
-_DAYS_A_ROW_STAYS_OPEN = 180
 
 
 def record_this_jcr(book: Book, draft: Draft, past: PastJcrs, view: HerdView) -> None:
@@ -56,8 +55,10 @@ def record_this_jcr(book: Book, draft: Draft, past: PastJcrs, view: HerdView) ->
 
 def _gives_way(old: Record, new: Record) -> bool:
     assert new.jcr.date is not None
-    is_open = (new.jcr.date - (old.jcr.date or new.jcr.date)).days <= _DAYS_A_ROW_STAYS_OPEN
+    is_open = (new.jcr.date - (old.jcr.date or new.jcr.date)).days <= DAYS_A_JCR_STAYS_OPEN
     differs = _values(old) | {"date": ""} != _values(new) | {"date": ""}
+    # An upgrade mustn't quietly rewrite what the earlier release reported.
+    is_open &= old.jcr.version == new.jcr.version or old.jcr.estimate == new.jcr.estimate
     return is_open and differs and not old.is_corrected
 
 
@@ -73,7 +74,10 @@ def _this_jcr(view: HerdView) -> Record:
         __version__,
     )
     settings = SETTINGS_APART.join(f"{item.name} = {item.value}" for item in view.settings)
-    marks = marks_of(view.about, view.entries, herd.jcr_year + 1) | {"data": data_digest(herd)}
+    marks = marks_of(view.about, view.entries, herd.jcr_year + 1) | {
+        "data": data_digest(herd),
+        "assumed": assumptions_mark(herd.data.assumptions),
+    }
     return Record(jcr, settings or DEFAULTS, marks)
 
 

@@ -9,6 +9,7 @@ from popfit.presentation.document import Block, Callout, Paragraph
 from popfit.presentation.herd import forecasts, trust
 from popfit.presentation.herd.view import HerdView
 from popfit.workbook.book import Book
+from popfit.workbook.herd import model_cells as cells
 from popfit.workbook.herd.fit_columns import FitColumns
 from popfit.workbook.herd.integrated_tab import IntegratedColumns, write_integrated_tab
 from popfit.workbook.herd.model_tab import write_model_tab
@@ -77,9 +78,18 @@ def _write_plain(tab: Tab, title: str, blocks: list[Block | None], is_stale: str
 
 
 def _watches(book: Book, inputs: HerdInputs, new_settings: Tab | None) -> Iterator[Watch]:
+    # The assumptions may stand on another tab, but every model tab repeats them.
+    values = cells.assumption_values(inputs.herd.data.assumptions)
+    for key in inputs.assumption_links:
+        yield Watch(f"100*{INTEGRATED}!{cells.assumption(key)}", 100 * values[key])
     for tab, column in inputs.watched.items():
-        sheet = book.sheet(tab)
-        widest = max((cell.column for cell in sheet), default=1)
-        yield from watches(tab, sheet, [column] if column else range(1, widest + 1))
+        # Excel's formulas also see what a merged cell hides.
+        seen = book.sheet(tab).cells
+        held = [
+            seen.get(place, cell) if cell.formula else cell
+            for place, cell in book.stored(tab).cells.items()
+        ]
+        widest = max((cell.column for cell in held), default=1)
+        yield from watches(tab, held, [column] if column else range(1, widest + 1))
     if new_settings:
         yield from watches(new_settings.name, new_settings.cells.values(), [VALUE_COLUMN])

@@ -7,9 +7,9 @@ from dataclasses import dataclass
 
 from openpyxl.utils.cell import get_column_letter
 
-from popfit.workbook.sheet import Cell, quoted
+from popfit.workbook.sheet import Cell, ErrorValue, quoted
 
-_SPARE_ROWS, _MOST_COLUMNS, _MOST_TEXTS = 50, 60, 100
+_SPARE_ROWS, _MOST_COLUMNS, _MOST_TEXTS = 50, 45, 100
 _VOLATILE = re.compile(r"\b(TODAY|NOW|RAND\w*|CELL|INFO)\(", re.IGNORECASE)
 
 
@@ -22,7 +22,7 @@ class Watch:
 
 
 def watches(tab: str, cells: Iterable[Cell], columns: Iterable[int]) -> Iterator[Watch]:
-    """SUMIF passes over errors and text. Each column has a weight, so a moved number shows."""
+    """Each row and column has a weight, so that a number that is only moved shows too."""
     columns = list(columns)[:_MOST_COLUMNS]
     watched = [cell for cell in cells if cell.column in columns]
     bottom = max((cell.row for cell in watched), default=0) + _SPARE_ROWS
@@ -33,13 +33,19 @@ def watches(tab: str, cells: Iterable[Cell], columns: Iterable[int]) -> Iterator
         own = [cell for cell in own if cell.row >= top]
         letter, weight = get_column_letter(column), round(math.sqrt(column + 1), 4)
         area = f"{quoted(tab)}!${letter}${top}:${letter}${bottom}"
-        sums.append(f'{weight}*SUMIF({area},">0")')
+        numbers = [(cell.row, cell.value) for cell in own if isinstance(cell.value, float)]
+        if any(isinstance(cell.value, ErrorValue | bool) for cell in own):
+            # SUMIF passes over errors, but can't weigh rows.
+            sums.append(f'{weight}*SUMIF({area},">1")')
+            total += weight * sum(value for _, value in numbers if value > 1)
+        else:
+            sums.append(f"{weight}*SUMPRODUCT({area},ROW({area}))")
+            total += weight * sum(row * value for row, value in numbers)
         counts.append(area)
-        total += weight * sum(c.value for c in own if isinstance(c.value, float) and c.value > 0)
         filled += sum(bool(cell.formula) or cell.value not in (None, "") for cell in own)
     yield Watch("+".join(sums), total)
     yield Watch(f"COUNTA({','.join(counts)})", float(filled))
-    # A long text is a note, and the words before a line break or a control character will do.
+    # A long text, or one of several lines, is only a note.
     texts = [
         cell
         for cell in watched
