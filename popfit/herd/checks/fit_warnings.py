@@ -96,8 +96,8 @@ def about_integrated(fit: Integrated) -> Iterator[Notice]:
         yield Notice(
             "priors-set-size",
             "With no abundance estimate, the integrated model's herd size leans on the survival "
-            "and surveys that are usual for the species. If this herd is unusual, the interval "
-            "can miss."
+            "and surveys that are usual for the species. If this herd is unusual, or had a "
+            "die-off that is not named, the interval can miss."
             + " Stating 'Share seen on trend counts' on the Settings tab would fix the scale."
             * bool(has_counts),
         )

@@ -12,7 +12,7 @@ from scipy.special import chndtrix
 
 from popfit.herd.data import JUVENILES
 from popfit.herd.estimate import Estimate
-from popfit.herd.herd import RECENT_YEARS, YEARS_AHEAD, Herd
+from popfit.herd.herd import RECENT_YEARS, Herd
 from popfit.herd.integrated import priors
 from popfit.herd.integrated.fitting import Integrated
 from popfit.herd.integrated.posterior import CLASSES, SURVIVAL, male_coefficient, net_gain
@@ -24,6 +24,8 @@ from popfit.stats import Z95, Flags, Floats, Ints
 SEVERE_WINTER_SDS = 2.0
 # Roughly what one more year adds to the SD of the log herd size.
 _YEARLY_LOG_SD = 0.1
+# A fixed harvest comes off a small herd as off a large one, which widens any spread by about this.
+_LEVERAGE = 1.15
 _WIDEST_GAP = 2.5
 
 
@@ -124,10 +126,9 @@ def draw_futures(estimate: Estimate, integrated: Integrated, years: int) -> Futu
 
 
 def _gap(estimate: Estimate, fit: Integrated) -> float:
-    """How far apart the two lines are, now or a year on, on the log scale."""
-    last = fit.herd.surveyed_years - 1
-    lines = [each.trajectory.total[last : last + YEARS_AHEAD].clip(1) for each in (estimate, fit)]
-    return float(np.abs(np.log(lines[0] / lines[1])).max())
+    """How far apart the two lines are in the first forecast year, on the log scale."""
+    own, other = (max(e.trajectory.total[fit.herd.surveyed_years], 1) for e in (estimate, fit))
+    return abs(float(np.log(own / other)))
 
 
 def _survival(angles: Floats) -> Floats:
@@ -183,7 +184,7 @@ def _widening(estimate: Estimate, fit: Integrated, now: float) -> float:
     gap = _gap(estimate, fit)
     ahead = now**2 + _YEARLY_LOG_SD**2
     needed = ahead * chndtrix(0.95, 1, gap**2 / ahead) / Z95**2
-    return float(np.sqrt(1 + max(needed - ahead, 0) / now**2)) if gap else 1.0
+    return float(np.sqrt(1 + max(needed - ahead, 0) / (_LEVERAGE * now) ** 2)) if gap else 1.0
 
 
 def _yearly_shocks(fit: Integrated, rng: np.random.Generator, rows: int, runs: int) -> Floats:

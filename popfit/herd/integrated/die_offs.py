@@ -9,7 +9,7 @@ from popfit.stats import Flags, Floats
 from popfit.stats.chain import Point
 
 # The evidence needed, in SEs: alone; when hunters found far fewer males; when surveyors did too.
-_NEEDED = np.array([3.0, 2.5, 1.0])
+_NEEDED = np.array([3.0, 2.6, 1.0])
 # As a fall in the angle of survival. It is about a quarter of the adults.
 _LEAST_LOSS = 0.25
 _FEWER, _FAR_FEWER = 0.75, 0.6

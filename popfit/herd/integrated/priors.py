@@ -21,12 +21,12 @@ class Normal:
 
 
 # Adult male survival as a share of the females'.
-MALE_SURVIVAL = Normal(0.97, 0.05)
-# These three are logarithms, so 0.14 is about 14%.
-MALES_SEEN = Normal(-0.03, 0.14)
-MOVEMENT = Normal(0.0, 0.02)
+MALE_SURVIVAL = Normal(0.96, 0.045)
+# These three are logarithms, so 0.13 is about 13%.
+MALES_SEEN = Normal(-0.05, 0.13)
+MOVEMENT = Normal(0.0, 0.017)
 HARVEST_BIAS = Normal(0.0, 0.06)
-LOGIT_TREND_SHARE = Normal(0.3, 1.5)
+LOGIT_TREND_SHARE = Normal(0.5, 1.5)
 LOG_WINTER_HAZARD = Normal(-1.9, 0.9)
 # The SD of a survival rate's drift from mid-series to the end.
 DRIFT_IN_YEARLY_SDS = 0.6

@@ -70,7 +70,7 @@ def _priors(fit: Integrated) -> list[Fact]:
     texts |= {
         "Male survival coefficient": f"{males.mean:g} ± {males.sd:g}",
         "Bias in males classified": f"{priors.MALES_SEEN.mean:+.0%} ± {priors.MALES_SEEN.sd:.0%}",
-        "Net movement a year": f"± {priors.MOVEMENT.sd:.0%}",
+        "Net movement a year": f"± {priors.MOVEMENT.sd:.1%}",
         "Bias in the harvest": f"± {priors.HARVEST_BIAS.sd:.0%}",
         "Severe winters": listed(map(winter, settings.severe_winters or ())) or "None named",
     }

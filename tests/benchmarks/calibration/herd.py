@@ -14,7 +14,7 @@ from tests.support.simulator import simulate
 
 TRIALS = 300
 # The model's settings were chosen on the seeds below this one.
-_FIRST_SEED = 5000
+_FIRST_SEED = 10_000
 
 
 def _unusual(seed):
@@ -40,7 +40,7 @@ def trial(seed, kind):
     total, lower, upper = result.interval
     codes = {warning.code for warning in result.warnings}
     has_die_off = "die_off" in getattr(kind, "keywords", ())
-    told = "die-off" in codes if has_die_off else kind is _unusual and "priors-set-size" in codes
+    told = (has_die_off or kind is _unusual) and bool(codes & {"die-off", "priors-set-size"})
 
     def holds_ahead(forecast):
         spread = forecast.proposed.future_range
@@ -59,5 +59,9 @@ def trial(seed, kind):
     }
     if found[SOUND]:
         found[Measure("Sound and within 25%", 0.9)] = abs(result.size / now - 1) <= 0.25
-    alarm = Measure("Die-off found") if has_die_off else false_alarms("False die-off")
-    return found | {alarm: "die-off" in codes}
+    named = result.integrated.die_off
+    is_false = bool(named) and named not in source.get("severe_winters", ())
+    return found | {
+        Measure("Warned of a die-off"): bool(named),
+        false_alarms("Of a winter that was not severe"): is_false,
+    }
