@@ -6,13 +6,14 @@ import numpy as np
 import pytest
 from pytest import approx
 
+from popfit.basics.notices import Notice
 from popfit.herd.checks.check import Check
 from popfit.herd.checks.refits import Peel, Refits
 from popfit.herd.history import PastJcr, Revision
 from popfit.herd.integrated.survey_value import SurveyValue
 from popfit.herd.rating import Quality, Requirement
 from popfit.herd.recommendation import Recommendation
-from popfit.herd.settings import ForecastSettings, Limits, RateLimits
+from popfit.herd.settings import ForecastSettings, Limits, RateLimits, TrendShare
 from popfit.presentation.herd import (
     charts,
     evaluation_form,
@@ -537,7 +538,8 @@ def test_why_this_year(changes, ending, surprising):
 
 def test_a_year_from_settings_is_said_to_be():
     herd = herd_of({2019: NO_HARVEST, 2020: NO_HARVEST}, jcr_year=2018)
-    assert year_to_year.why_this_year(herd).text.endswith("Settings says. 2019 has a survey.")
+    text = year_to_year.why_this_year(herd).text
+    assert "Settings says. 2019 has a survey. The forecast starts after 2019" in text
     assert year_to_year.why_this_year(herd_of({2020: NO_HARVEST})) is None
 
 
@@ -629,3 +631,78 @@ def test_a_projection_typed_without_its_harvest():
         result_of(herd_of({2019: NO_HARVEST}), revision=change)
     ).text
     assert "projected 1,600 for 2019;" in text and "harvest" not in text
+
+
+def test_a_long_forecast_shows_milestones_unless_every_year_is_wanted():
+    result = result_of(forecast=forecast_of(option("A", [1700] * 12)))
+    every, some = (tables(forecasts.in_full(result, each))["forecast"] for each in (True, False))
+    assert (len(every), [row[1] for row in some.rows]) == (
+        12,
+        ["2020", "2021", "2024", "2029", "2031"],
+    )
+    assert tables(layouts.report(view_of(result)).blocks)["forecast"].rows == some.rows
+
+
+@pytest.mark.parametrize(("years", "last"), [(1, "Chance: Below that"), (2, "Later: 2021")])
+def test_without_advice_the_options_look_one_year_further_if_they_can(years, last):
+    result = result_of(forecast=forecast_of(option("A", [1700] * years), females=None))
+    assert headings(forecasts.season_options(result))[-1] == last
+
+
+def test_the_terminal_without_a_forecast_and_with_a_single_fawn_taken():
+    assert "options" not in tables(layouts.brief(view_of()))
+    result = result_of(forecast=forecast_of(option("A", [1700], (1, 0, 5))))
+    assert printed(tables(layouts.brief(view_of(result)))["options"]) == [
+        "A|1|5|1,700|850 to 3,400"
+    ]
+
+
+def test_what_is_said_of_trend_counts_and_of_the_years_fitted():
+    herd = herd_of({2014: {"trend_count": 500}, 2020: AVERAGED}, trend_share=TrendShare(0.4, 0.1))
+    own, other = (
+        facts(record.assumptions(view_of(result_of(herd, report_integrated=each))))
+        for each in (True, False)
+    )
+    assert (own["Share seen on trend counts"], other["Years fitted"]) == ("40% ± 10%", "2013-2020")
+
+
+def test_the_form_keeps_the_strategy_and_the_json_the_checks():
+    check = Check("a", "A", np.True_, 1, "", "", "")
+    shown = view_of(result_of(checks=(check,)), strategy="Special")
+    assert facts(*evaluation_form.first_page(shown))["Management Strategy"] == "Special"
+    assert as_json(shown)["checks"][0]["passed"] is True
+
+
+def test_counts_are_shown_when_only_one_ratio_was_found():
+    figures = view({2018: {"juveniles": NAN}}).classification.figures
+    assert (figures["males"][-2], figures["females"][-2]) == (70, 200)
+
+
+def test_only_two_later_years_are_spelled_out():
+    text = year_to_year.why_this_year(herd_of({y: {"male_harvest": 1} for y in (2021, 2022)})).text
+    assert "; 1 more" in text and "2022" not in text
+    herd = herd_of({2020: NO_HARVEST | AVERAGED | {"males": NAN}})
+    assert "2020 has ratios that" in year_to_year.why_this_year(herd).text
+
+
+@pytest.mark.parametrize(
+    ("code", "blank", "taken"),
+    [
+        ("stale-fill", False, False),
+        ("blank-harvest", True, False),
+        ("blank-harvest", False, True),
+        ("other", True, True),
+    ],
+)
+def test_a_harvest_in_doubt_is_not_stated_as_taken(code, blank, taken):
+    shown = replace(view(), warnings=[Notice(code, "")])
+    shown.result.herd.data.harvest[2, 6] = NAN if blank else 50
+    assert ("Hunters took" in said(narrative(shown))) == taken
+
+
+def test_the_options_say_when_the_proposal_is_assumed():
+    results = (result_of(herd_of(c), forecast=forecast_of()) for c in ({}, {2020: NO_HARVEST}))
+    assert ["entered for 2020" in forecasts.season_options(r).note for r in results] == [
+        False,
+        True,
+    ]

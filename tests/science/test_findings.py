@@ -426,3 +426,50 @@ def test_an_integrated_peel_is_the_fit_of_the_years_known_then():
     herd = herd_of({2019: {"juveniles": 20}}, first=2014)
     (peel,) = run_refits(herd, integrated_of(herd)).peels
     assert peel.then == approx(fit_integrated(herd_of(first=2014, last_year=2018)).total[-1])
+
+
+def test_a_grave_failure_comes_first_and_takes_trust_away():
+    slight, grave = (
+        Check("", "", False, 0, "", text, "", text == "grave") for text in ("slight", "grave")
+    )
+    assert tally([slight] * 4, (), quick=False).level == "caution"
+    verdict = tally([slight, grave], (), quick=False)
+    assert (verdict.level, verdict.reasons) == ("unreliable", ("grave", "slight"))
+
+
+def test_every_year_below_its_count_is_named():
+    herd = herd_of({year: {"trend_count": 5 * year} for year in (2013, 2015, 2017)})
+    assert checklist.below_count(subject(herd)).message.endswith("count in 2013 and 2015.")
+
+
+def test_an_integrated_estimate_of_the_first_year_is_replayed_by_its_own_model():
+    herd, past = herd_of(), PastJcr(2013, 500, "Integrated", version=__version__)
+    past = replace(past, settings=replace(herd.settings, severe_winters=(2014,)))
+    change = revision(past, herd.data, herd, {"Integrated": integrated_of(herd)}, "Integrated")
+    then = fit_integrated(herd_of(severe_winters=(2014,))).total[0]
+    assert (change.by_data, change.by_choices) == approx((then - 500, 1200 - then))
+
+
+def test_the_lowest_aicc_is_best_wherever_it_is_listed():
+    herd = herd_of()
+    poor = fit_of(herd, misses={("male ratio", 2019): 3})
+    assert comparison_of(poor, fit_of(herd, "SCJ,SCA")).best.name == "SCJ,SCA"
+    assert comparison_of(fit_of(herd, n=5), fit_of(herd, "SCJ,SCA", n=5)).best.name == "CJ,CA"
+
+
+def test_revisions_either_way_do_not_cancel():
+    refits = Refits((Peel(2018, 1400, 1000), Peel(2017, 800, 1000)), {}, {})
+    check = checklist.retrospective(replace(subject(), refits=refits))
+    assert (outcome(check), "10% higher" in check.message, "40% off" in check.message) == (
+        "fail",
+        True,
+        True,
+    )
+
+
+def test_a_changed_wounding_loss_is_a_choice():
+    herd, fit = known(steady_herd(), last_year=2004)
+    none = replace(herd.data.assumptions, wounding_loss=(0, 0, 0))
+    past = PastJcr(2003, projected(3, 1), version=__version__, assumptions=none)
+    change = revision(past, herd.data, herd, {"CJ,CA": fit}, "CJ,CA")
+    assert (change.by_data, change.by_choices) == approx((0, 2000 - projected(3, 1)), abs=1e-6)

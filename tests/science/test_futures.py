@@ -15,9 +15,10 @@ from popfit.herd.forecast.options import forecast
 from popfit.herd.forecast.scenarios import Scenario, Take
 from popfit.herd.forecast.simulated_futures import Course, draw_futures
 from popfit.herd.herd import prepare
+from popfit.herd.integrated import priors
 from popfit.herd.integrated.posterior import MALE_SURVIVAL, MOVEMENT, Posterior
 from popfit.herd.projection import Hunt, Rates
-from popfit.herd.settings import ForecastSettings, Prior, RateLimits
+from popfit.herd.settings import ForecastSettings, Limits, Prior, RateLimits
 from popfit.herd.spreadsheet.fitting import fit_model
 from popfit.herd.spreadsheet.models import MODELS
 from popfit.stats.future_range import summarise
@@ -90,9 +91,11 @@ def test_each_rate_scatters_as_the_model_says():
     assert np.log(rates.juvenile_ratio[1] / 50).std() == approx(0.117 * 1.2**0.5, **close)
     assert np.median(rates.juvenile_ratio[1]) == approx(50, rel=0.01)
     assert (rates.male_coefficient.mean(), rates.male_coefficient.std()) == approx(
-        (1, 0.05), **close
+        (1, priors.MALE_SURVIVAL.sd), **close
     )
-    assert np.log(rates.net_gain[1]).std(axis=1) == approx(np.hypot(0.02, [0.03, 0.02]), **close)
+    assert np.log(rates.net_gain[1]).std(axis=1) == approx(
+        np.hypot(priors.MOVEMENT.sd, priors.YEARLY_CHANGE_SD[:, 0]), **close
+    )
     assert np.median(runs.posthunt, axis=1) == approx([500, 500, 1000])
     assert np.log(runs.posthunt).std(axis=1) == approx([0.2] * 3, **close)
     assert angles(runs.severe).std(axis=1) == approx([0.05, 0.02], **close)
@@ -105,8 +108,10 @@ def test_each_run_keeps_the_lasting_rates_of_its_own_draw():
     lasting[[MALE_SURVIVAL, MOVEMENT]] = [-2, -1, 0, 1, 2], [-20, -10, 0, 10, 20]
     mixture = SimpleNamespace(last_year_draws=lambda *_: (yearly, lasting))
     rates = draw_futures(fit, replace(integrated, mixture=mixture), 1).runs.rates
-    assert rates.male_coefficient == approx([0.9, 0.95, 1, 1.05, 1.1])
-    assert np.log(rates.net_gain[0, 1]) == approx([-0.4, -0.2, 0, 0.2, 0.4], abs=0.07)
+    assert rates.male_coefficient == approx(1 + priors.MALE_SURVIVAL.sd * np.arange(-2, 3))
+    assert np.log(rates.net_gain[0, 1]) == approx(
+        10 * priors.MOVEMENT.sd * np.arange(-2, 3), abs=0.07
+    )
 
 
 def test_a_fixed_rate_does_not_scatter():
@@ -127,7 +132,9 @@ def test_resampled_years_keep_their_pattern_and_get_the_full_spread():
 @pytest.mark.parametrize("gap", [-0.5, 0.3])
 def test_a_line_off_to_one_side_gets_a_range_that_holds_95_percent(gap):
     start = draw_futures(*steady(scale=np.exp(gap)), 1).runs.posthunt.sum(axis=0)
-    reach, truth = 1.96 * np.hypot(np.log(start).std(), 0.1), norm(gap, np.hypot(0.2, 0.1))
+    # A year adds an SD of 0.1 to the truth's 0.2, and the hunt stretches the widening by 15%.
+    truth, widening = norm(gap, np.hypot(0.2, 0.1)), np.log(start).var() - 0.2**2
+    reach = 1.96 * np.sqrt(truth.var() + 1.15**2 * widening)
     assert truth.cdf(reach) - truth.cdf(-reach) == approx(0.95, abs=0.003)
 
 
@@ -238,3 +245,83 @@ def test_a_shortfall_is_warned_of():
     huge = Scenario("Huge", (Take(FEMALES, None, 50_000),))
     result = analyse_herd(prepare(herd_data(steady_herd()), settings), (huge,))
     assert any(w.message.startswith("Huge") for w in result.warnings)
+
+
+def test_a_stated_ratio_is_the_one_in_the_herd():
+    source = steady_herd(objective=1900) | {"species": "elk", "factor": 0.8}
+    advice = harvest_to_objective(
+        draw_futures(*steady(source, runs=50, target_male_ratio=40), 2), 1
+    )
+    assert (advice.observed_male_ratio, advice.harvest) == (
+        32,
+        (0, round(250 / 1.1), round(100 / 1.1)),
+    )
+    deer = harvest_to_objective(draw_futures(*steady(runs=50), 2), 1)
+    assert "at 50 males per 100 females, harvest 136 males, 91 females" in deer.message
+
+
+def test_pronghorn_advice_aims_at_the_next_prehunt_ratio():
+    source = steady_herd(objective=1500) | {"species": "pronghorn"}
+    fit, integrated = steady(source, runs=50, target_male_ratio=45)
+    _, males, females = harvest_to_objective(draw_futures(fit, integrated, 3), 1).harvest
+    fawns, bucks, does = fit.trajectory.prehunt[:, 20] - 1.1 * np.array([0, males, females])
+    assert fawns + bucks + does == approx(1500, abs=2)
+    assert (0.9 * bucks + 0.4 * fawns) / (0.9 * does + 0.4 * fawns) == approx(0.45, abs=0.002)
+
+
+def test_each_run_starts_from_its_own_draw():
+    _, fit = steady(runs=3)
+    yearly, lasting = fit.mixture.last_year_draws(np.random.default_rng(1), 3)
+    drawn = np.array([[200, 500, 1200], [300, 500, 800], [500, 1000, 2000]])
+    yearly[:3] = np.log(drawn)
+    fit = replace(fit, mixture=SimpleNamespace(last_year_draws=lambda *_: (yearly, lasting)))
+    assert draw_futures(fit, fit, 1).runs.posthunt == approx(drawn)
+
+
+def test_the_futures_follow_the_years_after_the_last_survey():
+    fit, integrated = steady(steady_herd({"male_harvest": 10}, {"male_harvest": 20}), runs=50)
+    futures = draw_futures(
+        replace(fit, usual_survival={"juvenile": 0.5, "adult": 1}), integrated, 3
+    )
+    assert futures.proposal.kill[MALES] == approx([150, 11, 22, 0])
+    assert futures.expected.rates.juvenile_survival[:, 0] == approx([0.8, 0.8, 0.8, 0.5])
+    assert futures.runs.rates.adult_survival[3].max() == 1
+    assert np.median(futures.runs.rates.adult_survival[3]) > 0.9995
+
+
+def test_survival_and_recruitment_vary_independently():
+    rates = draw_futures(*steady(), 1).runs.rates
+    assert abs(np.corrcoef(rates.adult_survival[1], rates.juvenile_ratio[1])[0, 1]) < 0.04
+
+
+def test_nothing_is_missing_from_a_small_harvest():
+    proposed = forecast(*steady(runs=50)).proposed
+    assert not proposed.shortfall[FEMALES].any() and not proposed.missing[FEMALES].any()
+
+
+def test_the_model_named_is_the_one_reported():
+    settings = replace(KNOWN, reported_model="TSJ,CA", last_year=2003)
+    assert (
+        analyse_herd(prepare(herd_data(steady_herd()), settings), quick=True).selected == "TSJ,CA"
+    )
+
+
+@pytest.mark.parametrize(("scale", "middle"), [(10, 2000), (15, 30_000)])
+def test_a_line_too_far_off_takes_the_integrated_runs_as_they_are(scale, middle):
+    futures = draw_futures(*steady(scale=scale, runs=101), 1)
+    assert np.median(futures.runs.posthunt.sum(axis=0)) == approx(middle)
+    assert futures.expected.posthunt.sum() == approx(2000)
+    assert (futures.centring == 1).all() == (scale == 15)
+
+
+def test_fawns_alone_can_be_more_than_the_objective():
+    fit, integrated = steady(
+        steady_herd(objective=10) | {"species": "pronghorn"}, runs=50, limits=Limits()
+    )
+    advice = harvest_to_objective(draw_futures(fit, integrated, 3), 1)
+    fawns, bucks, does = fit.trajectory.prehunt[:, 20]
+    assert (advice.obstacle, advice.nearest) == (
+        "juveniles",
+        (0, round(bucks / 1.1), round(does / 1.1)),
+    )
+    assert f"{fawns:,.0f} juveniles would be left" in advice.message

@@ -262,3 +262,28 @@ def test_a_blank_among_zeros_is_not_queried():
     herd = herd_of(every={"female_harvest": 0})
     herd.data.harvest[2, 2] = NAN
     assert input_warnings(herd) == []
+
+
+def test_a_proposed_harvest_stops_at_the_last_animal_and_the_past_is_as_it_was():
+    herd = herd_of({2020: {"male_harvest": 1e6}})
+    rates = Rates(*np.array([[0.8] * 9, [0.9] * 9, [50] * 9])[..., None])
+    first = np.array([[5000.0], [10_000]])
+    line = herd.project_ahead(first, rates)
+    males = line.posthunt[1]
+    assert (males[1], males[7]) == approx((4500 + 2000 - 121, 0))
+    assert line.harvest_rate[1, 8] == approx(np.mean(11 * np.arange(12, 17) / line.prehunt[1, 2:7]))
+    hunt = Hunt(np.full((3, 2), 1e6))
+    later = herd.project_from(np.array([[5.0], [5], [10]]), rates.of_rows([0, 1]), hunt)
+    assert later.posthunt[..., 0].T.tolist() == [[5, 5, 10], [0, 0, 0]]
+
+
+def test_three_years_are_enough_and_the_refusal_says_which_is_needed():
+    assert herd_of(first_year=2017).fit_years == 3
+    with pytest.raises(PopfitError, match=r"of 2019, .* from 2020 or later"):
+        herd_of(first_year=2018)
+
+
+@pytest.mark.parametrize(("harvest", "last"), [({}, 2020), (NO_HARVEST, 2019)])
+def test_recent_years_end_with_the_last_survey_whose_harvest_is_known(harvest, last):
+    herd = herd_of({2020: {"juvenile_ratio": 50, **harvest}})
+    assert herd.years[herd.recent_rows].tolist() == list(range(last - 4, last + 1))

@@ -10,7 +10,7 @@ from pytest import approx
 from scipy.stats import gamma, norm
 
 from popfit.herd.data import Estimates
-from popfit.herd.integrated import priors, survey_value
+from popfit.herd.integrated import fitting, priors, survey_value
 from popfit.herd.integrated.die_offs import suspected_die_off
 from popfit.herd.integrated.fitting import fit_integrated
 from popfit.herd.integrated.noise import excess_noise, fit_with_noise
@@ -252,10 +252,10 @@ def standing_still(residuals, leverage):
 
 
 def test_the_noisiest_kind_of_figure_is_named():
-    noise = Noise(dict.fromkeys(TERMS, 2.0), None)
+    noise = Noise(dict.fromkeys(TERMS, 3.0), None)
     point = standing_still({"male ratio": 3, "juvenile ratio": 1, "abundance": 1}, 0.25)
-    # 70 squares at a scale of 2 on 10.5 degrees of freedom, with four more at the usual 1.5.
-    assert excess_noise(point, noise) == ("classifications", approx(sqrt(289 / 14.5) / 1.5))
+    # 70 squares at a scale of 3 on 10.5 degrees of freedom, with four more at the usual 1.5.
+    assert excess_noise(point, noise) == ("classifications", approx(sqrt(639 / 14.5) / 1.5))
 
 
 def test_learnt_noise_stays_within_its_limits_and_finds_a_change_of_quota():
@@ -277,8 +277,8 @@ def test_learnt_noise_stays_within_its_limits_and_finds_a_change_of_quota():
         (0.31, 0.1, 1, 1, True),
         (0.29, 0.1, 1, 0.5, False),
         (0.24, 0.01, 1, 1, False),
-        (0.26, 0.1, 0.59, 1, True),
-        (0.26, 0.1, 0.61, 1, False),
+        (0.29, 0.1, 0.59, 1, True),
+        (0.29, 0.1, 0.61, 1, False),
         (0.48, 0.2, 0.5, 1, False),
         (0.26, 0.25, 0.5, 0.5, True),
         (0.26, 0.27, 0.5, 0.5, False),
@@ -363,13 +363,25 @@ def test_the_vague_prior_on_size_is_centred_on_what_the_data_suggest():
     assert Posterior(herd).first_guess[:, 0] == approx(5 * 660 * np.array([57, 40, 100]) / 197)
 
 
-def test_a_die_off_is_seen_across_years_without_a_hunt():
-    harvests = dict(zip(range(2013, 2020), (100, 0, 100, 100, 50, 0, 50), strict=True))
-    posterior = Posterior(herd_of({year: {"male_harvest": n} for year, n in harvests.items()}))
-    point = standing_still({"adult winter": -2.6}, 0)
+@pytest.mark.parametrize(
+    ("harvests", "found"),
+    [
+        ((100, 0, 100, 100, 50, 0, 50), 2016),
+        ((100, 100, 100, 100, 74, 40, 999), 2016),
+        ((100, 100, 100, 100, 76, 10, 10), None),
+        ((100, 100, 100, 100, 70, 0, 10), None),
+        ((100, 100, 100, 100, 0, 10, 10), None),
+        ((100, 100, 100, 0, 10, 10, 10), None),
+        ((10, 200, 50, 50, 30, 80, 80), 2016),
+        ((900, 50, 50, 50, 35, 35, 35), None),
+    ],
+)
+def test_a_fall_in_harvest_is_sudden_and_compares_two_years_with_three(harvests, found):
+    posterior = Posterior(herd_of({2013 + t: {"male_harvest": n} for t, n in enumerate(harvests)}))
+    point = standing_still({"adult winter": -2.9 * (np.arange(7) == 3)}, 0)
     point.local_covariance = np.zeros((7, 1, 1))
     residuals = SimpleNamespace(winter_rows=lambda swings: swings * np.c_[[0, 1]][..., None])
-    assert suspected_die_off(posterior, residuals, point) == 2016
+    assert suspected_die_off(posterior, residuals, point) == found
 
 
 def test_each_survey_is_added_with_its_own_error(monkeypatch):
@@ -403,3 +415,44 @@ def test_slices_recover_the_log_of_a_gamma_variable():
     assert peak.x == approx([log(4), log(4), 0], abs=0.02)
     found = sliced(peak, rows, first_unknown, 1).quantiles(first_unknown, levels)[:, 1]
     assert found == approx(np.log(gamma.ppf(levels, 4)), abs=0.06)
+
+
+def test_a_suspected_die_off_gets_half_the_weight(monkeypatch):
+    calm, severe = (fit_integrated(herd_of(severe_winters=named)) for named in ((), (2018,)))
+    monkeypatch.setattr(fitting, "suspected_die_off", lambda *_: 2018)
+    both = fit_integrated(herd_of())
+    halfway = (np.arcsin(np.sqrt([each.survival("adult")[5] for each in (calm, severe)]))).mean()
+    assert (both.die_off, angle(both.survival("adult")[5])) == (2018, approx(halfway, abs=1e-3))
+
+
+def test_years_to_come_get_the_survival_that_the_last_year_has_drifted_to():
+    changes = {2013 + t: measured("adult_survival", 0.93 - 0.03 * t, 0.01) for t in range(7)}
+    fit = fit_integrated(herd_of(changes, priors={"adult": Prior(0.8, 0.04, 0.03)}))
+    mean, slope, bend = fit.mixture.mean[-13:][[1, 3, 5]]
+    usual = (
+        angle(0.8)
+        + (0.04 * mean + priors.DRIFT_IN_YEARLY_SDS * 0.03 * (slope + bend * 2 / 3)) / 0.8
+    )
+    assert fit.survival("adult")[7:] == approx(sin(usual) ** 2) and slope < -1
+
+
+def test_the_first_guess_allows_for_unseen_bulls_and_for_the_counts():
+    guess = Posterior(herd_of({2015: {"trend_count": 5000}}, "elk")).first_guess[:, 0]
+    assert guess == approx(1.2 * 5000 * np.array([57, 44, 100]) / 201)
+
+
+@pytest.mark.parametrize(
+    ("cvs", "cv"), [([0.9, 0.9, 0.9, 0.3, 0.2, 0.1, 0.1], 0.2), ([NAN] * 7, 0.1)]
+)
+def test_next_years_classification_is_as_precise_as_the_last_five_and_no_average(
+    monkeypatch, cvs, cv
+):
+    changes = {2013 + t: measured("juvenile_ratio", 50, 50 * each) for t, each in enumerate(cvs)}
+    fit, added = fit_integrated(herd_of(changes | {2020: AVERAGED})), []
+    monkeypatch.setattr(
+        survey_value, "Posterior", lambda herd: added.append(herd.data) or Posterior(herd)
+    )
+    survey_values(fit)
+    usual = added[0]
+    assert (usual.juvenile_ratio.value[7], usual.juvenile_ratio.se[7]) == approx((60, 60 * cv))
+    assert not usual.juvenile_ratio_averaged.any()

@@ -18,7 +18,7 @@ from popfit.herd.spreadsheet.parameters import ADULT, JUVENILE, lay_out
 from popfit.herd.spreadsheet.starts import made_feasible
 from popfit.herd.spreadsheet.ties import size_is_tied
 from popfit.herd.spreadsheet.varying_years import best_additions, given_years, search_years
-from tests.support.herds import KNOWN, herd_data, steady_herd
+from tests.support.herds import KNOWN, guide_example, herd_data, steady_herd
 from tests.support.made_up import NO_HARVEST, NO_SURVEY, comparison_of, herd_of, measured
 from tests.support.reference import Reference
 from tests.support.simulator import simulate
@@ -182,3 +182,36 @@ def test_a_collar_in_the_last_year_sets_that_years_rate():
 def test_only_juveniles_counted_before_the_hunt_limit_their_harvest(species, feasible):
     criterion = criterion_of(herd_of({2019: {"juveniles": 1e-9}}, species))
     assert criterion.problem.at(np.array([9.0, 10, 1, 0.7, 0.9])).feasible == feasible
+
+
+def test_the_latest_size_is_of_the_last_fitted_year_and_can_be_held():
+    herd = prepare(herd_data(steady_herd()), Settings(last_year=2002, jcr_year=2003))
+    criterion, x = criterion_of(herd), np.array([np.log(500), np.log(2000), 1, 0.8, 0.9])
+    size = 0.9 * 700 + 0.2 * 2100 - 150 + 1.5 * 2210
+    assert np.exp(criterion.log_latest_size(x[:, None])) == approx([size])
+    assert criterion.pinned(size / 1.1).at(x).residuals[-1] == approx(100 * np.log(1.1))
+
+
+def test_a_model_without_a_coefficient_has_males_survive_as_females_do():
+    layout = criterion_of(herd_of()).layout
+    assert (layout.lower[2], layout.upper[2]) == (1, 1)
+
+
+@pytest.mark.parametrize(("se", "tied"), [(1500, False), (2500, True)])
+def test_a_size_is_tied_when_a_tenth_more_or_less_adds_under_a_hundredth_to_l(se, tied):
+    # Unhunted, only the estimate of 2,000 sets the size: 182 fewer add (182 / SE)² to L.
+    every = NO_HARVEST | {"males": 200}
+    herd = herd_of({2016: measured("abundance", 2000, se)}, every=every, last_year=2016)
+    fit = fit_model(herd, MODELS["CJ,CA"])
+    assert fit.trajectory.total[3] == approx(2000, rel=0.01)
+    assert size_is_tied(Criterion(herd, fit.layout), fit.x) == tied
+
+
+@pytest.mark.parametrize(
+    ("name", "expected"), [("CJ,CA", 84.274), ("TSJ,CA", 70.307), ("TSJ,CA,MSC", 41.860)]
+)
+def test_each_model_finds_the_independent_optimum_without_a_simpler_one_to_start_from(
+    name, expected
+):
+    herd = prepare(herd_data(guide_example()), Settings())
+    assert fit_model(herd, MODELS[name]).lack_of_fit == approx(expected, abs=0.01)
