@@ -55,12 +55,13 @@ def test_slices_recover_a_skewed_posterior():
 
 @pytest.mark.parametrize(("kind", "widest"), list(zip(KINDS, (0.65, 0.5, 0.27), strict=True)))
 def test_intervals_hold_the_truth_without_being_wide(kind, widest):
-    sources = [field_herd(seed, kind) for seed in range(40)]
+    sources = [field_herd(seed, kind) for seed in range(120)]
     fits, truths = map(integrated, sources), [source["truth"][-2] for source in sources]
     total, lower, upper = np.array([(f.total[-1], f.lower[-1], f.upper[-1]) for f in fits]).T
-    assert ((lower <= truths) & (truths <= upper)).mean() >= 0.85
+    assert ((lower <= truths) & (truths <= upper)).mean() >= 0.9
     assert widest / 1.6 < np.median(np.log(upper / lower)) / 2 < widest
-    assert abs(np.median(np.log(total / truths))) < 0.12
+    # The calibration benchmark measures the 8% target. A median of 120 is itself 2.5% uncertain.
+    assert abs(np.median(np.log(total / truths))) < 0.11
 
 
 def test_no_year_and_no_lower_limit_is_below_what_was_counted():
