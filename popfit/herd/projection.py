@@ -1,20 +1,21 @@
 """The one projection, shared by the fits, their derivatives, the intervals and the forecast.
 
-Every array ends in a batch axis of parameter sets, and only years are looped over. The
-arithmetic also runs on complex numbers, which gives the optimiser exact derivatives.
+Every array ends in a batch axis of parameter sets, and only years ahead are looped over.
+The arithmetic also runs on complex numbers, which gives the optimiser exact derivatives.
 """
 
 from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.linalg import get_blas_funcs
 
 from popfit.herd.data import FEMALES, JUVENILES, MALES, Assumptions
 from popfit.stats import Floats, Ints
 from popfit.stats.missing import share
 
-# Given the year and (males, females) with their survival, then the juveniles with their chance
-# of becoming a male or a female, returns how many adults start the next year.
+# Given a year of the proposal and (males, females) with their survival, then the juveniles with
+# their chance of becoming a male or a female, returns how many adults start the next year.
 Survivors = Callable[[int, Floats, Floats, Floats, Floats], Floats]
 
 
@@ -102,6 +103,19 @@ class Trajectory:
         )
 
 
+def _carried(first: Floats, factor: Floats, added: Floats) -> Floats:
+    """x[0] = first and x[t + 1] = factor[t] x[t] + added[t], as year x set.
+
+    With the sets end to end this is a bidiagonal system, which BLAS solves in one call.
+    """
+    band = np.zeros((len(first), len(factor) + 1, 2), factor.dtype)
+    band[:, :-1, 1] = -factor.T
+    terms = np.concatenate([first[None], added]).T
+    solve = get_blas_funcs("tbsv", dtype=band.dtype)
+    found: Floats = solve(1, band.reshape(-1, 2).T, terms.ravel(), lower=True, diag=True)
+    return found.reshape(terms.shape).T
+
+
 def project(
     first_adults: Floats,
     rates: Rates,
@@ -119,40 +133,41 @@ def project(
     staying[:, 0] = staying[:, 1] * rates.male_coefficient
     sexes = np.array([[assumptions.male_share], [1 - assumptions.male_share]])
     joining = rates.juvenile_survival[:, None] * (sexes * summer)
-    per_female = (rates.juvenile_ratio / 100).astype(dtype)
-    kill = hunt.kill.T[:years, :, None].astype(dtype)
-    proposed_from = years if hunt.proposed_from is None else hunt.proposed_from
-    rate = (hunt.rate + np.zeros_like(hunt.kill)).T[:years, :, None]
-    usual = np.full(years, np.nan) if hunt.usual_juvenile_rate is None else hunt.usual_juvenile_rate
-    is_expected = ~np.isnan(usual[:years]) & (not classified_prehunt)
-    is_closed = isinstance(rates.net_gain, float) and rates.net_gain == 1
-    gain = None if is_closed else np.broadcast_to(rates.net_gain, staying.shape)
-
+    per_female, kill = rates.juvenile_ratio / 100, hunt.kill.T[:years, :, None]
     prehunt, posthunt = np.zeros((2, years, 3, sets), dtype)
     adults = first_adults if classified_prehunt else first_adults + kill[0, MALES:]
-    for t in range(years):
+
+    # History: the kills are fixed numbers, so each sex follows a linear rule.
+    if past := years if hunt.proposed_from is None else min(hunt.proposed_from, years):
+        stay, join = (staying * rates.net_gain)[:past], (joining * rates.net_gain)[:past]
+        born, dead = per_female[:past], kill[:past]
+        lost = dead[:, JUVENILES] if classified_prehunt else dead[:, FEMALES] * born
+        missed = dead[:, MALES:] * stay
+        growth = stay[:, 1] + born * join[:, 1]
+        females = _carried(adults[1], growth, -missed[:, 1] - lost * join[:, 1])
+        posthunt[:past, JUVENILES] = juveniles = females[:-1] * born - lost
+        males = _carried(adults[0], stay[:, 0], juveniles * join[:, 0] - missed[:, 0])
+        posthunt[:past, MALES] = males[:-1] - dead[:, MALES]
+        posthunt[:past, FEMALES] = females[:-1] - dead[:, FEMALES]
+        prehunt[:past] = posthunt[:past] + dead
+        adults = np.array([males[-1], females[-1]])
+
+    for t in range(past, years):
         before, after = prehunt[t], posthunt[t]
-        before[MALES:], juveniles = adults, after[JUVENILES]
-        if classified_prehunt:
-            np.multiply(adults[1], per_female[t], out=before[JUVENILES])
-        if t < proposed_from:
-            np.subtract(before, kill[t], out=after)
+        spared = 1 - (hunt.rate + np.zeros(hunt.kill.shape))[:, t, None]
+        usual = np.nan if hunt.usual_juvenile_rate is None else hunt.usual_juvenile_rate[t]
+        before[MALES:] = adults
+        after[MALES:] = np.maximum(adults * spared[MALES:] - kill[t, MALES:], 0)
+        young = (before if classified_prehunt else after)[FEMALES] * per_female[t]
+        if classified_prehunt or not np.isnan(usual):
+            before[JUVENILES] = young if classified_prehunt else young / max(1 - usual, 0.01)
+            young = np.maximum(before[JUVENILES] * spared[JUVENILES] - kill[t, JUVENILES], 0)
         else:
-            np.maximum(before * (1 - rate[t]) - kill[t], 0, out=after)
-        if is_expected[t]:
-            before[JUVENILES] = after[FEMALES] * per_female[t] / max(1 - usual[t], 0.01)
-            left = before[JUVENILES] * (1 - rate[t, JUVENILES]) - kill[t, JUVENILES]
-            np.maximum(left, 0, out=juveniles)
-        elif not classified_prehunt:
-            np.multiply(after[FEMALES], per_female[t], out=juveniles)
+            before[JUVENILES] = (young + kill[t, JUVENILES]) / np.maximum(spared[JUVENILES], 0.01)
+        after[JUVENILES] = young
         if survivors is None:
-            adults = after[MALES:] * staying[t] + juveniles * joining[t]
+            adults = after[MALES:] * staying[t] + young * joining[t]
         else:
-            adults = survivors(t, after[MALES:], staying[t], juveniles, joining[t])
-        if gain is not None:
-            adults = adults * gain[t]
-    if not classified_prehunt:
-        spared = np.maximum(1 - rate[:, JUVENILES], 0.01)
-        worked_back = (posthunt[:, JUVENILES] + kill[:, JUVENILES]) / spared
-        np.copyto(prehunt[:, JUVENILES], worked_back, where=~is_expected[:, None])
+            adults = survivors(t, after[MALES:], staying[t], young, joining[t])
+        adults *= rates.net_gain[t] if isinstance(rates.net_gain, np.ndarray) else rates.net_gain
     return Trajectory(prehunt.swapaxes(0, 1), posthunt.swapaxes(0, 1), classified_prehunt, summer)

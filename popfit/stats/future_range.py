@@ -51,25 +51,30 @@ class FutureRange:
         return self.exceeded(2.5)
 
 
+def _percentiles(runs: Floats) -> Floats:
+    """Exceedance level x year, without NaNs. A sort is several times as quick as np.percentile."""
+    shares, found = 1 - np.array(EXCEEDANCE) / 100, []
+    for row in runs:
+        known = np.sort(row[~np.isnan(row)])
+        ranks = np.arange(len(known))
+        found.append(np.interp(shares * ranks[-1], ranks, known) if len(known) else shares * np.nan)
+    return np.array(found).T
+
+
 def summarise(
     years: Ints, posthunt: Floats, male_ratio: Floats, objective: Floats, threshold: float | None
 ) -> FutureRange:
     """`posthunt` is (young, males, females) x year x run; `objective` has one value a year."""
     totals = posthunt.sum(axis=0)
-    levels = 100 - np.array(EXCEEDANCE)
     unknown = np.full(len(years), np.nan)
     # Adding this blanks a chance in the years that have no objective.
     if_set = 0 * objective
     above = (totals > objective[:, None] * (1 + OBJECTIVE_BAND)).mean(axis=1) + if_set
     below = (totals < objective[:, None] * (1 - OBJECTIVE_BAND)).mean(axis=1) + if_set
-    ratios = [
-        np.percentile(row[~np.isnan(row)], levels) if not np.isnan(row).all() else levels * np.nan
-        for row in male_ratio
-    ]
     return FutureRange(
         years,
-        np.percentile(totals, levels, axis=1),
-        np.array(ratios).T,
+        _percentiles(totals),
+        _percentiles(male_ratio),
         np.maximum(1 - above - below, 0),
         above,
         below,
