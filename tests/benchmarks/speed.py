@@ -3,6 +3,7 @@
 python -m tests.benchmarks.speed [fits] [commands] [growth] [herds] [batch]
 """
 
+import compileall
 import os
 import resource
 import statistics
@@ -75,7 +76,11 @@ def floor():
 def in_floors(*arguments, turns=9):
     """Timed in turns with the floor, so that a busy moment of the machine slows both alike."""
     command = partial(python, "-m", "popfit", *arguments)
-    return statistics.median(2 / (floor() + floor()) * seconds(command, 1) for _ in range(turns))
+    ratios = []
+    for _ in range(turns):
+        before, taken, after = floor(), seconds(command, 1), floor()
+        ratios.append(2 * taken / (before + after))
+    return statistics.median(ratios)
 
 
 @np.errstate(all="ignore")
@@ -173,12 +178,18 @@ def mix(folder, copies=1):
 
 
 def herds(folder):
-    """Starting up and the roll-up count too."""
-    command = ("batch", mix(folder), "--jobs", 1, "--force")
-    print(f"A herd in a batch: {in_floors(*command, turns=3) / 20:.2f}x the floor")
-    python("-m", "popfit", *command, "--in-place")
-    again = in_floors(*command, "--in-place", turns=3) / 20
-    print(f"The same, in place over earlier results: {again:.2f}x the floor")
+    """What each further herd costs, and then the cost with starting up shared among twenty."""
+    twenty, one = mix(folder / "20"), folder / "1"
+    saved(herd_book(field_herd(1, "collars", 20)), one / "herd.xlsx")
+    for label, options in (("", ()), (", in place over earlier results", ("--in-place",))):
+        options = ("--jobs", 1, "--force", *options)
+        for each in (one, twenty):
+            python("-m", "popfit", "batch", each, *options)
+        least, total = (in_floors("batch", each, *options, turns=3) for each in (one, twenty))
+        print(
+            f"A herd in a batch{label}: {(total - least) / 19:.2f}x the floor, "
+            f"or {total / 20:.2f}x with starting up"
+        )
 
 
 def batch(folder):
@@ -202,6 +213,8 @@ def batch(folder):
 
 
 if __name__ == "__main__":
+    # As installing does.
+    compileall.compile_dir(Path(popfit.__file__).parent, quiet=1)
     for part in (fits, commands, growth, herds, batch):
         if part.__name__ in sys.argv or len(sys.argv) == 1:
             with tempfile.TemporaryDirectory() as temporary:
