@@ -101,14 +101,17 @@
     stroke: if name != "" { 0.5pt + rgb("#8fa0b5") } else { none },
   ))
   let above = if groups.len() > 0 { 2 } else { 1 }
-  let styled(row, words) = text(
+  let styled(row, words) = if row not in marked and row not in projected { words } else { text(
     weight: if row in marked and words.len() < 45 { "bold" } else { "regular" },
     style: if row in projected { "italic" } else { "normal" }, words,
-  )
+  ) }
   block(breakable: rows.len() > 12, above: if title == "" { 1.1em } else { 0.6em }, {
     set par(leading: 0.45em)
     text(points / 9 * 1em, table(
       columns: shares.map(share => share * 1fr),
+      // A row of numbers can't wrap, and giving its height saves setting it twice.
+      // That is the font's 0.76em and the inset.
+      rows: (auto,) * above + rows.map(cells => if regex("[^0-9,.%+−–-]") in cells.sum() { auto } else { 1.5598em }),
       inset: (x, _) => (
         left: if x > 0 and is-text.at(x) and not is-text.at(x - 1) { 1em } else { 0.35em },
         right: 0.35em, y: 0.4em,

@@ -48,8 +48,9 @@ def to_pdf(source: str, root: Path, notes: list[Notice]) -> bytes:
 
 def forget_documents() -> None:
     """Typst keeps its last ten documents in memory. Blanks push them out."""
+    compiler = typst.Compiler(root=str(BUILT_IN), font_paths=_fonts(False))
     for _ in range(11):
-        _compile("", BUILT_IN, False)
+        compiler.compile(b"")
 
 
 def to_pictures(drawings: Sequence[str]) -> list[bytes]:

@@ -20,11 +20,11 @@ _TOKEN = re.compile(
     r"""
     "(?:[^"]|"")*" | \#[A-Z/0]+[!?]?
     | (?: (?P<quoted>'(?:[^']|'')+') | (?P<bare>[\w.]+) ) !
-    | (?<![\w.$:!]) (?P<word>[^\W\d][\w.]*) (?![\w.(:$])
+    | (?<![\w.$:!]) (?! (?i:[A-Z]{1,3}\d+|TRUE|FALSE) (?![\w.]) )
+      (?P<word>[^\W\d][\w.]*) (?![\w.(:$])
     """,
     re.VERBOSE,
 )
-_NOT_A_NAME = re.compile(r"[A-Z]{1,3}\d+|TRUE|FALSE", re.IGNORECASE)
 
 
 class Calculator:
@@ -115,7 +115,7 @@ class Calculator:
         def resolve(match: re.Match[str]) -> str:
             if tab := match["bare"] or (match["quoted"] or "")[1:-1].replace("''", "'"):
                 self._load(self._sheet_names[tab.casefold()])
-            elif (word := match["word"]) and not _NOT_A_NAME.fullmatch(word):
+            elif word := match["word"]:
                 meaning = self._names.get((sheet, word.lower())) or self._names[None, word.lower()]
                 return f"({self._self_contained(meaning, sheet, depth + 1)[1:]})"
             return match[0]

@@ -12,6 +12,7 @@ from popfit.workbook.writing.parts import PartEditor
 from popfit.workbook.writing.style_merge import merge_styles
 
 _SELECTED = re.compile(rb"""(<(?:\w+:)?sheetView\b[^>]*?)\s+tabSelected=["'](?:1|true)["']""")
+_STYLE = re.compile(r'(<c r="\w+" s=")(\d+)')
 
 
 def graft(host: Book, donor: Book) -> None:
@@ -27,11 +28,12 @@ def graft(host: Book, donor: Book) -> None:
     for index, tab in enumerate(donor.tabs):
         names = [item.get("name").casefold() for item in sheets]
         old = host.tab(tab.name) if tab.name.casefold() in names else None
-        sheet = _restyled(donor.package.tree(tab.part), styles)
-        if old:
-            _carry_over(host.package.tree(old.part), sheet)
+        previous = host.package.tree(old.part) if old else None
         part = parts.copy(tab.part, old.part if old else None)
-        host.package.write(part, serialise(sheet))
+        host.package.write(part, _restyled(donor.package.read(tab.part), styles))
+        if previous is not None:
+            _carry_over(previous, sheet := host.package.tree(part))
+            host.package.write(part, serialise(sheet))
         first_part = first_part if index else part
         if not old:
             number = max(int(item.get("sheetId", 0)) for item in sheets) + 1
@@ -61,9 +63,8 @@ def _open_on(host: Book, workbook: Element, position: int, part: str) -> None:
             content := host.package.read(tab.part)
         ):
             host.package.write(tab.part, _SELECTED.sub(rb"\1", content))
-    sheet = host.package.tree(part)
-    sheet.find("{*}sheetViews/{*}sheetView").set("tabSelected", "1")
-    host.package.write(part, serialise(sheet))
+    sheet = host.package.read(part)
+    host.package.write(part, sheet.replace(b"<sheetView ", b'<sheetView tabSelected="1" ', 1))
 
 
 def _styles(host: Book, donor: Book, parts: PartEditor) -> dict[str, str]:
@@ -78,12 +79,11 @@ def _styles(host: Book, donor: Book, parts: PartEditor) -> dict[str, str]:
     return numbers
 
 
-def _restyled(sheet: Element, styles: dict[str, str]) -> Element:
-    for element in sheet.iter(f"{{{MAIN}}}c"):
-        element.set("s", styles[element.get("s")])
-    for view in sheet.iterfind("{*}sheetViews/{*}sheetView"):
-        view.attrib.pop("tabSelected", None)
-    return sheet
+def _restyled(sheet: bytes, styles: dict[str, str]) -> bytes:
+    """With the host's style numbers, and not selected."""
+    pieces = _STYLE.split(_SELECTED.sub(rb"\1", sheet, count=1).decode())
+    pieces[2::3] = map(styles.__getitem__, pieces[2::3])
+    return "".join(pieces).encode()
 
 
 def _carry_over(old: Element, new: Element) -> None:
