@@ -7,7 +7,12 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from openpyxl.formula.translate import Translator, TranslatorError
-from openpyxl.utils.cell import coordinate_to_tuple, get_column_letter, range_boundaries
+from openpyxl.utils.cell import (
+    column_index_from_string,
+    coordinate_to_tuple,
+    get_column_letter,
+    range_boundaries,
+)
 
 from popfit.basics.cell_record import Place
 from popfit.basics.wording import listed
@@ -44,7 +49,8 @@ def quoted(sheet: str) -> str:
     return sheet if plain else "'" + sheet.replace("'", "''") + "'"
 
 
-@dataclass(frozen=True, slots=True)
+# Never changed, but not frozen: that makes each of a run's 20,000 several times slower to create.
+@dataclass(slots=True, unsafe_hash=True)
 class Cell:
     """Rows and columns count from 1. A formula that was saved without a value has value None.
 
@@ -174,6 +180,10 @@ def _is_hidden(element: Element, size: str, least: float) -> bool:
     return element.get("hidden") in ("1", "true") or float(element.get(size) or least) < least
 
 
+def _column_of(place: str) -> int:
+    return column_index_from_string(place.rstrip("$0123456789").lstrip("$"))
+
+
 def _row_cells(
     row: Element,
     start: Cell,
@@ -188,11 +198,11 @@ def _row_cells(
         last_place, since = (place, 0) if place else (last_place, since + 1)
         if not len(element):
             continue
-        column = since + (coordinate_to_tuple(last_place.replace("$", ""))[1] if last_place else 0)
+        column = since + (_column_of(last_place) if last_place else 0)
         parts = {child.tag: child for child in element}
         value, formula = _value(element.get("t", "n"), parts, strings), parts.get(_FORMULA)
         if formula is not None:
-            formula = _formula(formula, f"{get_column_letter(column)}{start.row}", shared)
+            formula = _formula(formula, start.row, column, shared)
         if value is not None or formula is not None:
             style = int(element.get("s") or 0)
             look = looks[style] if style < len(looks) else Look()
@@ -218,11 +228,12 @@ def _value(
     return float(stored) if kind == "n" else stored
 
 
-def _formula(element: Element, place: str, shared: dict[str, tuple[str, str]]) -> str:
+def _formula(element: Element, row: int, column: int, shared: dict[str, tuple[str, str]]) -> str:
     """A shared formula is stored once, in the first of its cells."""
     text, group = element.text or "", element.get("si")
     if group is None:
         return text
+    place = f"{get_column_letter(column)}{row}"
     if text:
         shared[group] = (text, place)
         return text

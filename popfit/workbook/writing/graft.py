@@ -12,6 +12,7 @@ from popfit.workbook.writing.parts import PartEditor
 from popfit.workbook.writing.style_merge import merge_styles
 
 _SELECTED = re.compile(rb"""(<(?:\w+:)?sheetView\b[^>]*?)\s+tabSelected=["'](?:1|true)["']""")
+_SET_BY_USER = re.compile(rb"sheetProtection|codeName|tabSelected")
 _STYLE = re.compile(r'(<c r="\w+" s=")(\d+)')
 
 
@@ -28,7 +29,8 @@ def graft(host: Book, donor: Book) -> None:
     for index, tab in enumerate(donor.tabs):
         names = [item.get("name").casefold() for item in sheets]
         old = host.tab(tab.name) if tab.name.casefold() in names else None
-        previous = host.package.tree(old.part) if old else None
+        has_more = old and _SET_BY_USER.search(host.package.read(old.part))
+        previous = host.package.tree(old.part) if old and has_more else None
         part = parts.copy(tab.part, old.part if old else None)
         host.package.write(part, _restyled(donor.package.read(tab.part), styles))
         if previous is not None:
