@@ -315,9 +315,8 @@ def test_a_line_too_far_off_takes_the_integrated_runs_as_they_are(scale, middle)
 
 
 def test_fawns_alone_can_be_more_than_the_objective():
-    fit, integrated = steady(
-        steady_herd(objective=10) | {"species": "pronghorn"}, runs=50, limits=Limits()
-    )
+    source = steady_herd({"male_harvest": 0}, objective=450) | {"species": "pronghorn"}
+    fit, integrated = steady(source, runs=50, limits=Limits())
     advice = harvest_to_objective(draw_futures(fit, integrated, 3), 1)
     fawns, bucks, does = fit.trajectory.prehunt[:, 20]
     assert (advice.obstacle, advice.nearest) == (
@@ -325,3 +324,20 @@ def test_fawns_alone_can_be_more_than_the_objective():
         (0, round(bucks / 1.1), round(does / 1.1)),
     )
     assert f"{fawns:,.0f} juveniles would be left" in advice.message
+
+
+def test_only_winters_that_a_survey_has_seen_the_end_of_are_resampled():
+    fit, integrated = steady(resample_years=True, runs=2000)
+    ratios = np.full((22, 1), 50.0)
+    ratios[18:] = [[25], [100], [100], [100]]
+    integrated = replace(integrated, rates=replace(integrated.rates, juvenile_ratio=ratios))
+    drawn = np.log(draw_futures(fit, integrated, 1).runs.rates.juvenile_ratio[1] / 50)
+    # One year in 19 lies √18 SDs below the mean, at a CV of 0.117.
+    assert ((drawn < -0.3).mean(), (drawn > 0.3).mean()) == (approx(1 / 19, abs=0.015), 0)
+
+
+def test_the_centring_does_not_depend_on_the_harvest_proposed():
+    light, heavy = (
+        draw_futures(*steady(steady_herd({"female_harvest": n}), runs=200), 2) for n in (0, 900)
+    )
+    assert light.centring == approx(heavy.centring)

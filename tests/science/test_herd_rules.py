@@ -280,7 +280,7 @@ def test_a_proposed_harvest_stops_at_the_last_animal_and_the_past_is_as_it_was()
 def test_three_years_are_enough_and_the_refusal_says_which_is_needed():
     assert herd_of(first_year=2017).fit_years == 3
     with pytest.raises(PopfitError, match=r"of 2019, .* from 2020 or later"):
-        herd_of(first_year=2018)
+        herd_of({2018: NO_SURVEY}, first_year=2018)
 
 
 @pytest.mark.parametrize(("harvest", "last"), [({}, 2020), (NO_HARVEST, 2019)])

@@ -390,7 +390,9 @@ def test_each_survey_is_added_with_its_own_error(monkeypatch):
     monkeypatch.setattr(
         survey_value, "Posterior", lambda herd: added.append(herd.data) or Posterior(herd)
     )
-    survey_values(fit)
+    survey_values(
+        replace(fit, noise=replace(fit.noise, scales=fit.noise.scales | {"abundance": 1.25}))
+    )
     usual, larger, count, abundance, juveniles, adults = added
     ratio, size = fit.trajectory.male_ratio[7] * fit.males_seen, fit.trajectory.total[7]
     assert (usual.male_ratio.value[6:8], usual.male_ratio.se[7]) == (
@@ -399,7 +401,9 @@ def test_each_survey_is_added_with_its_own_error(monkeypatch):
     )
     assert larger.male_ratio.se[6:8] == approx([3, ratio / 10 / sqrt(2)])
     assert count.trend_count[6:] == approx([NAN, size * fit.trend_share, NAN], nan_ok=True)
-    assert (abundance.abundance.value[7], abundance.abundance.se[7]) == approx((size, 0.15 * size))
+    assert (abundance.abundance.value[7], abundance.abundance.se[7]) == approx(
+        (size, 0.15 / 1.25 * size)
+    )
     assert np.flatnonzero(juveniles.juvenile_survival.present).tolist() == [4, 5, 6]
     rates = fit.survival("adult")[4:7]
     assert adults.adult_survival.se[4:7] ** -2 == approx(50 / (rates * (1 - rates)) + [0, 100, 0])
@@ -454,5 +458,6 @@ def test_next_years_classification_is_as_precise_as_the_last_five_and_no_average
     )
     survey_values(fit)
     usual = added[0]
+    assert usual.male_ratio.value[7] == approx(fit.trajectory.male_ratio[7] * fit.males_seen)
     assert (usual.juvenile_ratio.value[7], usual.juvenile_ratio.se[7]) == approx((60, 60 * cv))
     assert not usual.juvenile_ratio_averaged.any()
