@@ -220,6 +220,14 @@ def prepare(data: HerdData, settings: Settings) -> Herd:
     real = data.years[data.has_field_figure]
     jcr_year = settings.jcr_year or int(real[-1] if len(real) else first + fit_years - 1)
     horizon = max(last, max(first + fit_years - 1, jcr_year) + YEARS_AHEAD)
+    # An objective that changes further ahead matters to a forecast that gets there.
+    reach = (
+        horizon
+        + max(settings.forecast.years, settings.forecast.years_to_objective or 0)
+        - YEARS_AHEAD
+    )
+    changes = data.years[1:][np.diff(np.nan_to_num(data.objective)) != 0]
+    horizon = int(max([horizon, *changes[changes <= min(reach, settings.last_year or reach)]]))
     herd = Herd(data.between(first, horizon), settings, fit_years, jcr_year)
     _refuse_harvest_of_no_juveniles(herd)
     return herd

@@ -27,7 +27,7 @@ class Quality:
 
 def rate_quality(result: HerdResult) -> Quality:
     herd, data = result.herd, result.herd.data
-    years = herd.fit_years
+    years = min(herd.fit_years, herd.surveyed_years)
     real = data.male_ratio.present & ~data.male_ratio_averaged & data.juvenile_ratio.present
     surveyed = int(real[:years].sum())
     collared = int(

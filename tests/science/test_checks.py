@@ -82,6 +82,7 @@ def test_each_check_fires(name):
 
 def test_a_series_too_long_to_fit_well_is_not_trusted():
     result = analysed(simulate(3, years=110))
+    assert result.refits is None
     assert (result.verdict.level, "110 years" in result.verdict.reasons[0]) == ("unreliable", True)
 
 
@@ -154,3 +155,9 @@ def test_the_recommendation(counted, reported, recommended, why):
         row |= {"abundance": 2000, "abundance_se": 60}
     found = analysed(source, replace(KNOWN, reported_model=reported)).recommended
     assert (found.model, why in found.message) == (recommended, True)
+
+
+def test_averages_in_the_proposal_row_do_not_lower_the_rating():
+    proposal = {"juveniles": 50, "males": 50, "females": 100, "averaged": 1, "male_harvest": 136}
+    requirements = rate_quality(analysed(steady_herd(proposal), KNOWN)).requirements
+    assert (requirements[1].met, requirements[1].found) == (True, "in 20 of 20 years")

@@ -298,3 +298,10 @@ def test_recent_rates_are_of_the_latest_years_when_the_male_ratios_stop_early():
     later = [{"juvenile_ratio": 50, "male_harvest": 100, "female_harvest": 0}] * 5
     for estimate in estimates(steady_herd(*later), KNOWN).values():
         assert estimate.trajectory.kill[FEMALES, 25] == 0 < estimate.trajectory.kill[MALES, 25]
+
+
+def test_an_objective_typed_years_ahead_is_the_one_aimed_at():
+    advice = steady_forecast(
+        source=steady_herd({}, {}, {}, {}, {"objective": 1000}), years=5
+    ).advice
+    assert (advice.year, advice.objective) == (2024, 1000)

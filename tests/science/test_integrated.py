@@ -4,8 +4,10 @@ import numpy as np
 import pytest
 from scipy.stats import gamma
 
+from popfit.herd.data import Estimates
 from popfit.herd.herd import prepare
 from popfit.herd.integrated.fitting import fit_integrated
+from popfit.herd.integrated.priors import collar_angles
 from popfit.herd.integrated.survey_value import survey_values
 from popfit.herd.settings import Limits, Prior, RateLimits, Settings, TrendShare
 from popfit.herd.spreadsheet.comparison import compare_models
@@ -154,3 +156,28 @@ def test_a_prehunt_ratio_is_not_explained_by_shooting_every_male():
     fit = integrated(source := field_herd(5168))
     assert fit.trajectory.harvest_rate[1].mean() < 0.7
     assert fit.upper[-1] > source["truth"][-2]
+
+
+@pytest.mark.parametrize("collars", [8, 100, 200])
+def test_collars_that_all_survived_count_as_many_as_they_were(collars):
+    shrunk = (collars + 1) / (collars + 2)
+    survival = Estimates(np.ones(1), np.sqrt([shrunk * (1 - shrunk) / collars]))
+    assert collar_angles(survival)[1] == pytest.approx(0.5 / np.sqrt(collars), rel=0.01)
+
+
+def test_a_quota_cut_loosens_hunting_pressure_in_its_own_year():
+    source = steady_herd()
+    for t, row in enumerate(source["rows"]):
+        row |= {"abundance": 2000, "abundance_se": 40, "male_harvest": 150 if t < 10 else 10}
+    scales = integrated(source).noise.scales["pressure"]
+    # Student's t on 3 degrees of freedom, for a step of log 15 where 0.12 is usual.
+    assert scales[9] == pytest.approx(np.sqrt((3 + (np.log(15) / 0.12) ** 2) / 4), rel=0.15)
+    assert np.delete(scales, 9).max() < 1.2
+
+
+def test_averages_in_the_proposal_row_change_no_survey_value():
+    source = field_herd(0, years=12)
+    plain = survey_values(integrated(source))
+    source["rows"][-1] |= {"juveniles": 6000, "males": 3000, "females": 10_000, "averaged": 1}
+    found = [each.narrowing for each in survey_values(integrated(source))]
+    assert found == pytest.approx([each.narrowing for each in plain], abs=0.01)

@@ -174,7 +174,7 @@ def below_count(subject: Subject) -> Check | None:
         )
     elif cover.min() < 1:
         message = (
-            "The herd is a little below the count in "
+            "Though within the limits, the herd is below the count in "
             f"{year_list(herd.years[: len(seen)][cover < 1])}."
         )
     return Check(
@@ -235,7 +235,8 @@ def retrospective(subject: Subject) -> Check | None:
         bool(misses.mean() <= 0.25),
         rho,
         "they differ by at most 25% on average, either way",
-        f"With up to {len(peels)} recent years left out, the estimates ran {abs(rho):.0%} "
+        f"With up to {counted(len(peels), 'recent year')} left out, the estimates ran "
+        f"{abs(rho):.0%} "
         f"{'higher' if rho > 0 else 'lower'} than they do now on average, and were up to "
         f"{misses.max():.0%} off.",
         "Expect this year's estimate to be revised too, and set seasons with that margin.",

@@ -45,6 +45,7 @@ def run_refits(herd: Herd, reported: Estimate) -> Refits:
     wounding = {
         change: replace(usual, wounding_loss=tuple(np.maximum(losses + change, 0)))
         for change in (-_WOUNDING_CHANGE, _WOUNDING_CHANGE)
+        if losses.min() + change > -1e-9
     }
     factors = BULL_ADJUSTMENTS if herd.data.species.bull_adjustment else ()
     return Refits(

@@ -88,10 +88,11 @@ def angle_sd(survival: Floats, sd: Floats) -> Floats:
 def collar_angles(survival: Estimates) -> tuple[Floats, Floats]:
     """Angles and their SDs, from the number of collars that each SE implies."""
     collars = np.full(len(survival.value), 30.0)
-    for _ in range(3):
-        # An estimate of 0 or 1 has an SE only because it was moved off the boundary.
+    for _ in range(30):
+        # An estimate of 0 or 1 has an SE only because it was moved off the boundary. There, whole
+        # steps would swing to and fro.
         shrunk = (collars * survival.value + 1) / (collars + 2)
-        collars = np.maximum(shrunk * (1 - shrunk) / survival.se**2, 1)
+        collars = np.sqrt(collars * np.maximum(shrunk * (1 - shrunk) / survival.se**2, 1))
     return angle((collars * survival.value + 0.25) / (collars + 0.5)), 0.5 / np.sqrt(collars)
 
 

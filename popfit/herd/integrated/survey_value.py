@@ -77,7 +77,10 @@ def _classified(fit: Integrated, times: float) -> HerdData:
         se = ratio.clip(1) * (np.median(cvs) if len(cvs) else _USUAL_RATIO_CV) / np.sqrt(times)
         changes[name] = _with(field, slice(row, row + 1), ratio, se)
         changes[f"{name}_averaged"] = averaged & ~later
-    return replace(data, **changes, trend_count=np.where(later, np.nan, data.trend_count))  # type: ignore[arg-type]
+    counts = {
+        name: np.where(later, np.nan, getattr(data, name)) for name in ("classified", "trend_count")
+    }
+    return replace(data, **changes, **counts)  # type: ignore[arg-type]
 
 
 def _counted(fit: Integrated, data: HerdData) -> HerdData:

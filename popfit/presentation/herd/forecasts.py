@@ -137,7 +137,8 @@ def _introduction(result: HerdResult) -> str:
     return (
         f"The forecast is {result.selected}'s own projection. The ranges and chances come from "
         f"{result.herd.settings.forecast.runs:,} runs around it, each with its own {spread} Where "
-        "no harvest is typed, the proposal is the mean harvest rates of the last five years."
+        "a year is not fitted and has no harvest typed, the proposal is the mean harvest rates of "
+        "the last five years."
     )
 
 

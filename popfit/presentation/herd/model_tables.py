@@ -139,7 +139,7 @@ def _year_table(
     result: HerdResult, key: str, title: str, columns: Sequence[Column], note: str = ""
 ) -> Table:
     herd = result.herd
-    later = range(herd.jcr_index + 1, len(herd.years))
+    later = range(herd.surveyed_years, len(herd.years))
     note = f"{note} {year_list(herd.years[later.start :])} are projections.".strip()
     all_columns = [Column("Year", herd.years, YEAR), *with_data(*columns)]
     return Table(key, title, all_columns, note, [herd.jcr_index], later)

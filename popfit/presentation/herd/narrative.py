@@ -108,7 +108,7 @@ def _sentences(view: HerdView) -> Iterator[str]:
     elif _is_in_doubt(view):
         yield f"The harvest entered for {year} is {taken}."
     else:
-        yield f"Hunters took {taken} animals."
+        yield f"Hunters took {taken} {'animal' if taken == '1' else 'animals'}."
     season = f"A harvest of {proposed} in {year + 1}"
     if not herd.harvest_typed[herd.jcr_index + 1]:
         season = f"No harvest has been entered for {year + 1}. An assumed one of {proposed}"

@@ -19,10 +19,13 @@ def why_this_year(herd: Herd, only_if_surprising: bool = False) -> Paragraph | N
     later = [row for row in np.flatnonzero(data.has_any_figure) if row > herd.jcr_index]
     ratios = data.juvenile_ratio.present | data.male_ratio.present
     holdings = {
-        "a survey": data.has_field_figure,
-        "ratios that are taken as averages": ratios & ~data.has_field_figure,
+        "ratios that are taken as averages": ratios,
         "a trend count, which is not used until that year is reported": data.trend_count > 0,
         "a harvest, which is taken as proposed": herd.harvest_typed,
+    }
+    is_ahead = np.arange(len(herd.years)) >= herd.surveyed_years
+    holdings = {"data that are fitted": ~is_ahead} | {
+        what: has & is_ahead for what, has in holdings.items()
     }
     said = [
         f"{herd.years[row]} has {listed(what for what, has in holdings.items() if has[row])}"
@@ -39,7 +42,7 @@ def why_this_year(herd: Herd, only_if_surprising: bool = False) -> Paragraph | N
         if herd.settings.jcr_year
         else "the last year with a real classification, collar or abundance figure"
     )
-    rest = "; ".join(said[:2]) + f"; {len(said) - 2} more follow" * (len(said) > 2)
+    rest = "; ".join(said[:2]) + "; later rows follow" * (len(said) > 2)
     hint = (
         f" The forecast starts after {herd.last_surveyed_year}; set 'Last year used' to report as "
         "things stood."
