@@ -201,7 +201,7 @@ def batch(folder):
         peak = int(python("-c", PEAK_MEMORY, sys.executable, *command))
         return time.perf_counter() - began, cpu_time() - cpu, peak
 
-    turns = [[run(few, jobs) for jobs in (1, 2)] for _ in range(3)]
+    turns = [[run(few, jobs) for jobs in (1, 2)] for _ in range(2)]
     (one, _, _), (two, few_cpu, few_peak) = np.median(turns, axis=0)
     elapsed, cpu, peak = run(many, 2)
     print(f"Batch of 20: {two:.1f} s by the clock on two cores, {one / two:.2f}x as fast as on one")

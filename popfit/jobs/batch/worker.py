@@ -14,6 +14,8 @@ def run_task(task: Task) -> Entry:
     # Imported here, so that the parent process doesn't load the workbook reader or the science.
     from popfit.jobs.side_copies import home_of
 
+    # A run makes many objects and little garbage, so one collection at its end will do.
+    gc.set_threshold(200_000)
     copy = conflict = ""
     try:
         hashes, home = file_hashes(task.path), home_of(task.path)
@@ -29,7 +31,6 @@ def run_task(task: Task) -> Entry:
             from popfit.report.typesetting import forget_documents
 
             forget_documents()
-        # The command line has made collections rare, and a run leaves cycles of large objects.
         gc.collect()
         # What survives is mostly the libraries, which needn't be searched again.
         gc.freeze()
