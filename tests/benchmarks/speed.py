@@ -19,12 +19,14 @@ import numpy as np
 from scipy.optimize import minimize
 
 import popfit
-from popfit.basics.options import Choices
+from popfit.basics.options import Choices, Outputs
 from popfit.herd.forecast.options import forecast
 from popfit.herd.herd import prepare
 from popfit.herd.integrated.fitting import fit_integrated
 from popfit.herd.settings import ForecastSettings, Settings
 from popfit.herd.spreadsheet.comparison import compare_models
+from popfit.jobs.batch.plan import Plan
+from popfit.jobs.batch.worker import run_task
 from popfit.jobs.reading import read_inputs
 from popfit.workbook.book import Book
 from popfit.workbook.writing.draft import Draft
@@ -73,11 +75,11 @@ def floor():
     )
 
 
-def in_floors(*arguments, turns=9):
+def in_floors(*arguments):
     """Timed in turns with the floor, so that a busy moment of the machine slows both alike."""
     command = partial(python, "-m", "popfit", *arguments)
     ratios = []
-    for _ in range(turns):
+    for _ in range(9):
         before, taken, after = floor(), seconds(command, 1), floor()
         ratios.append(2 * taken / (before + after))
     return statistics.median(ratios)
@@ -178,18 +180,15 @@ def mix(folder, copies=1):
 
 
 def herds(folder):
-    """What each further herd costs, and then the cost with starting up shared among twenty."""
-    twenty, one = mix(folder / "20"), folder / "1"
-    saved(herd_book(field_herd(1, "collars", 20)), one / "herd.xlsx")
-    for label, options in (("", ()), (", in place over earlier results", ("--in-place",))):
-        options = ("--jobs", 1, "--force", *options)
-        for each in (one, twenty):
-            python("-m", "popfit", "batch", each, *options)
-        least, total = (in_floors("batch", each, *options, turns=3) for each in (one, twenty))
-        print(
-            f"A herd in a batch{label}: {(total - least) / 19:.2f}x the floor, "
-            f"or {total / 20:.2f}x with starting up"
-        )
+    """A worker's task, herd by herd in turn with the floor. Both drift within seconds."""
+    mix(folder)
+    for label, in_place in (("", False), (", in place", True)):
+        tasks, _ = Plan.of(folder, Choices(), Outputs(), in_place).survey()
+        # So that each herd has earlier results, as it does every night but the first.
+        assert [run_task(task).status for task in tasks] == ["done"] * 20
+        turns = [(seconds(partial(run_task, task), 1), floor()) for task in tasks * 2]
+        herd, least = np.mean(turns, axis=0)
+        print(f"A herd in a batch{label}: {herd:.2f} s, {herd / least:.2f}x the floor")
 
 
 def batch(folder):
