@@ -6,13 +6,12 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from popfit.basics.files import side_copy
 from popfit.basics.notices import PopfitError
 from popfit.basics.options import Choices, Outputs
 from popfit.jobs.reading import read_inputs
 from popfit.jobs.reporting import write_report
 from popfit.jobs.side_copies import NEWER_COPY
-from popfit.jobs.writing_back import write_back
+from popfit.jobs.writing_back import earlier_copy, write_back
 from popfit.jobs.written import Written
 from popfit.methods.method import Analysis, Inputs
 from popfit.workbook.book import Book
@@ -46,13 +45,15 @@ def run_workbook(
     book = Book.open(path)
     inputs, folder = read_inputs(book, choices), None if in_place else outputs.output_dir
     elsewhere = folder and folder / (name or path.name)
-    if (copy := elsewhere or side_copy(path)).is_file():
+    if earlier := earlier_copy(path, elsewhere):
         with suppress(PopfitError):
-            inputs = inputs.method.recalling(inputs, Book.open(copy))
+            inputs = inputs.method.recalling(inputs, earlier)
     analysis = analyse_inputs(inputs, choices.quick)
     written, content = Written(), book.package.content
     with written.attempt():
-        content = write_back(path, book, analysis, elsewhere, written)
+        content = write_back(
+            path, book, analysis, elsewhere, earlier, bool(outputs.report), written
+        )
     # A report of data that the side copy has overtaken would look current.
     if all(problem.code != NEWER_COPY for problem in written.problems):
         write_report(path, analysis, outputs, written, stem)

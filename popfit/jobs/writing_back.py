@@ -15,7 +15,6 @@ from popfit.methods.method import Analysis
 from popfit.workbook.book import Book
 from popfit.workbook.origin import fingerprint
 from popfit.workbook.ownership import users_notes
-from popfit.workbook.sheet import Cell
 from popfit.workbook.writing.block_tabs import SUMMARY
 from popfit.workbook.writing.draft import Draft
 from popfit.workbook.writing.updating import Clashes, find_clashes, updated
@@ -24,7 +23,13 @@ _PLACES_NAMED = 5
 
 
 def write_back(
-    path: Path, book: Book, analysis: Analysis[Any, Any], elsewhere: Path | None, written: Written
+    path: Path,
+    book: Book,
+    analysis: Analysis[Any, Any],
+    elsewhere: Path | None,
+    earlier: Book | None,
+    has_report: bool,
+    written: Written,
 ) -> bytes:
     """Returns what the input file holds afterwards."""
     as_read = book.package.content
@@ -38,8 +43,12 @@ def write_back(
             raise PopfitError(warnings)
         written.notes += warnings
     original = fingerprint(book) if is_beside else ""
-    notes = (_notes_in(target) if target != path else {}) | users_notes(book, SUMMARY)
-    analysis.method.draft_results(book, analysis, draft := Draft(clashes.renames, notes))
+    notes = users_notes(book, SUMMARY)
+    with suppress(PopfitError):
+        notes = (users_notes(earlier, SUMMARY) if earlier and target != path else {}) | notes
+    analysis.method.draft_results(
+        book, analysis, draft := Draft(clashes.renames, notes, has_report)
+    )
     content = updated(book, draft, original)
     if target == path:
         save_in_place(path, content := unsealed(content), as_read)
@@ -47,7 +56,7 @@ def write_back(
         message = f"Somebody had saved {target.name}. That version is kept as {backup}."
         written.notes.append(Notice("copy-replaced", message))
     written.files.append(target)
-    written.notes += _explanations(path, target, clashes, is_beside)
+    written.notes += [*draft.remarks, *_explanations(path, target, clashes, is_beside)]
     return content if target == path else as_read
 
 
@@ -57,10 +66,12 @@ def _is_same_file(first: Path, second: Path) -> bool:
     return False
 
 
-def _notes_in(copy: Path) -> dict[str, Cell]:
+def earlier_copy(path: Path, elsewhere: Path | None) -> Book | None:
+    """The copy that an earlier run wrote in place of the workbook itself, if there is one."""
+    copy = elsewhere if elsewhere and not _is_same_file(elsewhere, path) else side_copy(path)
     with suppress(PopfitError, OSError):
-        return users_notes(Book.open(copy), SUMMARY)
-    return {}
+        return Book.open(copy) if copy.is_file() else None
+    return None
 
 
 def _explanations(path: Path, target: Path, clashes: Clashes, is_beside: bool) -> Iterator[Notice]:

@@ -231,3 +231,19 @@ def test_half_a_harvest_is_not_said_to_be_what_hunters_took(tmp_path):
     path = edited(saved(first_winter(), tmp_path / "a.xlsx"), {"K24": None})
     popfit.run(path, report="html", quick=True)
     assert "The harvest entered for 2003 is" in path.with_suffix(".html").read_text("utf-8")
+
+
+def test_a_trial_without_a_report_leaves_the_record_of_the_report(tmp_path, cli):
+    path = saved(first_winter(), tmp_path / "a.xlsx")
+    cli("run", path, "--quick", "--report", "html", "--model", "CJ,CA")
+    said = cli("run", path, "--quick", "--report", "none", "--model", "Integrated").out
+    assert (past_rows(path)[0][2], "because this run wrote no report" in said) == ("CJ,CA", True)
+
+
+def test_an_upgrade_keeps_the_earlier_releases_figure_until_its_row_is_deleted(tmp_path, cli):
+    path = shutil.copyfile(DATA / "format-1.xlsx", tmp_path / "a.xlsx")
+    command = ("run", path, "--quick", "--report", "none", "--model", "CJ,CA")
+    assert "still has 16,632 for 1995, because popfit 0.1.0 reported that" in cli(*command).out
+    edited(path, {f"{column}5": None for column in "ABCDEFGH"}, "Past JCRs")
+    assert "still has" not in cli(*command).out
+    assert [row[:3] for row in past_rows(path)] == [(1995, 17800, "CJ,CA")]

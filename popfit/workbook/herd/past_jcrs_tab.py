@@ -4,6 +4,7 @@ import datetime
 import math
 from dataclasses import replace
 
+from popfit.basics.notices import Notice
 from popfit.basics.version import __version__
 from popfit.herd.history import DAYS_A_JCR_STAYS_OPEN, PastJcr, data_digest
 from popfit.presentation.herd.view import HerdView
@@ -28,10 +29,18 @@ _HEADING_ROW, _ROWS = 4, 25
 
 
 def record_this_jcr(book: Book, draft: Draft, past: PastJcrs, view: HerdView) -> None:
-    new, old = _this_jcr(view), past.records.get(view.result.herd.jcr_year)
-    records = dict(past.records)
-    if new.jcr.year >= max(records, default=0) and (old is None or _gives_way(old, new)):
-        records[new.jcr.year] = replace(new, row=old.row if old else None)
+    new, old = _this_jcr(view, draft.has_report), past.records.get(view.result.herd.jcr_year)
+    records, year = dict(past.records), new.jcr.year
+    reason = _why_kept(old, new) if old else ""
+    if old and reason and old.jcr.estimate != new.jcr.estimate:
+        message = (
+            f"{PAST_JCRS_TAB.name} still has {old.jcr.estimate:,.0f} for {year}, because {reason}. "
+            "If this run is the one to sign, delete that row and run again."
+        )
+        draft.remarks.append(Notice("record-kept", message))
+    is_same = old and _values(old) | {"date": ""} == _values(new) | {"date": ""}
+    if year >= max(records, default=0) and not (reason or is_same):
+        records[year] = replace(new, row=old.row if old else None)
     changed = [
         record
         for year, record in sorted(records.items())
@@ -53,16 +62,20 @@ def record_this_jcr(book: Book, draft: Draft, past: PastJcrs, view: HerdView) ->
         _draft_tab(draft, changed)
 
 
-def _gives_way(old: Record, new: Record) -> bool:
-    assert new.jcr.date is not None
-    is_open = (new.jcr.date - (old.jcr.date or new.jcr.date)).days <= DAYS_A_JCR_STAYS_OPEN
-    differs = _values(old) | {"date": ""} != _values(new) | {"date": ""}
-    # An upgrade mustn't quietly rewrite what the earlier release reported.
-    is_open &= old.jcr.version == new.jcr.version or old.jcr.estimate == new.jcr.estimate
-    return is_open and differs and not old.is_corrected
+def _why_kept(old: Record, new: Record) -> str:
+    """Empty if this run's figures take the place of the ones on record."""
+    today = datetime.date.today()
+    reasons = {
+        "that row was typed or corrected": old.is_corrected,
+        "that row is last winter's": (today - (old.jcr.date or today)).days > DAYS_A_JCR_STAYS_OPEN,
+        f"popfit {old.jcr.version} reported that": old.jcr.version != new.jcr.version
+        and old.jcr.estimate != new.jcr.estimate,
+        "this run wrote no report": "report" in old.marks and "report" not in new.marks,
+    }
+    return next((reason for reason, holds in reasons.items() if holds), "")
 
 
-def _this_jcr(view: HerdView) -> Record:
+def _this_jcr(view: HerdView, has_report: bool) -> Record:
     herd, rows = view.result.herd, view.evaluation.rows
     jcr = PastJcr(
         herd.jcr_year,
@@ -78,7 +91,7 @@ def _this_jcr(view: HerdView) -> Record:
         "data": data_digest(herd),
         "assumed": assumptions_mark(herd.data.assumptions),
     }
-    return Record(jcr, settings or DEFAULTS, marks)
+    return Record(jcr, settings or DEFAULTS, marks | ({"report": "yes"} if has_report else {}))
 
 
 def _values(record: Record) -> dict[str, float | str | None]:

@@ -16,6 +16,7 @@ import xlsxwriter
 from lxml import etree
 from xlsxwriter.utility import xl_range
 
+from popfit.basics.notices import Notice
 from popfit.basics.version import WORKBOOK_FORMAT, __version__
 from popfit.presentation.formats import Value
 from popfit.workbook import ownership
@@ -135,12 +136,20 @@ class Tab:
 
 
 class Draft:
-    """`renames` are of the user's tabs that make way; `notes` are those to carry over."""
+    """`renames` are of the user's tabs that make way; `notes` are those to carry over.
+
+    `has_report` says whether the run writes a report too. `remarks` are for the user, once saved.
+    """
 
     def __init__(
-        self, renames: Mapping[str, str] | None = None, notes: Mapping[str, Cell] | None = None
+        self,
+        renames: Mapping[str, str] | None = None,
+        notes: Mapping[str, Cell] | None = None,
+        has_report: bool = False,
     ) -> None:
         self.renames, self.notes = renames or {}, notes or {}
+        self.has_report = has_report
+        self.remarks: list[Notice] = []
         self._buffer = io.BytesIO()
         self.workbook = xlsxwriter.Workbook(self._buffer, {"in_memory": True})
         self.tabs: list[Tab] = []
