@@ -15,7 +15,7 @@ from popfit.herd.checks.table_notes import table_notes
 from popfit.herd.checks.tally import tally
 from popfit.herd.data import HerdData
 from popfit.herd.estimate import Estimate
-from popfit.herd.forecast.options import Forecast, forecast
+from popfit.herd.forecast.options import Forecast, forecasts
 from popfit.herd.forecast.scenarios import Scenario
 from popfit.herd.herd import Herd
 from popfit.herd.history import PastJcr, Revision, revision
@@ -85,25 +85,23 @@ def analyse_herd(
     comparison, integrated = compare_models(herd), fit_integrated(herd)
     estimates: dict[str, Estimate] = {integrated.name: integrated, **comparison.fits}
     reported = estimates.get(herd.settings.reported_model or "", comparison.best)
-    forecasts = refits = None
+    pair = refits = None
     if not quick:
-        own = forecast(reported, integrated, scenarios)
-        forecasts = (
-            own,
-            own if reported is integrated else forecast(integrated, integrated, scenarios),
-        )
+        both = list({each.name: each for each in (reported, integrated)}.values())
+        found = forecasts(both, integrated, scenarios)
+        pair = found[0], found[-1]
     if not quick and (reported is integrated or not herd.is_too_long_to_polish):
         refits = run_refits(herd, reported)
     surveys = () if quick else survey_values(integrated)
     subject = Subject(herd, reported, integrated, refits)
     checks = tuple(filter(None, (check(subject) for check in CHECKS)))
-    future, integrated_future = forecasts or (None, None)
+    future, integrated_future = pair or (None, None)
     return HerdResult(
         herd,
         comparison,
         integrated,
         reported,
-        recommend(reported, integrated, forecasts),
+        recommend(reported, integrated, pair),
         {name: table_notes(herd, fit) for name, fit in comparison.fits.items()},
         future,
         integrated_future,

@@ -20,7 +20,6 @@ from scipy.optimize import minimize
 
 import popfit
 from popfit.basics.options import Choices, Outputs
-from popfit.herd.forecast.options import forecast
 from popfit.herd.herd import prepare
 from popfit.herd.integrated.fitting import fit_integrated
 from popfit.herd.settings import ForecastSettings, Settings
@@ -32,7 +31,7 @@ from popfit.workbook.book import Book
 from popfit.workbook.writing.draft import Draft
 from popfit.workbook.writing.updating import updated
 from tests.support.field_herds import KINDS, field_herd
-from tests.support.herds import WIDE_BOUNDS, herd_data, piceance
+from tests.support.herds import WIDE_BOUNDS, forecast, herd_data, piceance
 from tests.support.reference import MODELS, Reference
 from tests.support.samples import FOLDER, grouse_book
 from tests.support.workbooks import herd_book, plain_book, saved

@@ -9,14 +9,13 @@ import pytest
 
 from popfit.herd.analysis import analyse_herd
 from popfit.herd.data import FEMALES, JUVENILES, MALES
-from popfit.herd.forecast.options import forecast
 from popfit.herd.forecast.scenarios import Scenario, Take
 from popfit.herd.herd import prepare
 from popfit.herd.integrated.fitting import fit_integrated
 from popfit.herd.settings import ForecastSettings, Prior, Settings
 from popfit.herd.spreadsheet.comparison import compare_models
 from tests.support.field_herds import field_herd
-from tests.support.herds import KNOWN, herd_data, piceance, steady_herd
+from tests.support.herds import KNOWN, forecast, herd_data, piceance, steady_herd
 from tests.support.samples import pronghorn_book
 from tests.support.simulator import simulate
 from tests.support.workbooks import fill_table, herd_book, problems, saved

@@ -11,7 +11,6 @@ from scipy.stats import norm
 from popfit.herd.analysis import analyse_herd
 from popfit.herd.data import FEMALES, MALES
 from popfit.herd.forecast.harvest_advice import harvest_to_objective
-from popfit.herd.forecast.options import forecast
 from popfit.herd.forecast.scenarios import Scenario, Take
 from popfit.herd.forecast.simulated_futures import Course, draw_futures
 from popfit.herd.herd import prepare
@@ -22,7 +21,7 @@ from popfit.herd.settings import ForecastSettings, Limits, Prior, RateLimits
 from popfit.herd.spreadsheet.fitting import fit_model
 from popfit.herd.spreadsheet.models import MODELS
 from popfit.stats.future_range import summarise
-from tests.support.herds import KNOWN, herd_data, steady_herd
+from tests.support.herds import KNOWN, forecast, herd_data, steady_herd
 from tests.support.made_up import NAN, herd_of, integrated_of
 
 # On the scale of angles, these yearly SDs are 0.1 and 0.05.

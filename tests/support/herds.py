@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from popfit.herd.data import Assumptions, Estimates, HerdData
+from popfit.herd.forecast.options import forecasts
 from popfit.herd.settings import Limits, RateLimits, Settings
 from popfit.herd.species import SPECIES
 
@@ -103,3 +104,7 @@ def steady_herd(*proposals, objective=2000):
     rows = [{"year": year, **counts, **harvest} for year in range(2000, 2020)]
     rows += [{"year": year, **row} for year, row in enumerate(proposals, 2020)]
     return {"species": "deer", "factor": 1, "rows": rows}
+
+
+def forecast(estimate, integrated, scenarios=()):
+    return forecasts([estimate], integrated, scenarios)[0]

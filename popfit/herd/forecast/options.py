@@ -7,6 +7,7 @@ import numpy as np
 
 from popfit.herd.data import FEMALES, JUVENILES
 from popfit.herd.estimate import Estimate
+from popfit.herd.forecast.draws import draws_from
 from popfit.herd.forecast.harvest_advice import HarvestAdvice, harvest_to_objective
 from popfit.herd.forecast.scenarios import NO_ANTLERLESS, PROPOSED, TO_OBJECTIVE, Scenario, Take
 from popfit.herd.forecast.simulated_futures import Futures, draw_futures
@@ -48,16 +49,25 @@ class Forecast:
         return self.scenarios[0]
 
 
-def forecast(
-    estimate: Estimate, integrated: Integrated, scenarios: Sequence[Scenario] = ()
-) -> Forecast:
-    herd, settings = integrated.herd, integrated.herd.settings.forecast
-    base = herd.last_surveyed_year
+def forecasts(
+    estimates: Sequence[Estimate], integrated: Integrated, scenarios: Sequence[Scenario] = ()
+) -> list[Forecast]:
+    """One for each estimate, from the same draws."""
+    settings, base = integrated.herd.settings.forecast, integrated.herd.last_surveyed_year
     objective_years = settings.years_to_objective or settings.years
     named = [year - base for scenario in scenarios for year in scenario.years]
     length = min(max(settings.years, objective_years, *named), MOST_YEARS)
-    futures = draw_futures(estimate, integrated, length + 1)
-    years = base + np.arange(length + 1)
+    drawn = draws_from(integrated, length + 2)
+    return [
+        _forecast(draw_futures(estimate, integrated, length + 1, drawn), scenarios, objective_years)
+        for estimate in estimates
+    ]
+
+
+def _forecast(futures: Futures, scenarios: Sequence[Scenario], objective_years: int) -> Forecast:
+    # The last row is only for a pronghorn herd's next prehunt ratio.
+    years = futures.herd.data.first_year + futures.rows[:-1]
+    base = int(years[0])
     options = [Scenario(PROPOSED), Scenario(NO_ANTLERLESS, (Take(JUVENILES), Take(FEMALES)))]
     advice = harvest_to_objective(futures, objective_years)
     if advice and advice.harvest:
@@ -68,7 +78,7 @@ def forecast(
         ]
         options.append(Scenario(TO_OBJECTIVE, tuple(takes)))
     results = [_run(futures, option, years) for option in (*options, *scenarios)]
-    return Forecast(estimate.name, tuple(results), advice)
+    return Forecast(futures.estimate.name, tuple(results), advice)
 
 
 def _run(futures: Futures, scenario: Scenario, years: Ints) -> ScenarioForecast:

@@ -12,10 +12,9 @@ from scipy.special import chndtrix
 
 from popfit.herd.data import JUVENILES
 from popfit.herd.estimate import Estimate
-from popfit.herd.herd import RECENT_YEARS, Herd
-from popfit.herd.integrated import priors
+from popfit.herd.forecast.draws import Draws, draws_from
+from popfit.herd.herd import Herd
 from popfit.herd.integrated.fitting import Integrated
-from popfit.herd.integrated.posterior import CLASSES, SURVIVAL, male_coefficient, net_gain
 from popfit.herd.integrated.priors import angle
 from popfit.herd.projection import Hunt, Rates, Trajectory
 from popfit.herd.species import AGE_CLASSES
@@ -105,8 +104,11 @@ class Futures:
         return np.where((median >= 1) & (not self.is_far_off), line / median.clip(1), 1)
 
 
-def draw_futures(estimate: Estimate, integrated: Integrated, years: int) -> Futures:
-    herd = integrated.herd
+def draw_futures(
+    estimate: Estimate, integrated: Integrated, years: int, drawn: Draws | None = None
+) -> Futures:
+    """`drawn` saves drawing again for a second model."""
+    herd, drawn = integrated.herd, drawn or draws_from(integrated, years + 1)
     rows = herd.surveyed_years - 1 + np.arange(years + 1)
     rates = estimate.rates.of_rows(rows.clip(max=len(herd.years) - 1))
     for survival, age in zip(rates.survival, AGE_CLASSES, strict=True):
@@ -117,12 +119,12 @@ def draw_futures(estimate: Estimate, integrated: Integrated, years: int) -> Futu
     if _gap(estimate, integrated) > _WIDEST_GAP:
         # A herd that has all but vanished, or run away, is nothing to spread runs around.
         return replace(
-            draw_futures(integrated, integrated, years),
+            draw_futures(integrated, integrated, years, drawn),
             estimate=estimate,
             expected=expected,
             is_far_off=True,
         )
-    return Futures(estimate, expected, _scattered(expected, estimate, integrated, rows))
+    return Futures(estimate, expected, _scattered(expected, estimate, integrated, rows, drawn))
 
 
 def _gap(estimate: Estimate, fit: Integrated) -> float:
@@ -135,44 +137,26 @@ def _survival(angles: Floats) -> Floats:
     return np.sin(angles.clip(0, np.pi / 2)) ** 2
 
 
-def _scattered(expected: Course, estimate: Estimate, fit: Integrated, rows: Ints) -> Course:
-    herd, settings, posterior = fit.herd, fit.herd.settings.forecast, fit.posterior
-    runs = settings.runs
-    # Separate streams keep the first years the same whatever the length of the forecast.
-    start, weather, change, chance = np.random.default_rng(settings.seed).spawn(4)
-    yearly, lasting = fit.mixture.last_year_draws(start, runs)
-    size = np.log(np.exp(yearly[CLASSES]).sum(axis=0))
-    make_up = _deviations(yearly[CLASSES] - size)
-    spread = _widening(estimate, fit, float(size.std())) * _deviations(size)
-    posthunt = expected.posthunt * np.exp(make_up + spread)
+def _scattered(
+    expected: Course, estimate: Estimate, fit: Integrated, rows: Ints, drawn: Draws
+) -> Course:
+    herd, usual = fit.herd, expected.rates
+    spread = _widening(estimate, fit, float(drawn.size.std())) * drawn.size
+    posthunt = expected.posthunt * np.exp(drawn.make_up + spread)
     if estimate is fit:
         posthunt *= np.maximum(fit.floor[-1] / posthunt.sum(axis=0), 1)
-
-    shocks = _yearly_shocks(fit, weather, len(rows), runs)
-    usual = _deviations(posterior.usual_survival(lasting[:, None], slice(-1, None)))
-    swings = usual + posterior.yearly_sd * shocks[:2]
-    swings[:, 0] = _deviations(yearly[SURVIVAL])
-    limits = herd.settings.limits_for(estimate.name)
-    for swing, age in zip(swings, AGE_CLASSES, strict=True):
-        swing[np.isin(rows + herd.data.first_year, list(limits.rate(age).fixed))] = 0
-    juvenile, adult = _survival(angle(np.array(expected.rates.survival)) + swings)
-    # The recent mean ratio is itself known only from a few years.
-    recruitment = shocks[2] + start.normal(size=runs) / np.sqrt(RECENT_YEARS)
-    unexplained = priors.YEARLY_CHANGE_SD * change.standard_normal((len(rows), 2, runs))
+    limits, years = herd.settings.limits_for(estimate.name), rows + herd.data.first_year
+    is_free = [~np.isin(years, list(limits.rate(age).fixed))[:, None] for age in AGE_CLASSES]
+    juvenile, adult = _survival(angle(np.array(usual.survival)) + drawn.survival * is_free)
     rates = Rates(
         juvenile,
         adult,
-        expected.rates.juvenile_ratio * np.exp(min(posterior.ratio_cv, 0.6) * recruitment),
-        expected.rates.male_coefficient * (1 + _deviations(male_coefficient(lasting))),
-        expected.rates.net_gain * np.exp(_deviations(np.log(net_gain(lasting))) + unexplained),
+        usual.juvenile_ratio * drawn.recruitment,
+        usual.male_coefficient * drawn.male_coefficient,
+        usual.net_gain * drawn.net_gain,
     )
-    luck = chance.standard_normal((len(rows), 2, 2, runs), dtype=np.float32)
-    severe = _survival(angle(expected.severe) + usual[:, 0])
-    return Course(herd, posthunt, rates, severe, luck)  # type: ignore[arg-type]
-
-
-def _deviations(draws: Floats) -> Floats:
-    return draws - np.median(draws, axis=-1, keepdims=True)
+    severe = _survival(angle(expected.severe) + drawn.usual_survival)
+    return Course(herd, posthunt, rates, severe, drawn.luck)
 
 
 def _widening(estimate: Estimate, fit: Integrated, now: float) -> float:
@@ -185,20 +169,3 @@ def _widening(estimate: Estimate, fit: Integrated, now: float) -> float:
     ahead = now**2 + _YEARLY_LOG_SD**2
     needed = ahead * chndtrix(0.95, 1, gap**2 / ahead) / Z95**2
     return float(np.sqrt(1 + max(needed - ahead, 0) / (_LEVERAGE * now) ** 2)) if gap else 1.0
-
-
-def _yearly_shocks(fit: Integrated, rng: np.random.Generator, rows: int, runs: int) -> Floats:
-    """Juvenile survival, adult survival and recruitment, each in SDs from its mean."""
-    settings = fit.herd.settings.forecast
-    if settings.resample_years:
-        years = fit.herd.surveyed_years - 1
-        rates = fit.rates.of_rows(np.arange(years))
-        past = np.array([*map(angle, rates.survival), np.log(rates.juvenile_ratio)])[..., 0]
-        # Fitted years are shrunk towards the mean, so they give the pattern but not the spread.
-        past -= past.mean(axis=1, keepdims=True)
-        past /= np.maximum(past.std(axis=1, keepdims=True), 1e-6)
-        return past[:, rng.integers(years, size=(rows, runs))]
-    shocks = rng.standard_normal((rows, 3, runs)).swapaxes(0, 1)
-    correlation = settings.survival_correlation
-    shocks[1] = correlation * shocks[0] + np.sqrt(1 - correlation**2) * shocks[1]
-    return shocks

@@ -88,7 +88,7 @@ def angle_sd(survival: Floats, sd: Floats) -> Floats:
 def collar_angles(survival: Estimates) -> tuple[Floats, Floats]:
     """Angles and their SDs, from the number of collars that each SE implies."""
     collars = np.full(len(survival.value), 30.0)
-    for _ in range(30):
+    for _ in range(30 * survival.present.any()):
         # An estimate of 0 or 1 has an SE only because it was moved off the boundary. There, whole
         # steps would swing to and fro.
         shrunk = (collars * survival.value + 1) / (collars + 2)

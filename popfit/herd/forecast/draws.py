@@ -1,0 +1,76 @@
+"""How far each run of a forecast lies from the middle, by the integrated model."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from popfit.herd.herd import RECENT_YEARS
+from popfit.herd.integrated import priors
+from popfit.herd.integrated.fitting import Integrated
+from popfit.herd.integrated.posterior import CLASSES, SURVIVAL, male_coefficient, net_gain
+from popfit.herd.integrated.priors import angle
+from popfit.stats import Floats
+
+
+@dataclass(frozen=True)
+class Draws:
+    """Every array ends in an axis of runs."""
+
+    # Added to the logarithms of the herd and of each class.
+    size: Floats
+    make_up: Floats
+    # Added to the juvenile and adult angles: lastingly, and in each year.
+    usual_survival: Floats
+    survival: Floats
+    # Multipliers of the rates.
+    recruitment: Floats
+    male_coefficient: Floats
+    net_gain: Floats
+    luck: Floats
+
+
+def draws_from(fit: Integrated, rows: int) -> Draws:
+    settings, posterior = fit.herd.settings.forecast, fit.posterior
+    runs = settings.runs
+    # Separate streams keep the first years the same whatever the length of the forecast.
+    start, weather, change, chance = np.random.default_rng(settings.seed).spawn(4)
+    yearly, lasting = fit.mixture.last_year_draws(start, runs)
+    size = np.log(np.exp(yearly[CLASSES]).sum(axis=0))
+    shocks = _yearly_shocks(fit, weather, rows, runs)
+    usual = _deviations(posterior.usual_survival(lasting[:, None], slice(-1, None)))
+    swings = usual + posterior.yearly_sd * shocks[:2]
+    swings[:, 0] = _deviations(yearly[SURVIVAL])
+    # The recent mean ratio is itself known only from a few years.
+    recruitment = shocks[2] + start.normal(size=runs) / np.sqrt(RECENT_YEARS)
+    unexplained = priors.YEARLY_CHANGE_SD * change.standard_normal((rows, 2, runs))
+    return Draws(
+        _deviations(size),
+        _deviations(yearly[CLASSES] - size),
+        usual[:, 0],
+        swings,
+        np.exp(min(posterior.ratio_cv, 0.6) * recruitment),
+        1 + _deviations(male_coefficient(lasting)),
+        np.exp(_deviations(np.log(net_gain(lasting))) + unexplained),
+        chance.standard_normal((rows, 2, 2, runs), dtype=np.float32),  # type: ignore[arg-type]
+    )
+
+
+def _deviations(draws: Floats) -> Floats:
+    return draws - np.median(draws, axis=-1, keepdims=True)
+
+
+def _yearly_shocks(fit: Integrated, rng: np.random.Generator, rows: int, runs: int) -> Floats:
+    """Juvenile survival, adult survival and recruitment, each in SDs from its mean."""
+    settings = fit.herd.settings.forecast
+    if settings.resample_years:
+        years = fit.herd.surveyed_years - 1
+        rates = fit.rates.of_rows(np.arange(years))
+        past = np.array([*map(angle, rates.survival), np.log(rates.juvenile_ratio)])[..., 0]
+        # Fitted years are shrunk towards the mean, so they give the pattern but not the spread.
+        past -= past.mean(axis=1, keepdims=True)
+        past /= np.maximum(past.std(axis=1, keepdims=True), 1e-6)
+        return past[:, rng.integers(years, size=(rows, runs))]
+    shocks = rng.standard_normal((rows, 3, runs)).swapaxes(0, 1)
+    correlation = settings.survival_correlation
+    shocks[1] = correlation * shocks[0] + np.sqrt(1 - correlation**2) * shocks[1]
+    return shocks
