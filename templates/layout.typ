@@ -93,35 +93,43 @@
   text(0.92em, list(..items))
 }
 
+#let not-a-number = regex("[^0-9,.%+−–-]")
+
+// Arrays and single cells stand in for functions of the position, which run for every cell.
 #let data-table(title, shares, points, groups, headings, is-text, rows, marked, projected, note) = {
   caption(title)
-  let white-bold(words) = text(fill: white, weight: "bold", size: 0.92em, words)
-  let top = groups.map(((name, span)) => table.cell(
-    colspan: span, align: center + bottom, white-bold(name),
+  let sides = is-text.map(is-text => if is-text { left } else { right })
+  let header-cell(words, ..looks) = table.cell(
+    fill: navy, ..looks, text(fill: white, weight: "bold", size: 0.92em, words),
+  )
+  let header = groups.map(((name, span)) => header-cell(
+    name, colspan: span, align: center + bottom,
     stroke: if name != "" { 0.5pt + rgb("#8fa0b5") } else { none },
-  ))
-  let above = if groups.len() > 0 { 2 } else { 1 }
-  let styled(row, words) = if row not in marked and row not in projected { words } else { text(
-    weight: if row in marked and words.len() < 45 { "bold" } else { "regular" },
-    style: if row in projected { "italic" } else { "normal" }, words,
-  ) }
+  )) + headings.zip(sides).map(((words, side)) => header-cell(words, align: side + bottom, stroke: none))
+  let wraps = rows.map(cells => not-a-number in cells.sum())
+  let cells-of((row, cells)) = if row in marked or row in projected {
+    cells.map(words => table.cell(
+      breakable: false, fill: rgb(if row in marked { "#fff6df" } else { "#eef4fb" }),
+      text(
+        weight: if row in marked and words.len() < 45 { "bold" } else { "regular" },
+        style: if row in projected { "italic" } else { "normal" }, words,
+      ),
+    ))
+  } else if wraps.at(row) { cells.map(table.cell.with(breakable: false)) } else { cells }
   block(breakable: rows.len() > 12, above: if title == "" { 1.1em } else { 0.6em }, {
     set par(leading: 0.45em)
     text(points / 9 * 1em, table(
       columns: shares.map(share => share * 1fr),
       // A row of numbers can't wrap, and giving its height saves setting it twice.
       // That is the font's 0.76em and the inset.
-      rows: (auto,) * above + rows.map(cells => if regex("[^0-9,.%+−–-]") in cells.sum() { auto } else { 1.5598em }),
-      inset: (x, _) => (
-        left: if x > 0 and is-text.at(x) and not is-text.at(x - 1) { 1em } else { 0.35em },
+      rows: (auto,) * if groups.len() > 0 { 2 } else { 1 } + wraps.map(wraps => if wraps { auto } else { 1.5598em }),
+      inset: is-text.enumerate().map(((x, words)) => (
+        left: if x > 0 and words and not is-text.at(x - 1) { 1em } else { 0.35em },
         right: 0.35em, y: 0.4em,
-      ),
-      stroke: (_, y) => if y >= above { (bottom: rule) },
-      align: (x, y) => (if is-text.at(x) { left } else { right }) + if y < above { bottom } else { alignment.top },
-      fill: (_, y) => if y < above { navy } else if y - above in marked { rgb("#fff6df") }
-        else if y - above in projected { rgb("#eef4fb") },
-      table.header(..top, ..headings.map(white-bold)),
-      ..rows.enumerate().map(((row, cells)) => cells.map(words => table.cell(breakable: false, styled(row, words)))).flatten(),
+      )),
+      stroke: (x: none, y: rule), align: sides,
+      table.header(..header),
+      ..rows.enumerate().map(cells-of).flatten(),
     ))
     if note != "" { block(above: 0.6em, text(0.82em, fill: muted, note)) }
   })
