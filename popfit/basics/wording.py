@@ -4,6 +4,7 @@ import difflib
 import math
 import unicodedata
 from collections.abc import Iterable
+from functools import lru_cache
 from itertools import groupby
 
 
@@ -40,6 +41,7 @@ def above_or_below(share: float) -> str:
     return f"{abs(share):.0%} {'above' if share > 0 else 'below'}"
 
 
+@lru_cache(2048)
 def squeezed(text: str) -> str:
     """Letters and digits only, in lower case."""
     return "".join(filter(str.isalnum, unicodedata.normalize("NFKD", text).casefold()))

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, fields, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -70,7 +71,7 @@ class HerdData:
     male_ratio_averaged: Flags
     cells: Mapping[tuple[str, int], str] = field(default_factory=dict)
 
-    @property
+    @cached_property
     def years(self) -> Ints:
         return self.first_year + np.arange(len(self.objective))
 

@@ -33,7 +33,7 @@ def as_seen(stored: Sheet, calculator: Calculator) -> Sheet:
 def _worked_out(cell: Cell, value: Value, trust: Trust) -> Cell:
     stored = cell.value
     if stored is None:
-        return replace(cell, value=value)
+        return Cell(*cell.place, value, cell.formula, cell.look)
     if not stored:
         # Programs that don't calculate store 0 or nothing.
         if value != UNCALCULATED:

@@ -3,10 +3,11 @@
 import re
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
+from functools import lru_cache
 from typing import Any, Literal
 
 from popfit.basics.cell_record import Place
-from popfit.workbook.sheet import Cell, ErrorValue, Sheet, Value
+from popfit.workbook.sheet import REMEMBERED, Cell, ErrorValue, Sheet, Value
 
 # Which of the results stored with a workbook's formulas are taken as they are.
 Trust = Literal["all", "all but zeros", "none"]
@@ -120,12 +121,21 @@ class Calculator:
                 return f"({self._self_contained(meaning, sheet, depth + 1)[1:]})"
             return match[0]
 
+        if _stands_alone(formula):
+            return "=" + formula.removeprefix("=")
         if depth > 3 or not formula or "[" in _TEXT.sub("", formula):
             return _UNKNOWN
         try:
             return "=" + _TOKEN.sub(resolve, formula.removeprefix("="))
         except KeyError:
             return _UNKNOWN
+
+
+@lru_cache(REMEMBERED)
+def _stands_alone(formula: str) -> bool:
+    """Whether it names no tab, file or defined name."""
+    names_one = "[" in formula or any(match.lastgroup for match in _TOKEN.finditer(formula))
+    return bool(formula) and not names_one
 
 
 def _engine_errors() -> tuple[type[Exception], ...]:

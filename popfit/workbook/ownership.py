@@ -7,12 +7,13 @@ it, so pressing Solve changes nothing, while a note or a changed formula does.
 import re
 import zlib
 from collections.abc import Collection, Iterable
+from functools import lru_cache
 
 from openpyxl.utils.cell import coordinate_to_tuple
 
 from popfit.basics.wording import squeezed
 from popfit.workbook.book import Book
-from popfit.workbook.sheet import Cell
+from popfit.workbook.sheet import REMEMBERED, Cell
 
 MARK = "popfit_tab"
 _OPERATIONS = re.compile(r"""'[^']*'|"[^"]*"|([*/+^(])""")
@@ -36,9 +37,14 @@ def _fingerprint(cells: Iterable[Cell], free_cells: Collection[str]) -> str:
 
 def _kind(cell: Cell) -> str:
     if cell.formula:
-        # Excel rewrites references as rows move, and respells numbers, but keeps the operations.
-        return "=" + "".join(_OPERATIONS.findall(cell.formula))
+        return _operations(cell.formula)
     return squeezed(cell.value) if isinstance(cell.value, str) else "#"
+
+
+@lru_cache(REMEMBERED)
+def _operations(formula: str) -> str:
+    """Excel rewrites references as rows move, and respells numbers, but keeps these."""
+    return "=" + "".join(_OPERATIONS.findall(formula))
 
 
 def _mark_of(book: Book, tab: str) -> list[str]:

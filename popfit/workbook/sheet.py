@@ -4,7 +4,7 @@ import re
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 from openpyxl.formula.translate import Translator, TranslatorError
 from openpyxl.utils.cell import (
@@ -21,6 +21,8 @@ from popfit.workbook.rich_text import StoredText, as_it_looks, stored_text
 from popfit.workbook.styles import Look
 
 MOST_CELLS = 300_000
+# The same formulas and places recur from tab to tab and herd to herd.
+REMEMBERED = 8192
 _CELLS_NAMED = 4
 _LAST_ROW, _LAST_COLUMN = 1_048_576, 16_384
 # In points and in characters: a row or column dragged this thin shows nothing.
@@ -43,6 +45,7 @@ class ErrorValue:
 Value = float | str | bool | ErrorValue | None
 
 
+@lru_cache
 def quoted(sheet: str) -> str:
     """A sheet's name as a formula spells it."""
     plain = re.fullmatch(r"[A-Za-z_]{4,}", sheet)
@@ -180,6 +183,7 @@ def _is_hidden(element: Element, size: str, least: float) -> bool:
     return element.get("hidden") in ("1", "true") or float(element.get(size) or least) < least
 
 
+@lru_cache(REMEMBERED)
 def _column_of(place: str) -> int:
     return column_index_from_string(place.rstrip("$0123456789").lstrip("$"))
 

@@ -1,6 +1,7 @@
 """Where things stand on a model tab. Rows 3 to 7 follow the user guide's section 13."""
 
 from collections.abc import Sequence
+from functools import cache
 from itertools import groupby
 
 from openpyxl.utils.cell import absolute_coordinate
@@ -33,6 +34,7 @@ LOSSES = ("juvenile_loss", "male_loss", "female_loss")
 RECENT_RATE_CELLS = ("AF3", "AF4", "AF5")
 
 
+@cache
 def absolute(cell: str) -> str:
     return absolute_coordinate(cell)
 

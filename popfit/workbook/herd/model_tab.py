@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping, Sequence
+from functools import lru_cache
 from itertools import groupby
 
 import numpy as np
@@ -13,6 +14,7 @@ from popfit.workbook.herd import model_cells as cells
 from popfit.workbook.herd.fit_columns import FitColumns
 from popfit.workbook.herd.model_boxes import FitBoxes
 from popfit.workbook.herd.model_columns import ModelColumns, TabColumn
+from popfit.workbook.sheet import REMEMBERED
 from popfit.workbook.solver import AT_LEAST, AT_MOST, Constraint, solver_names
 from popfit.workbook.writing import palette
 from popfit.workbook.writing.draft import STAMP, Tab
@@ -22,6 +24,7 @@ _PLACEHOLDER = re.compile(r"\{([A-Z]{1,2})(_{0,2})\}")
 _AVERAGES = {"Average": None, "5-year average": 5, "3-year average": 3}
 
 
+@lru_cache(REMEMBERED)
 def _in_row(formula: str, row: int) -> str:
     """Fills in {Y}, {Y_} and {Y__}."""
     return _PLACEHOLDER.sub(lambda match: f"{match[1]}{row + (0, -1, 1)[len(match[2])]}", formula)

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping
+from functools import lru_cache
 from html import escape
 from itertools import groupby
 
@@ -9,7 +10,7 @@ from lxml import etree
 from openpyxl.utils.cell import coordinate_to_tuple, get_column_letter
 
 from popfit.workbook.package import MAIN, MOST_TREE, Element, Package, serialise
-from popfit.workbook.sheet import Cell, ErrorValue, Value
+from popfit.workbook.sheet import REMEMBERED, Cell, ErrorValue, Value
 
 _FORMULA, _VALUE, _INLINE, _TEXT = (f"{{{MAIN}}}{tag}" for tag in ("f", "v", "is", "t"))
 _KEEP_SPACES = {"{http://www.w3.org/XML/1998/namespace}space": "preserve"}
@@ -39,8 +40,12 @@ def new_cell(row: int, column: int, style: str, cell: Cell | None) -> str:
         start, text = f'{start} t="{kind}"', escape(text, quote=False)
     if kind == "inlineStr":
         return f'{start}><is><t xml:space="preserve">{text}</t></is></c>'
-    formula = f"<f>{escape(cell.formula, quote=False)}</f>" if cell.formula else ""
-    return f"{start}>{formula}<v>{text}</v></c>"
+    return f"{start}>{_formula(cell.formula)}<v>{text}</v></c>"
+
+
+@lru_cache(REMEMBERED)
+def _formula(text: str | None) -> str:
+    return f"<f>{escape(text, quote=False)}</f>" if text else ""
 
 
 def set_cell(element: Element, value: Value) -> None:
