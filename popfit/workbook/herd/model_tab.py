@@ -25,8 +25,10 @@ _AVERAGES = {"Average": None, "5-year average": 5, "3-year average": 3}
 
 
 @lru_cache(REMEMBERED)
-def _in_row(formula: str, row: int) -> str:
+def _in_row(formula: str | None, row: int) -> str | None:
     """Fills in {Y}, {Y_} and {Y__}."""
+    if not formula or formula == '""':
+        return None
     return _PLACEHOLDER.sub(lambda match: f"{match[1]}{row + (0, -1, 1)[len(match[2])]}", formula)
 
 
@@ -97,14 +99,15 @@ def _headings(tab: Tab, columns: Sequence[TabColumn]) -> None:
 
 def _column(tab: Tab, column: TabColumn, past_rows: int) -> None:
     index, style = column_index_from_string(column.letter), palette.number(column.code)
-    for row, value in enumerate(column.values.tolist()):
-        formula = column.formula(row)
-        if formula == '""':
-            formula = None
-        elif formula and "{" in formula:
-            formula = _in_row(formula, cells.FIRST_ROW + row)
-        fill = column.fill(row) if callable(column.fill) else column.fill
-        tab.put(cells.FIRST_ROW + row, index, value, style | fill, formula)
+    figures = [
+        (
+            value,
+            column.fill(row) if callable(column.fill) else column.fill,
+            _in_row(column.formula(row), cells.FIRST_ROW + row),
+        )
+        for row, value in enumerate(column.values.astype(float).tolist())
+    ]
+    tab.put_figures(cells.FIRST_ROW, index, figures, style)
     if column.heading == "Year":
         return
     for row, years in enumerate(_AVERAGES.values(), cells.FIRST_ROW + len(column.values) + 1):

@@ -8,8 +8,8 @@ import datetime
 import io
 import math
 import re
-from collections.abc import Mapping, Sequence
-from itertools import groupby, product
+from collections.abc import Iterable, Mapping, Sequence
+from itertools import product
 from typing import Any
 
 import xlsxwriter
@@ -93,6 +93,19 @@ class Tab:
             self.cells[row, column] = cell
         return cell
 
+    def put_figures(
+        self, top: int, column: int, figures: Iterable[tuple[float, Style, str | None]], base: Style
+    ) -> None:
+        """Like `put` for each value, style and formula down a column, in half the time."""
+        last, number = None, 0
+        for row, (value, style, formula) in enumerate(figures, top):
+            if style != last:
+                last, number = style, self.draft.style_number(base | style)
+            self._styles[row, column] = number
+            if (is_there := math.isfinite(value)) or formula:
+                cell = Cell(self.name, row, column, value if is_there else "", formula)
+                self.cells[row, column] = cell
+
     def add_chart(self, row: int, chart: Any, options: Mapping[str, object]) -> None:
         self.charts += 1
         self.sheet.insert_chart(row - 1, 0, chart, options)
@@ -103,13 +116,13 @@ class Tab:
             int(row.get("r")): f' ht="{row.get("ht")}" customHeight="1"'
             for row in package.tree(part).iterfind("{*}sheetData/*[@ht]")
         }
-        contents = {
-            row: "".join(new_cell(*at, styles[self._styles[at]], self.cells.get(at)) for at in run)
-            for row, run in groupby(sorted(self._styles), lambda place: place[0])
-        }
+        contents: dict[int, list[str]] = {row: [] for row in heights}
+        for place in sorted(self._styles):
+            cell = new_cell(*place, styles[self._styles[place]], self.cells.get(place))
+            contents.setdefault(place[0], []).append(cell)
         rows = "".join(
-            f'<row r="{row}"{heights.get(row, "")}>{contents.get(row, "")}</row>'
-            for row in sorted(heights | contents)
+            f'<row r="{row}"{heights.get(row, "")}>{"".join(contents[row])}</row>'
+            for row in sorted(contents)
         )
         before, after = _CELLS.split(package.read(part))
         bottom, right = map(max, zip((1, 1), *self._styles, strict=True))
