@@ -128,46 +128,50 @@ def project(
     years, sets = len(rates.adult_survival), first_adults.shape[1]
     dtype = np.result_type(first_adults, rates.adult_survival, rates.juvenile_survival)
     summer = assumptions.over_summer_survival
-    staying = np.empty((years, 2, sets), dtype)
-    staying[:, 1] = rates.adult_survival * summer
-    staying[:, 0] = staying[:, 1] * rates.male_coefficient
-    sexes = np.array([[assumptions.male_share], [1 - assumptions.male_share]])
-    joining = rates.juvenile_survival[:, None] * (sexes * summer)
-    per_female, kill = rates.juvenile_ratio / 100, hunt.kill.T[:years, :, None]
-    prehunt, posthunt = np.zeros((2, years, 3, sets), dtype)
-    adults = first_adults if classified_prehunt else first_adults + kill[0, MALES:]
+    staying = np.empty((2, years, sets), dtype)
+    staying[1] = rates.adult_survival * summer
+    staying[0] = staying[1] * rates.male_coefficient
+    sexes = np.array([assumptions.male_share * summer, (1 - assumptions.male_share) * summer])
+    joining = rates.juvenile_survival * sexes[:, None, None]
+    per_female, kill = rates.juvenile_ratio / 100, hunt.kill[:, :years, None]
+    prehunt, posthunt = np.empty((2, 3, years, sets), dtype)
+    adults = first_adults if classified_prehunt else first_adults + kill[MALES:, 0]
 
     # History: the kills are fixed numbers, so each sex follows a linear rule.
     if past := years if hunt.proposed_from is None else min(hunt.proposed_from, years):
-        stay, join = (staying * rates.net_gain)[:past], (joining * rates.net_gain)[:past]
-        born, dead = per_female[:past], kill[:past]
-        lost = dead[:, JUVENILES] if classified_prehunt else dead[:, FEMALES] * born
-        missed = dead[:, MALES:] * stay
-        growth = stay[:, 1] + born * join[:, 1]
-        females = _carried(adults[1], growth, -missed[:, 1] - lost * join[:, 1])
-        posthunt[:past, JUVENILES] = juveniles = females[:-1] * born - lost
-        males = _carried(adults[0], stay[:, 0], juveniles * join[:, 0] - missed[:, 0])
-        posthunt[:past, MALES] = males[:-1] - dead[:, MALES]
-        posthunt[:past, FEMALES] = females[:-1] - dead[:, FEMALES]
-        prehunt[:past] = posthunt[:past] + dead
+        stay, join = staying[:, :past], joining[:, :past]
+        if isinstance(gain := rates.net_gain, np.ndarray):
+            gain = gain[:past].swapaxes(0, 1)
+        if isinstance(gain, np.ndarray) or gain != 1:
+            stay, join = stay * gain, join * gain
+        born, dead = per_female[:past], kill[:, :past]
+        lost = dead[JUVENILES] if classified_prehunt else dead[FEMALES] * born
+        missed = dead[MALES:] * stay
+        females = _carried(adults[1], stay[1] + born * join[1], -lost * join[1] - missed[1])
+        posthunt[JUVENILES, :past] = juveniles = females[:-1] * born - lost
+        males = _carried(adults[0], stay[0], juveniles * join[0] - missed[0])
+        posthunt[MALES, :past] = males[:-1] - dead[MALES]
+        posthunt[FEMALES, :past] = females[:-1] - dead[FEMALES]
+        np.add(posthunt[:, :past], dead, out=prehunt[:, :past])
         adults = np.array([males[-1], females[-1]])
 
+    spared_by_year = 1 - (hunt.rate + np.zeros(hunt.kill.shape))[..., None]
     for t in range(past, years):
-        before, after = prehunt[t], posthunt[t]
-        spared = 1 - (hunt.rate + np.zeros(hunt.kill.shape))[:, t, None]
+        before, after = prehunt[:, t], posthunt[:, t]
+        spared = spared_by_year[:, t]
         usual = np.nan if hunt.usual_juvenile_rate is None else hunt.usual_juvenile_rate[t]
         before[MALES:] = adults
-        after[MALES:] = np.maximum(adults * spared[MALES:] - kill[t, MALES:], 0)
+        after[MALES:] = np.maximum(adults * spared[MALES:] - kill[MALES:, t], 0)
         young = (before if classified_prehunt else after)[FEMALES] * per_female[t]
         if classified_prehunt or not np.isnan(usual):
             before[JUVENILES] = young if classified_prehunt else young / max(1 - usual, 0.01)
-            young = np.maximum(before[JUVENILES] * spared[JUVENILES] - kill[t, JUVENILES], 0)
+            young = np.maximum(before[JUVENILES] * spared[JUVENILES] - kill[JUVENILES, t], 0)
         else:
-            before[JUVENILES] = (young + kill[t, JUVENILES]) / np.maximum(spared[JUVENILES], 0.01)
+            before[JUVENILES] = (young + kill[JUVENILES, t]) / np.maximum(spared[JUVENILES], 0.01)
         after[JUVENILES] = young
         if survivors is None:
-            adults = after[MALES:] * staying[t] + young * joining[t]
+            adults = after[MALES:] * staying[:, t] + young * joining[:, t]
         else:
-            adults = survivors(t, after[MALES:], staying[t], young, joining[t])
+            adults = survivors(t, after[MALES:], staying[:, t], young, joining[:, t])
         adults *= rates.net_gain[t] if isinstance(rates.net_gain, np.ndarray) else rates.net_gain
-    return Trajectory(prehunt.swapaxes(0, 1), posthunt.swapaxes(0, 1), classified_prehunt, summer)
+    return Trajectory(prehunt, posthunt, classified_prehunt, summer)

@@ -5,6 +5,7 @@ leaving the feasible region. SciPy's SLSQP then finishes, which matters when the
 large and Gauss-Newton alone would crawl.
 """
 
+from collections import deque
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -22,6 +23,7 @@ _COMPLEX_STEP = 1e-30
 _MAX_DAMPING = 1e12
 _ROUGH_ITERATIONS = 15
 _SAME_PLACE = 0.15
+_TOUCHING = 1e-3
 
 # Maps parameter sets (parameters x sets) to residuals and slacks (rows x sets).
 Evaluate = Callable[[Floats], tuple[Floats, Floats]]
@@ -72,9 +74,18 @@ class LeastSquares:
     def nudges(self) -> Any:
         return np.diag(1j * _COMPLEX_STEP * self.scale)[:, self.free]
 
+    @cached_property
+    def _recent(self) -> deque[tuple[bytes, Point]]:
+        return deque(maxlen=4)
+
     def at(self, x: Floats) -> Point:
-        """Derivatives are per unit of `scale`."""
+        """Derivatives are per unit of `scale`. One search often starts where another ended."""
         x = np.minimum(np.maximum(x, self.lower), self.upper)
+        if (point := dict(self._recent).get(key := x.tobytes())) is None:
+            self._recent.append((key, point := self._evaluated(x)))
+        return point
+
+    def _evaluated(self, x: Floats) -> Point:
         sets: Any = x[:, None] + self.nudges if self.nudges.size else x[:, None] + 0j
         with np.errstate(all="ignore"):
             residuals, slack = self.evaluate(sets)
@@ -205,25 +216,36 @@ def _trial(problem: LeastSquares, point: Point, damping: float) -> tuple[Point |
 
 
 def _nearest_allowed(target: Floats, limits: Floats, margins: Floats) -> Floats | None:
-    """The point nearest `target` with limits @ point + margins >= 0 (Lawson and Hanson's LDP)."""
+    """The point nearest `target` with limits @ point + margins >= 0."""
     shortfall = -(limits @ target + margins)
     if not (shortfall > 0).any():
         return target
+    # Most limits are far off, so each joins only once it is reached.
+    taken = (shortfall > 0) | (margins < _TOUCHING)
+    while (move := _least_move(limits[taken], shortfall[taken])) is not None:
+        if not (broken := (limits @ move < shortfall) & ~taken).any():
+            return target + move
+        taken |= broken
+    return None
+
+
+def _least_move(limits: Floats, shortfall: Floats) -> Floats | None:
+    """The shortest move with limits @ move >= shortfall (Lawson and Hanson's LDP)."""
     norms = np.sqrt(np.einsum("ij,ij->i", limits, limits))
     useful = (norms > 1e-14) & np.isfinite(shortfall)
     distance = shortfall[useful] / norms[useful]
     reach = distance.max(initial=0.0)
     if not reach > 0:
-        return target
+        return np.zeros(limits.shape[1])
     system = np.concatenate([limits[useful].T / norms[useful], distance[None] / reach])
     unit = np.zeros(len(system))
     unit[-1] = 1.0
     try:
-        weights = nnls(system, unit, maxiter=30 * system.shape[1])[0]
+        weights = nnls(system, unit, maxiter=30 * max(system.shape))[0]
     except (RuntimeError, ValueError):
         return None
     miss = system @ weights - unit
-    return target - reach * miss[:-1] / miss[-1] if miss[-1] < -1e-14 else None
+    return -reach * miss[:-1] / miss[-1] if miss[-1] < -1e-14 else None
 
 
 def finish(problem: LeastSquares, point: Point) -> Point:

@@ -1,6 +1,7 @@
 """The steady yearly harvest that brings a model's herd to objective at a chosen male ratio."""
 
 from dataclasses import dataclass, replace
+from functools import cache, partial
 from typing import Literal
 
 import numpy as np
@@ -71,6 +72,7 @@ class _Aim:
         """The harvest with this share of males that reaches it, or else takes all that it can."""
         mix = self.harvest(np.array([male_share, 1 - male_share]))
 
+        @cache
         def excess(taken: float) -> float:
             return self.outcome(taken * mix)[0] - self.objective
 
@@ -138,14 +140,15 @@ def harvest_to_objective(futures: Futures, years: int) -> HarvestAdvice | None:
 def _nearest(aim: _Aim, ratio: float, most: float) -> Floats:
     """Of the harvests that reach the objective, the one that comes nearest the male ratio."""
 
+    harvest_at = cache(partial(aim.to_objective, most=most))
+
+    @cache
     def spare_males(male_share: float) -> float:
-        harvest = aim.to_objective(male_share, most)
-        size, found = aim.outcome(harvest)
+        size, found = aim.outcome(harvest_at(male_share))
         if size > 1.001 * aim.objective:  # One sex is gone, and the other alone is too many.
             return -1.0 if male_share > 0.5 else 1.0
         return (found - ratio) / (found + ratio)
 
-    if spare_males(0) <= 0:
-        return aim.to_objective(0, most)
-    share = 1.0 if spare_males(1) >= 0 else brentq(spare_males, 0, 1, xtol=1e-6)
-    return aim.to_objective(share, most)
+    if spare_males(0.0) <= 0:
+        return harvest_at(0.0)
+    return harvest_at(1.0 if spare_males(1.0) >= 0 else brentq(spare_males, 0, 1, xtol=1e-6))

@@ -20,7 +20,7 @@ class _Term:
         self._weight = 1 / estimates.se[self.rows, None]
 
     def residuals(self, modelled: Floats) -> Floats:
-        return (self._field - modelled) * self._weight
+        return (self._field - modelled) * self._weight if len(modelled) else modelled
 
 
 class Misfit:
