@@ -25,6 +25,7 @@ from popfit.herd.integrated.fitting import fit_integrated
 from popfit.herd.settings import ForecastSettings, Settings
 from popfit.herd.spreadsheet.comparison import compare_models
 from popfit.jobs.batch.plan import Plan
+from popfit.jobs.batch.pool import THREAD_LIMITS
 from popfit.jobs.batch.worker import run_task
 from popfit.jobs.reading import read_inputs
 from popfit.workbook.book import Book
@@ -59,13 +60,8 @@ def seconds(action, repeats=5):
 
 
 def python(*arguments):
-    return subprocess.run(
-        [sys.executable, *map(str, arguments)],
-        check=True,
-        capture_output=True,
-        # Idle threads would add to the floor's CPU time.
-        env=os.environ | {"OPENBLAS_NUM_THREADS": "1"},
-    ).stdout
+    command = [sys.executable, *map(str, arguments)]
+    return subprocess.run(command, check=True, capture_output=True).stdout
 
 
 def floor():
@@ -211,6 +207,10 @@ def batch(folder):
 
 
 if __name__ == "__main__":
+    if "RAYON_NUM_THREADS" not in os.environ:
+        # One thread, as in a worker. Idle threads would add CPU time, to the floor's too.
+        os.environ.update(dict.fromkeys(THREAD_LIMITS, "1"))
+        os.execv(sys.executable, sys.orig_argv)
     # As installing does.
     compileall.compile_dir(Path(popfit.__file__).parent, quiet=1)
     for part in (fits, commands, growth, herds, batch):

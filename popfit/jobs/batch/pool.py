@@ -20,7 +20,7 @@ from popfit.basics.notices import Notice
 
 Task = TypeVar("Task")
 Answer = TypeVar("Answer")
-_THREAD_LIMITS = (
+THREAD_LIMITS = (
     "OPENBLAS_NUM_THREADS",
     "OMP_NUM_THREADS",
     "MKL_NUM_THREADS",
@@ -87,7 +87,7 @@ def run_tasks(
     work: Callable[[Task], Answer], tasks: Sequence[Task], jobs: int, seconds: float
 ) -> Generator[tuple[Task, Answer | Notice], None, None]:
     """Each task as it ends, with its answer or with why there is none."""
-    os.environ.update(dict.fromkeys(_THREAD_LIMITS, "1"))
+    os.environ.update(dict.fromkeys(THREAD_LIMITS, "1"))
     waiting, workers = deque(tasks), list[_Worker]()
     try:
         while waiting or workers:

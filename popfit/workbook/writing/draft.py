@@ -129,6 +129,10 @@ class Tab:
         before = _EXTENT.sub(xl_range(0, 0, bottom - 1, right - 1).encode(), before)
         return before + f"<sheetData>{rows}</sheetData>".encode() + after
 
+    def discard_cells(self) -> None:
+        """Left to the garbage collector, they would take it a thirtieth of the run."""
+        self.cells, self._styles = {}, {}
+
     def _make_room(self, row: int, columns: range, text: str) -> None:
         """Excel doesn't grow a row to fit merged cells."""
         letters = sum(self._widths.get(column, 8.43) for column in columns) * 0.95
@@ -198,6 +202,7 @@ class Draft:
                 mark = ownership.mark(tab.cells.values(), tab.charts, tab.free_cells)
                 tab.hidden_names[ownership.MARK] = mark
             add_hidden_names(root, tab.hidden_names, index)
+            tab.discard_cells()
         add_hidden_names(
             root, {FORMAT_NAME: str(WORKBOOK_FORMAT), VERSION_NAME: f'"{__version__}"'}
         )
