@@ -2,16 +2,12 @@
 
 import gc
 from dataclasses import replace
-from itertools import count
 from pathlib import Path
 
 from popfit.basics.files import side_copies
 from popfit.basics.notices import NO_INPUT_TAB, problems_of
 from popfit.jobs.batch.ledger import Entry, Status
 from popfit.jobs.batch.plan import Task, file_hashes, joined
-
-# Each takes about 35 MB, but clearing them out has a cost of its own.
-_PDFS, _PDFS_REMEMBERED = count(1), 4
 
 
 def run_task(task: Task) -> Entry:
@@ -31,7 +27,7 @@ def run_task(task: Task) -> Entry:
         status: Status = "no input tab" if problems[0].code == NO_INPUT_TAB else "failed"
         entry = Entry(task.name, status, problems=problems)
     finally:
-        if "pdf" in task.outputs.report and next(_PDFS) % _PDFS_REMEMBERED == 0:
+        if "pdf" in task.outputs.report:
             from popfit.report.typesetting import forget_documents
 
             forget_documents()
