@@ -41,8 +41,10 @@ class Terminal:
             seen[warning.code] += 1
             if every_one or seen[warning.code] <= _SHOWN_OF_A_KIND:
                 lines.append(str(warning))
-        if others := len(warnings) - len(lines):
+        if (others := len(warnings) - len(lines)) > 1:
             lines.append(f"The report and the Summary tab list {others} more of these.")
+        else:
+            lines = list(map(str, warnings))
         if lines:
             self.say("\nWarnings", "bold")
             self.points(lines)

@@ -7,6 +7,8 @@ import openpyxl
 import pytest
 
 import popfit
+from popfit.basics.notices import Notice
+from popfit.cli.terminal import Terminal
 from popfit.methods import METHOD_NAMES
 from tests.support.samples import FOLDER, SAMPLES, build
 from tests.support.workbooks import edited, quick
@@ -163,3 +165,11 @@ print(models["TSJ,TSA"]["k"], models["TSJ,TSA"]["fit"] < models["TSJ,CA"]["fit"]
     path = sample()
     assert subprocess.check_output([sys.executable, "-c", script, path]).split() == [b"32", b"True"]
     assert "TSJ, TSA" in openpyxl.load_workbook(path).sheetnames
+
+
+@pytest.mark.parametrize(("count", "shown"), [(3, 3), (4, 2)])
+def test_the_terminal_cuts_many_warnings_short_but_never_hides_just_one(capsys, count, shown):
+    Terminal().warnings([Notice("same", f"Warning {n}.") for n in range(count)])
+    printed = capsys.readouterr().out
+    assert printed.count("- Warning ") == shown
+    assert ("list 2 more" in printed) == (count == 4)

@@ -274,6 +274,17 @@ def test_a_shortfall_is_named_for_its_first_year_and_largest_class():
     assert "2021 harvest of males" in warning.message and warning.message.endswith("20%.")
 
 
+def test_the_largest_shortfall_comes_first_and_equal_ones_share_a_warning():
+    def short(name, animal_class, animals):
+        where = np.eye(3)[:, [animal_class]]
+        return replace(option(name, [1]), shortfall=0.5 * where, missing=animals * where)
+
+    options = forecast_of(short("A", 1, 30), short("B", 1, 30), short("Huge", 2, 900))
+    females, males = (warning.message for warning in fit_warnings.about_forecast(options))
+    assert females.startswith("Huge: ") and "of females" in females
+    assert males.startswith("A and B: ") and "of males" in males
+
+
 def rated(first=2005, collars=range(2010, 2015), counts=2, miss=1.49, level="caution", more=None):
     changes = dict.fromkeys(collars, COLLARED) | dict.fromkeys(range(2015, 2015 + counts), COUNTED)
     herd = herd_of(changes | (more or {}), first=first)

@@ -104,13 +104,20 @@ def about_integrated(fit: Integrated) -> Iterator[Notice]:
 
 
 def about_forecast(forecast: Forecast) -> Iterator[Notice]:
+    """The largest shortfall comes first, and options with the same one share a warning."""
+    found = []
     for scenario in forecast.scenarios:
         missing = scenario.missing * (scenario.shortfall >= _NOTABLE_SHORTFALL)
         # Later shortfalls follow from the first year's, so name the worst of that year.
         for column in np.flatnonzero(missing.any(axis=0))[:1]:
             worst, year = missing[:, column].argmax(), scenario.future_range.years[column]
-            yield Notice(
-                "harvest-exceeds-herd",
-                f"{scenario.name}: the chance that the {year} harvest of {CLASS_NAMES[worst]} is "
-                f"more than the herd holds is {chance(scenario.shortfall[worst, column])}.",
+            finding = (
+                f"the chance that the {year} harvest of {CLASS_NAMES[worst]} is more than the "
+                f"herd holds is {chance(scenario.shortfall[worst, column])}."
             )
+            found.append((missing[worst, column], finding, scenario.name))
+    names: dict[str, list[str]] = {}
+    for _, finding, name in sorted(found, key=lambda each: -each[0]):
+        names.setdefault(finding, []).append(name)
+    for finding, options in names.items():
+        yield Notice("harvest-exceeds-herd", f"{listed(options)}: {finding}")
