@@ -258,16 +258,21 @@ def test_a_process_killed_mid_save(sample, cli):
     assert sorted(file.name for file in path.parent.iterdir()) == ["herd.xlsx", "popfit-backups"]
 
 
-def test_a_format_1_workbook_opens_whole(tmp_path, cli):
-    """The file is as format 1 saved it. Never rebuild it."""
-    path = shutil.copyfile(DATA / "format-1.xlsx", tmp_path / "herd.xlsx")
+@pytest.mark.parametrize(
+    ("name", "added"),
+    [("format-1.xlsx", ["Integrated", "Past JCRs"]), ("format-1-by-0.2.0.xlsx", [])],
+)
+def test_a_format_1_workbook_opens_whole(tmp_path, cli, name, added):
+    """The files are as earlier releases saved them. Never rebuild them."""
+    path = shutil.copyfile(DATA / name, tmp_path / "herd.xlsx")
     tabs = openpyxl.load_workbook(path).sheetnames
     result = cli("run", path, "--report", "none", "--json").json
     assert result["models"]["TSJ,CA"]["fit"] == pytest.approx(228.194, abs=0.01)
     assert result["forecast"]["scenarios"][-1]["name"] == "More does"
     assert result["jcr"]["evaluation"]["hunters"]["jcr_year"] == 5000
     assert (openpyxl.load_workbook(path).sheetnames, notes_cell(path).value) == (
-        [*tabs, "Integrated", "Past JCRs"],
+        [*tabs, *added],
         "A note to keep",
     )
+    assert result["selected"] == "TSJ,CA"
     assert not path.with_name("herd.popfit.xlsx").exists()
