@@ -91,7 +91,7 @@ def test_the_ricker_fit_and_the_test_statistic_are_a_regression():
 
 
 def test_the_bootstrap_agrees_with_one_done_a_walk_at_a_time():
-    data, rng = simulate(3, Kind(16, 1.1, (3, 4, 5, 6, 7, 11))), np.random.default_rng(5)
+    data, rng = simulate(3, Kind(16, 1.1, (3, 4, 5, 6, 7, 11))), np.random.default_rng(1994)
     lengths, steps = np.diff(data.years), np.diff(np.log(data.counts))
 
     def t_statistic(steps):
@@ -101,12 +101,10 @@ def test_the_bootstrap_agrees_with_one_done_a_walk_at_a_time():
 
     drift = steps.sum() / 15
     variance = ((steps - drift * lengths) ** 2 / lengths).sum() / 8
-    walks = rng.normal(drift * lengths, (variance * lengths) ** 0.5, (2000, 9))
+    walks = rng.normal(drift * lengths, (variance * lengths) ** 0.5, (1999, 9))
     test = bootstrap_test(data.years, data.counts)
     assert test.t_statistic == pytest.approx(t_statistic(steps))
-    assert test.p_value == pytest.approx(
-        np.mean([t_statistic(walk) < test.t_statistic for walk in walks]), abs=0.03
-    )
+    assert test.p_value == (1 + sum(t_statistic(walk) < test.t_statistic for walk in walks)) / 2000
     assert test == bootstrap_test(data.years, data.counts)
 
 
@@ -189,3 +187,24 @@ def test_counts_that_support_no_estimate(counts, cli, sizes, code):
 
 def test_bad_cells_are_named(counts):
     assert list(problems(counts([10, -4, "many", 30]))) == ["Counts!B12", "Counts!B13"]
+
+
+def test_gaps_in_a_cycling_series_do_not_trap_the_fit():
+    years, sizes = [2, 5, 8, 11, 14, 16, 19], [562, 1562, 498, 1468, 417, 480, 1611]
+    log_rate, slowing = np.meshgrid(np.linspace(0, 3, 301), np.linspace(0, 0.003, 301))
+    errors = 0
+    for before, after, gap in zip(sizes, sizes[1:], np.diff(years), strict=False):
+        for _ in range(gap):
+            before = before * np.exp(log_rate - slowing * before)
+        errors += np.log(after / before) ** 2 / gap
+    fit = analyse_growth(Counts(np.array(years), np.array(sizes, float))).fits["ricker"]
+    assert fit.squared_error == pytest.approx(errors.min(), rel=0.05)
+
+
+@pytest.mark.parametrize("growth", [lambda n: -0.05 - n / 5000, lambda n: 0.05 + n / 5e4])
+def test_there_is_no_capacity_where_growth_never_starts_or_never_slows(growth):
+    sizes = [1000.0]
+    for _ in range(9):
+        sizes.append(sizes[-1] * math.exp(growth(sizes[-1])))
+    fit = analyse_growth(Counts(np.arange(10), np.array(sizes))).fits["ricker"]
+    assert math.isnan(fit.best_fitting_capacity)

@@ -1,10 +1,12 @@
 """The four models' parameters and misfit, and how equal fits and varying years are chosen."""
 
 from dataclasses import replace
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
 from pytest import approx
+from scipy import optimize
 
 from popfit.basics.notices import PopfitError
 from popfit.herd.checks import fit_warnings
@@ -16,8 +18,14 @@ from popfit.herd.spreadsheet.fitting import NO_CHOSEN_YEARS, fit_model
 from popfit.herd.spreadsheet.models import MODELS, model_named
 from popfit.herd.spreadsheet.parameters import ADULT, JUVENILE, lay_out
 from popfit.herd.spreadsheet.starts import made_feasible
-from popfit.herd.spreadsheet.ties import size_is_tied
+from popfit.herd.spreadsheet.ties import (
+    movable,
+    nearest_starting_rates,
+    size_is_tied,
+    with_untouched_rates_averaged,
+)
 from popfit.herd.spreadsheet.varying_years import best_additions, given_years, search_years
+from popfit.stats.least_squares import Point
 from tests.support.herds import KNOWN, guide_example, herd_data, steady_herd
 from tests.support.made_up import NO_HARVEST, NO_SURVEY, comparison_of, herd_of, measured
 from tests.support.reference import Reference
@@ -122,14 +130,14 @@ def test_collars_choose_the_years_that_vary_unless_the_user_does():
     assert given_years(herd_of(changes, varying_years=own)) == {"juvenile": (), "adult": (2018,)}
 
 
-def hard_winter(**settings):
-    """Counted exactly each year. Half of the fawns of 2016 survive, and 80% of the others."""
+def hard_winter(survival=0.5, **settings):
+    """Counted exactly each year. `survival` is of the fawns of 2016; the others have 80%."""
     changes, males, females = {}, 1000, 2000
     for t, year in enumerate(range(2013, 2020)):
         changes[year] = NO_SURVEY | {"juvenile_ratio": 50}
         changes[year] |= measured("male_ratio", 100 * males / females, 1)
         changes[year] |= measured("abundance", males + 1.5 * females, 20)
-        recruits = females / 4 * (0.5 if year == 2016 else 0.8)
+        recruits = females / 4 * (survival if year == 2016 else 0.8)
         males, females = 0.9 * males + recruits - 11 * (11 + t), 0.9 * females + recruits - 55
     herd = herd_of(changes, limits=replace(Limits(), adult=KNOWN.limits.adult), **settings)
     return herd, fit_model(herd, MODELS["SCJ,SCA"])
@@ -215,3 +223,102 @@ def test_each_model_finds_the_independent_optimum_without_a_simpler_one_to_start
 ):
     herd = prepare(herd_data(guide_example()), Settings())
     assert fit_model(herd, MODELS[name]).lack_of_fit == approx(expected, abs=0.01)
+
+
+def growing(**settings):
+    """Unhunted, with 60 fawns to 100 does. So adult + 0.3 × juvenile survival is 1.05."""
+    changes = {2013 + t: measured("abundance", 2000 * 1.05**t, 20) for t in range(7)}
+    every = NO_HARVEST | {"juveniles": 120, "males": 200}
+    return herd_of(changes, every=every, last_year=2019, **settings)
+
+
+def test_of_equal_fits_the_one_nearest_the_starting_rates_is_taken():
+    start, across = np.array([0.65, 0.8]), np.array([0.3, 1])
+    nearest = start + across * (1.05 - start @ across) / (across @ across)
+    fit = fit_model(growing(), MODELS["CJ,CA"])
+    assert fit.x[[JUVENILE, ADULT]] == approx(nearest, abs=2e-3)
+    criterion = criterion_of(growing())
+    far = criterion.problem.at(np.array([*fit.x[:3], 0.4, 0.93]))
+    assert far.cost == approx(0, abs=1e-3)
+    found = nearest_starting_rates(criterion, far, far.x)
+    assert found.x[[JUVENILE, ADULT]] == approx(nearest, abs=2e-3)
+
+
+def test_the_starting_rates_never_cost_a_better_fit():
+    criterion = criterion_of(growing())
+    unbeatable = SimpleNamespace(x=criterion.layout.start, cost=-1.0)
+    assert nearest_starting_rates(criterion, unbeatable, unbeatable.x) is unbeatable
+
+
+@pytest.mark.parametrize(
+    ("rate", "slope", "moves"),
+    [(0.4, 1, 0), (0.4, -1, 1), (0.4, 0, 1), (0.9, -1, 0), (0.9, 1, 1), (0.9, 0, 1)]
+    + [(rate, slope, 1) for rate in (0.41, 0.89) for slope in (-1, 1)],
+)
+def test_a_rate_is_held_only_when_the_data_press_it_against_its_bound(rate, slope, moves):
+    x = np.array([6, 7, 1, rate, 0.8])
+    point = Point(x, np.ones(1), np.array([[0, 0, slope, 0.0]]), np.ones(1), np.zeros((1, 4)))
+    assert movable(criterion_of(herd_of()), point).tolist() == [1, 1, moves, 1]
+
+
+@pytest.mark.parametrize(
+    ("least", "most", "tied"), [(500, 560, True), (445, 500, True), (470, 530, False)]
+)
+def test_room_for_a_tenth_on_either_side_is_a_tie(least, most, tied):
+    limits = Limits(
+        RateLimits((0.5, 0.5)), RateLimits((0.8, 0.8)), least_females=least, most_females=most
+    )
+    every = NO_HARVEST | {"juveniles": 120, "males": 200}
+    criterion = criterion_of(herd_of(every=every, last_year=2016, limits=limits))
+    assert size_is_tied(criterion, np.array([np.log(500), np.log(500), 1, 0.5, 0.8])) == tied
+
+
+def test_a_rate_that_no_data_touch_stays_if_the_harvest_needs_it():
+    # No male ratio follows 2016. Only the fawns of 2018 can supply the bucks shot in 2019.
+    changes = {year: {"males": np.nan} for year in (2017, 2018, 2019)}
+    changes[2019] |= {"male_harvest": 2000} | measured("adult_survival", 0.9, 0.1)
+    criterion = criterion_of(herd_of(changes), "TSJ,CA")
+    sizes = np.log([1500, 2500])
+    point = criterion.problem.at(np.array([*sizes, 1, 0.5, 0.9, *[0.5] * 5, 0.9, 0.8]))
+    assert point.feasible
+    assert with_untouched_rates_averaged(criterion, point).x[5:] == approx([*[0.5] * 5, 0.9, 0.5])
+
+
+def test_a_herd_with_counts_and_no_male_ratio_is_fitted():
+    herd = growing()
+    herd = prepare(replace(herd.data, male_ratio=herd.data.male_ratio.without(True)), herd.settings)
+    assert fit_model(herd, MODELS["CJ,CA"]).trajectory.total[6] == approx(2000 * 1.05**6, rel=1e-3)
+
+
+def fall_in_l(source, fit, row):
+    """By a plain loop and SLSQP: how much L falls when that year's juvenile survival is freed."""
+
+    def misfit(x):
+        juvenile = np.where(np.arange(12) == row, x[4], x[2])
+        return Reference(source).run(*np.exp(x[:2]), juvenile, [x[3]] * 12, 1)[0]
+
+    kept = [0, 1, JUVENILE, ADULT, JUVENILE]
+    bounds = optimize.Bounds(fit.layout.lower[kept], fit.layout.upper[kept])
+    return (
+        fit.lack_of_fit - optimize.minimize(misfit, fit.x[kept], method="SLSQP", bounds=bounds).fun
+    )
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_the_two_most_promising_years_are_tried_first(seed):
+    source = simulate(seed, "deer", 12, rich=True)
+    herd = prepare(herd_data(source), Settings(varying_years={"juvenile": (), "adult": ()}))
+    fit = fit_model(herd, MODELS["SCJ,SCA"])
+    falls = np.array([fall_in_l(source, fit, row) for row in range(12)])
+    for count in (1, 2):
+        tried = [
+            herd.index(year) for _, (_, year) in best_additions(herd, fit, ["juvenile"], count)
+        ]
+        assert falls[tried] == approx(np.sort(falls)[::-1][:count], rel=0.03)
+
+
+@pytest.mark.parametrize(("survival", "added"), [(0.76, True), (0.765, False)])
+def test_a_year_is_added_when_it_gains_more_than_its_parameter_costs(survival, added):
+    herd, fit = hard_winter(survival, varying_years={"juvenile": "auto"})
+    # Freeing 2016 takes L to 0. With n = 21, a fourth parameter adds 2 + 40/16 - 24/17 to AICc.
+    assert bool(search_years(herd, fit).chosen["juvenile"]) == (fit.lack_of_fit > 3.088) == added

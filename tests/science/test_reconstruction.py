@@ -6,10 +6,12 @@ from scipy import stats
 from scipy.special import gammaln
 
 import popfit
+from popfit.reconstruction import analysis, fitting
 from popfit.reconstruction.analysis import reconstruct
-from popfit.reconstruction.data import MODELS
+from popfit.reconstruction.data import MODELS, Model
 from popfit.reconstruction.fitting import fit_model, moment_estimates
 from popfit.reconstruction.likelihood import Likelihood
+from popfit.stats.minimum import Minimum
 from tests.benchmarks.calibration.reconstruction import Kind, simulate
 from tests.support.herds import published
 from tests.support.samples import FOLDER, grouse_book, headed, table_book
@@ -73,6 +75,7 @@ def test_the_log_likelihood_is_the_sum_of_its_distributions():
                 row.get(f"{age}_recovered", 0), row.get(f"{age}_tagged", 0), chance
             )
     assert model["log_likelihood"] == pytest.approx(expected, abs=1e-6)
+    assert model["aic"] == pytest.approx(2 * 9 - 2 * expected)
 
 
 def two_years(**changes):
@@ -130,6 +133,8 @@ def test_standard_errors_match_the_scatter_of_the_estimates():
         ([[50, 0], [40, 0], [0, 0]], [[25, 0], [8, 0], [0, 0]], (0.5, 0.2)),
         ([[0, 0], [0, 0], [50, 0]], [[0, 0], [0, 0], [10, 0]], (0.2, 0.2)),
         ([[50, 0], [50, 0], [0, 0]], [[20, 0], [0, 0], [0, 0]], (0.4, 0.2)),
+        # An age with every tag back takes the pooled rate; one tag back is enough.
+        ([[5, 0], [10, 0], [0, 0]], [[5, 0], [1, 0], [0, 0]], (0.4, 0.1)),
     ],
 )
 def test_the_method_of_moments_by_hand(tagged, recovered, rates):
@@ -144,6 +149,116 @@ def test_the_method_of_moments_by_hand(tagged, recovered, rates):
     assert moment_estimates(data) == pytest.approx(
         [100 * (shares / rates).sum(), 200 * (shares / (1 - spared**2)).sum()]
     )
+
+
+def test_the_method_of_moments_passes_over_a_closed_season():
+    # Tags of the closed season could not come back, so the juveniles take the pooled rate.
+    data = two_years(
+        effort=[3, 0],
+        harvest=[100, 0],
+        aged=[[30, 0], [10, 0]],
+        tagged=[[5, 9], [20, 0], [0, 0]],
+        recovered=[[5, 0], [5, 0], [0, 0]],
+    )
+    assert moment_estimates(data) == pytest.approx([75 / 0.4 + 25 / 0.25, np.nan], nan_ok=True)
+
+
+def test_the_test_of_fit_with_four_classes_a_closed_season_and_single_birds():
+    data = simulate(2, Kind(years=6, sexes=2, juvenile_vulnerability=1.5))[0]
+    for series in (data.effort, data.harvest, data.aged, data.tagged, data.recovered):
+        series[..., 2] = 0
+    data.aged[:, 3], data.tagged[:, 4], data.recovered[:, 4] = (1, 0, 0, 0), (1, 1, 0), 0
+    fit = fit_model(data, Model("by age", (0, 0, 1, 1), (0, 0, 0, 0)))
+    hunted = data.effort > 0
+    rates = 1 - np.exp(-np.outer(fit.vulnerability[::2], data.effort))
+    binomials = [
+        (data.harvest, fit.total, fit.harvest_rate),
+        *zip(data.recovered, data.tagged, rates, strict=False),
+    ]
+    others = sum(
+        ((x - n * p)[hunted] ** 2 / (n * p * (1 - p))[hunted]).sum() for x, n, p in binomials
+    )
+    assert fit.chi_square - fit.aged_chi_square == pytest.approx(others, abs=1e-3)
+    assert fit.degrees_of_freedom == 5 * 3 + 5 + 5 * 2 - (12 + 2 + 2 + 1)
+
+
+@pytest.fixture
+def made_up(monkeypatch):
+    """Judges sound data as if the fit of 1c1S had come out differently."""
+    data = replace(simulate(1, Kind(years=5))[0], reported_model="1c1S")
+    fit = fit_model(data, MODELS[data.classes][0])
+
+    def judge(cv=0.1, data_changes=None, **changes):
+        odd = replace(fit, **changes)
+        odd = replace(odd, total_se=cv * odd.total)
+        monkeypatch.setattr(
+            analysis, "fit_model", lambda _, m: odd if m.name == "1c1S" else replace(fit, k=0)
+        )
+        return reconstruct(replace(data, **data_changes or {}))
+
+    judge.data, judge.fit = data, fit
+    return judge
+
+
+@pytest.mark.parametrize("changes", [{"cv": 1.1}, {"is_unbounded": True}])
+def test_a_fit_that_the_data_do_not_pin_down_gives_no_number(made_up, changes):
+    result = made_up(**changes)
+    assert (result.reported, result.obstacle.code) == (None, "not-estimable")
+    assert "More tagged birds" in result.obstacle.message
+    untagged = made_up(data_changes={"tagged": 0 * made_up.data.tagged}, **changes)
+    assert "Add telemetry" in untagged.obstacle.message
+    other = made_up(data_changes={"reported_model": "2c2S"}, **changes)
+    assert np.isnan(other.fits["1c1S"].total).all() and other.reported.total.all()
+
+
+@pytest.mark.parametrize(("freedom", "widening", "codes"), [(0, 1, []), (1, 3, ["poor-fit"])])
+def test_scatter_counts_from_one_degree_of_freedom(made_up, freedom, widening, codes):
+    result = made_up(chi_square=9.0, degrees_of_freedom=freedom)
+    assert (result.reported.widening, [each.code for each in result.warnings]) == (widening, codes)
+
+
+@pytest.mark.parametrize(
+    ("times", "warned"), [(0.4, True), (0.6, False), (1.8, False), (2.4, True)]
+)
+def test_the_cross_check_warns_beyond_a_factor_of_two(made_up, times, warned):
+    birds = made_up.fit.birds * moment_estimates(made_up.data) / made_up.fit.total / times
+    assert [each.code for each in made_up(birds=birds).warnings] == ["moments-disagree"] * warned
+
+
+def test_a_closed_season_is_no_part_of_the_harvest_rate(made_up):
+    effort = np.array([0, 1, 2, 1, 2.0])
+    changes = {"effort": effort, "tagged": 0 * made_up.data.tagged}
+    result = made_up(data_changes=changes, taken=np.tile(0.22 * (effort > 0), (2, 1)))
+    assert "The harvest rate (22%)" in result.warnings[0].message
+
+
+@pytest.mark.parametrize(("effort", "is_constant"), [(1030, True), (1050, False)])
+def test_effort_is_constant_when_its_sd_is_under_2_percent(effort, is_constant):
+    none = np.zeros((3, 2))
+    data = two_years(effort=[1000, effort], harvest=[1, 9], tagged=none, recovered=none)
+    obstacle = reconstruct(data).obstacle
+    assert (obstacle is not None and obstacle.code == "constant-effort") == is_constant
+
+
+@pytest.mark.parametrize(("place", "side"), [(0, 1), (6, 0), (6, 1), (7, 0)])
+def test_each_kind_of_bound_is_noticed(monkeypatch, place, side):
+    """The places are of the first juveniles, the vulnerability and the survival."""
+
+    def on_a_bound(_, x, *bounds):
+        x[place] = bounds[side][place]
+        return Minimum(x, 0.0, np.arange(len(x)) == place, np.eye(len(x)))
+
+    monkeypatch.setattr(fitting, "minimise", on_a_bound)
+    data = simulate(1, Kind(years=5))[0]
+    fit = fit_model(data, MODELS[data.classes][0])
+    assert fit.is_unbounded == (place < 7)
+    assert ["lower bound (0.001)" in text for text in fit.rates_on_bounds] == [True] * (place == 7)
+
+
+def test_fewer_birds_than_were_shot_is_impossible():
+    data = two_years()
+    likelihood = Likelihood(data, MODELS[data.classes][0])
+    assert likelihood(np.log([[5], [5], [5], [0.3], [1.5]]))[0] == np.inf
 
 
 def test_two_rates_on_bounds_cannot_be_trusted_and_a_shared_rate_counts_once():
@@ -219,6 +334,12 @@ def test_the_index_adds_two_parameters_and_a_cross_check(tmp_path):
 def test_the_unit_of_effort_does_not_matter(dove):
     model = quick(dove(lambda row: row | {"Effort": row["Effort"] / 1e4}))["models"]["2c2S"]
     assert column(model, "total")[0] == pytest.approx(10_189, abs=1)
+    data = simulate(1, Kind(years=5))[0]
+    days, hours = (
+        fit_model(replace(data, effort=data.effort * unit), MODELS[data.classes][0])
+        for unit in (1, 24)
+    )
+    assert days.vulnerability_se == pytest.approx(24 * hours.vulnerability_se, rel=1e-3)
 
 
 def test_fixed_survival_leaves_k(dove):

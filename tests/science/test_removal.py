@@ -100,6 +100,7 @@ def test_two_equal_intervals_give_zippins_estimate():
         ((50, 19, 23, 4, 3), None, ["few-birds"]),
         ((141, 23, 41, 14, 12), None, ["imprecise"]),
         ((36, 18, 36, 12, 11), None, ["rival-model"]),
+        ((141, 20, 42, 15, 14), None, ["imprecise"]),
     ],
 )
 def test_cautions(birds, model, expected):
@@ -120,6 +121,17 @@ def test_groups_are_compared_with_the_pooled_fit(counts):
     assert result["groups"]["Dawn"]["abundance"] == pytest.approx(289.67, abs=0.01)
     assert pooled["density"] == pytest.approx(pooled["abundance"] / 100)
     assert "groups-differ" in [warning["code"] for warning in result["warnings"]]
+
+
+@pytest.mark.parametrize(("first", "differ"), [(55, False), (54, True)])
+def test_groups_differ_when_fitting_them_apart_lowers_aic_by_two(first, differ):
+    # With two intervals one group fits exactly, so AIC falls by the G statistic less 2.
+    birds = np.array([[first, 30], [130, 40]])
+    fall = stats.chi2_contingency(birds, correction=False, lambda_=0).statistic - 2
+    groups = {str(row): PointCounts(np.full(2, 5.0), row.astype(float)) for row in birds}
+    result = analysed(birds.sum(axis=0), (5, 5), groups=groups)
+    assert result.reported.aic - result.separate_aic == pytest.approx(fall)
+    assert ("groups-differ" in [each.code for each in result.warnings]) == differ == (fall > 2)
 
 
 @pytest.mark.parametrize(

@@ -38,6 +38,11 @@ def test_the_choice_of_distribution(values, shape):
     assert distributions.from_past(list(values), 100).shape == shape
 
 
+def test_small_past_values_have_a_geometric_mean_and_an_sd_of_zero_is_a_constant():
+    assert distributions.PastValues.of([0.2, 0.8]).geometric_mean == pytest.approx(0.4)
+    assert distributions.normal(0.9, 0, 0, 1).shape == "constant"
+
+
 def test_a_normal_is_truncated_and_a_curve_interpolated():
     expected = stats.truncnorm.ppf(CHANCES, -9, 1, 0.9, 0.1)
     assert distributions.normal(0.9, 0.1, 0, 1).quantile(CHANCES) == pytest.approx(expected)
@@ -90,6 +95,19 @@ def test_density_dependence_settles_where_a_female_just_replaces_herself(model):
     assert (stages["equilibrium"], stages["years"][-1]["total"]) == pytest.approx(
         (expected, expected), rel=0.01
     )
+
+
+@pytest.mark.parametrize(("slope", "births"), [(0, 2), (-0.5, 0.1), (-0.5, 2)])
+def test_two_classes_by_hand(slope, births):
+    # Newborns can't give birth, whatever is typed for them.
+    series = np.array([[0.5, 0.8], [3, births], [10, 10], [0, 0], [0, 0]])
+    stages = Stages(("young", "old"), *series, density_slope=slope)
+    result = run_simulation(SimulationInputs(None, stages))
+    assert result.stages.growth_rate == pytest.approx(0.8 + 0.5 * births / 2)
+    # The herd holds steady once a fifth of the young survive, if it can grow at all.
+    settles_at = np.log(0.2 / 0.8) / slope if slope and births == 2 else np.nan
+    assert result.stages.equilibrium == pytest.approx(settles_at, nan_ok=True)
+    assert (result.selected, result.stages.future_range) == ("stages", None)
 
 
 def test_variation_spreads_the_futures_around_the_projection(model):

@@ -1,7 +1,9 @@
 import math
+from dataclasses import replace
 
 import numpy as np
 import pytest
+from scipy import optimize
 
 from popfit.stats.future_range import summarise
 from popfit.stats.least_squares import LeastSquares, descend, finish, lowest_minimum
@@ -107,3 +109,59 @@ def test_the_lower_of_two_minima_wins_and_a_fixed_parameter_stays():
     assert problem.derivatives(lambda sets: sets[:1] ** 3, starts[2]) == pytest.approx(
         np.array([[24]])
     )
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_a_linear_problem_with_many_limits_is_solved_in_a_few_steps(seed):
+    rng = np.random.default_rng(seed)
+    design, limits = (
+        rng.normal(size=(8, 4)),
+        rng.normal(size=(12, 4)) * rng.lognormal(0, 2, (12, 1)),
+    )
+    figures, margins = 3 * rng.normal(size=(8, 1)), np.abs(limits).max(axis=1, keepdims=True)
+    low, high = -rng.uniform(0.1, 1, 4), rng.uniform(0.1, 1, 4)
+
+    def evaluate(sets):
+        return design @ sets - figures, limits @ sets + margins / 3
+
+    expected = optimize.minimize(
+        lambda x: (evaluate(x[:, None])[0] ** 2).sum(),
+        np.zeros(4),
+        method="SLSQP",
+        bounds=optimize.Bounds(low, high),
+        constraints={"type": "ineq", "fun": lambda x: evaluate(x[:, None])[1][:, 0]},
+        tol=1e-10,
+    ).x
+    problem = LeastSquares(evaluate, low, high, np.array([0.1, 0.3, 1, 3]) * 5)
+    assert descend(problem, np.zeros(4), iterations=4).x == pytest.approx(expected, abs=1e-4)
+    assert finish(problem, problem.at(np.zeros(4))).x == pytest.approx(expected, abs=1e-4)
+
+
+def test_large_residuals_are_polished_to_the_published_minimum():
+    """Brown and Dennis's function, number 16 of Moré, Garbow and Hillstrom's test problems."""
+    t = np.arange(1, 21)[:, None] / 5
+
+    def evaluate(x):
+        first, second = x[0] + t * x[1] - np.exp(t), x[2] + x[3] * np.sin(t) - np.cos(t)
+        return first**2 + second**2, x[:1] * 0 + 1
+
+    problem = LeastSquares(evaluate, np.full(4, -99.0), np.full(4, 99.0), np.ones(4))
+    starts = [np.array([25, 5, -5, -1.0])]
+    assert lowest_minimum(problem, starts).cost == pytest.approx(85_822.2, abs=0.05)
+    assert lowest_minimum(problem, starts, polish=False).cost > 85_823
+
+
+def test_a_nearly_perfect_minimum_does_not_end_the_search():
+    def evaluate(x):
+        return np.array([10 * (x[0] ** 2 - 1), 0.1 * (x[0] - 1)]), x * 0 + 1
+
+    problem = LeastSquares(evaluate, np.array([-3.0]), np.array([3.0]), np.ones(1))
+    assert lowest_minimum(problem, np.array([[-1.2], [1.2]])).x == pytest.approx([1], abs=1e-4)
+
+
+def test_a_start_that_is_infeasible_or_wholly_fixed_is_returned_as_it_is():
+    start = np.array([0.9, 0.9])
+    fixed = replace(rosenbrock(3), lower=start, upper=start)
+    for problem in (rosenbrock(1), fixed):
+        for found in (descend(problem, start), finish(problem, problem.at(start))):
+            assert (list(found.x), found.cost) == ([0.9, 0.9], pytest.approx(0.82))
