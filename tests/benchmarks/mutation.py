@@ -39,6 +39,9 @@ def _copy_project(sources, tests):
     shutil.rmtree(COPY, ignore_errors=True)
     for folder in ("popfit", "tests", "templates", "sample_workbooks"):
         shutil.copytree(PROJECT / folder, COPY / folder, ignore=shutil.ignore_patterns("*.pyc"))
+    # Typst's threads don't survive mutmut's forks. A test that hung there would count as a kill.
+    with (COPY / "popfit/report/typesetting.py").open("a", encoding="utf-8") as file:
+        file.write("\n\ndef to_pdf(*_):\n    return b'%PDF'\n")
     paths = [COPY / source for source in sources]
     files = [file for path in paths for file in (path.rglob("*.py") if path.is_dir() else [path])]
     for file in files:

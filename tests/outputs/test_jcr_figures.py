@@ -25,7 +25,7 @@ from popfit.presentation.herd import (
     year_to_year,
 )
 from popfit.presentation.herd.json_form import as_json
-from popfit.presentation.herd.narrative import narrative, unknown_figures
+from popfit.presentation.herd.narrative import FIGURES, narrative, unknown_figures
 from popfit.presentation.herd.view import SettingUsed
 from tests.support.made_up import (
     AVERAGED,
@@ -710,3 +710,10 @@ def test_the_options_say_when_the_proposal_is_assumed():
         False,
         True,
     ]
+
+
+def test_a_harvest_of_one_is_one_animal():
+    herd = herd_of({2019: {"juvenile_harvest": 0, "male_harvest": 1, "female_harvest": 0}})
+    shown = replace(view(), result=result_of(herd))
+    assert "Hunters took 1 animal." in said(narrative(shown))
+    assert [FIGURES[name](shown) for name in ("harvest", "population")] == ["1", "1,600"]

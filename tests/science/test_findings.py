@@ -484,3 +484,10 @@ def test_a_changed_wounding_loss_is_a_choice():
     past = PastJcr(2003, projected(3, 1), version=__version__, assumptions=none)
     change = revision(past, herd.data, herd, {"CJ,CA": fit}, "CJ,CA")
     assert (change.by_data, change.by_choices) == approx((0, 2000 - projected(3, 1)), abs=1e-6)
+
+
+def test_no_refit_has_a_negative_wounding_loss():
+    herd, fit = known(steady_herd(), last_year=2006)
+    none = replace(herd.data.assumptions, wounding_loss=(0.1, 0.1, 0.05))
+    refits = run_refits(replace(herd, data=replace(herd.data, assumptions=none)), fit)
+    assert list(refits.by_wounding_change) == [0.1]

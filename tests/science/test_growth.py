@@ -183,6 +183,7 @@ def test_counts_that_support_no_estimate(counts, cli, sizes, code):
     result = cli("run", counts(sizes), "--json").json
     assert (result["selected"], result["warnings"][0]["code"]) == (None, code)
     assert {model["growth_rate"] for model in result["models"].values()} == {None}
+    assert [model["k"] for model in result["models"].values()] == [2, 3, 3, 3, 4]
 
 
 def test_bad_cells_are_named(counts):
@@ -208,3 +209,11 @@ def test_there_is_no_capacity_where_growth_never_starts_or_never_slows(growth):
         sizes.append(sizes[-1] * math.exp(growth(sizes[-1])))
     fit = analyse_growth(Counts(np.arange(10), np.array(sizes))).fits["ricker"]
     assert math.isnan(fit.best_fitting_capacity)
+
+
+def test_hassells_model_can_become_rickers():
+    sizes = [20.0]
+    for _ in range(19):
+        sizes.append(STEPS["ricker"](sizes[-1]))
+    fit = analyse_growth(Counts(np.arange(20), np.array(sizes))).fits["hassell"]
+    assert (fit.growth_rate, fit.capacity) == pytest.approx((1.5, 1000), rel=1e-4)

@@ -11,7 +11,7 @@ from popfit.herd.checks.input_warnings import input_warnings
 from popfit.herd.checks.unlikely_figures import unlikely_figures
 from popfit.herd.data import Assumptions, ratio_se
 from popfit.herd.projection import Hunt, Rates, project
-from popfit.herd.settings import Limits, RateLimits, Settings
+from popfit.herd.settings import ForecastSettings, Limits, RateLimits, Settings
 from popfit.herd.species import other_species
 from tests.support.made_up import (
     AVERAGED,
@@ -287,3 +287,20 @@ def test_three_years_are_enough_and_the_refusal_says_which_is_needed():
 def test_recent_years_end_with_the_last_survey_whose_harvest_is_known(harvest, last):
     herd = herd_of({2020: {"juvenile_ratio": 50, **harvest}})
     assert herd.years[herd.recent_rows].tolist() == list(range(last - 4, last + 1))
+
+
+@pytest.mark.parametrize(
+    ("year", "objective", "last"), [(2023, 1251, 2023), (2024, 9, 2021), (2023, 1250, 2021)]
+)
+def test_the_years_run_on_to_a_new_objective_that_the_forecast_reaches(year, objective, last):
+    herd = herd_of({year: {"objective": objective}}, forecast=ForecastSettings(years=4))
+    assert (herd.years[-1], herd.objective[-1]) == (last, objective if last == year else 1250)
+
+
+@pytest.mark.parametrize("proposed_from", [None, 0])
+def test_movement_by_year_and_sex(proposed_from):
+    gain = np.array([[9, 9], [1.1, 0.5], [2, 1.2], [1, 1]])[..., None]
+    rates = Rates(*np.array([[0.5] * 4, [0.8] * 4, [0] * 4])[..., None], 1.0, gain)
+    hunt = Hunt(np.zeros((3, 3)), proposed_from=proposed_from)
+    herd = project(np.full((2, 1), 100.0), rates.of_rows([1, 2, 3]), hunt, Assumptions(), False)
+    assert herd.only().posthunt[1:] == approx(np.array([[100, 88, 140.8], [100, 40, 38.4]]))

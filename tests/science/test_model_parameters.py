@@ -322,3 +322,9 @@ def test_a_year_is_added_when_it_gains_more_than_its_parameter_costs(survival, a
     herd, fit = hard_winter(survival, varying_years={"juvenile": "auto"})
     # Freeing 2016 takes L to 0. With n = 21, a fourth parameter adds 2 + 40/16 - 24/17 to AICc.
     assert bool(search_years(herd, fit).chosen["juvenile"]) == (fit.lack_of_fit > 3.088) == added
+
+
+def test_a_year_is_suggested_even_for_a_small_gain():
+    herd, fit = hard_winter(0.79)
+    (warning,) = fit_warnings.about_models(herd, comparison_of(fit))
+    assert fit.lack_of_fit < 1 and "would help most in 2016" in warning.message

@@ -154,3 +154,41 @@ def test_bad_cells_are_named(counts):
         "PointCounts!B12",
         "PointCounts!C13",
     ]
+
+
+@pytest.mark.parametrize(
+    ("birds", "model", "code"),
+    [
+        ((50,), None, "too-few-intervals"),
+        ((120, 40), "two groups", "too-few-intervals"),
+        ((40, 120), None, "counts-do-not-fall"),
+    ],
+)
+def test_few_intervals(birds, model, code):
+    result = analysed(birds, (5,) * len(birds), reported_model=model)
+    assert result.obstacle.code == code
+    assert np.isnan([result.fits["two groups"].aic, result.fits["one group"].p_value]).all()
+
+
+def test_the_aic_of_counts_that_give_no_estimate():
+    def aics(birds):
+        return [fit.aic for fit in analysed(birds).fits.values()]
+
+    assert np.isnan(aics((0, 0, 0, 0, 0))).all()
+    assert aics((90, 0, 0, 0, 0)) == [4, 2]
+    # Detections that never fall are spread evenly over the minutes.
+    rising, minutes = np.array([10, 20, 60, 30, 40]), np.array(MINUTES)
+    even = -2 * rising @ np.log(minutes / 14)
+    assert aics(rising) == pytest.approx([even + 4, even + 2])
+    # Two groups can still set the first interval apart, if it has more than its share.
+    for first in (200, 20):
+        birds = np.array([first, 10, 30, 14, 16])
+        shares = np.append(first, 70 * minutes[1:] / 11) / (first + 70)
+        assert aics(birds)[0] == pytest.approx(4 - 2 * birds @ np.log(shares))
+
+
+def test_birds_that_are_all_but_certain_to_be_found():
+    fit = analysed((1000, 10), (5, 5)).reported
+    assert fit.abundance_se == pytest.approx(1000 * 10 * 1010**0.5 / 990**2, rel=1e-3)
+    assert (fit.lower, fit.upper) == (1010, 1011)
+    assert analysed((100, 40, 0, 0, 0)).reported.abundance == pytest.approx(140, abs=0.5)
