@@ -12,7 +12,7 @@ from popfit.herd.analysis import analyse_herd
 from popfit.herd.data import FEMALES, MALES
 from popfit.herd.forecast.harvest_advice import harvest_to_objective
 from popfit.herd.forecast.scenarios import Scenario, Take
-from popfit.herd.forecast.simulated_futures import Course, draw_futures
+from popfit.herd.forecast.simulated_futures import Course, _binomial, draw_futures
 from popfit.herd.herd import prepare
 from popfit.herd.integrated import priors
 from popfit.herd.integrated.posterior import MALE_SURVIVAL, MOVEMENT, Posterior
@@ -340,3 +340,8 @@ def test_the_centring_does_not_depend_on_the_harvest_proposed():
         draw_futures(*steady(steady_herd({"female_harvest": n}), runs=200), 2) for n in (0, 900)
     )
     assert light.centring == approx(heavy.centring)
+
+
+def test_males_that_do_better_than_females_can_gain():
+    # A male coefficient over 1 stands for more than survival, such as bulls that move in.
+    assert _binomial(np.array(100.0), np.array(1.1), np.array(0.0)) == 110

@@ -461,3 +461,13 @@ def test_next_years_classification_is_as_precise_as_the_last_five_and_no_average
     assert usual.male_ratio.value[7] == approx(fit.trajectory.male_ratio[7] * fit.males_seen)
     assert (usual.juvenile_ratio.value[7], usual.juvenile_ratio.se[7]) == approx((60, 60 * cv))
     assert not usual.juvenile_ratio_averaged.any()
+
+
+def test_averaged_ratios_do_not_set_the_error_of_next_years_survey(monkeypatch):
+    averaged = {year: AVERAGED | measured("male_ratio", 30, 15) for year in (2016, 2017, 2018)}
+    fit, added = fit_integrated(herd_of(averaged, every=measured("male_ratio", 30, 0.6))), []
+    monkeypatch.setattr(
+        survey_value, "Posterior", lambda herd: added.append(herd.data) or Posterior(herd)
+    )
+    survey_values(fit)
+    assert added[0].male_ratio.se[7] == approx(0.02 * added[0].male_ratio.value[7])

@@ -328,3 +328,10 @@ def test_a_year_is_suggested_even_for_a_small_gain():
     herd, fit = hard_winter(0.79)
     (warning,) = fit_warnings.about_models(herd, comparison_of(fit))
     assert fit.lack_of_fit < 1 and "would help most in 2016" in warning.message
+
+
+def test_only_fitted_years_that_do_not_vary_yet_are_candidates():
+    herd, fit = hard_winter(varying_years={"juvenile": (2014,)})
+    fit = fit_model(herd, fit.model, given_years(herd))
+    years = sorted(year for _, (_, year) in best_additions(herd, fit, ["juvenile"], 99))
+    assert years == [2013, *range(2015, 2020)]
