@@ -140,7 +140,7 @@ def misbehave(task):
     if task == "crash":
         os._exit(3)
     time.sleep(600 if task == "hang" else 0)
-    return os.environ["OPENBLAS_NUM_THREADS"]
+    return os.environ["RAYON_NUM_THREADS"]
 
 
 def test_a_crash_or_a_timeout_costs_only_its_task():
