@@ -1,4 +1,5 @@
 import json
+import os
 import shutil
 import subprocess
 from dataclasses import dataclass
@@ -62,3 +63,27 @@ def libreoffice(tmp_path_factory):
         return [folder / f"{path.stem}.{to.split(':')[0]}" for path in paths]
 
     return resave
+
+
+@pytest.fixture
+def browser(tmp_path):
+    program, driver = (
+        shutil.which("chromium") or shutil.which("google-chrome"),
+        shutil.which("chromedriver"),
+    )
+    if not (program and driver):
+        pytest.skip("Chromium and its driver are not installed")
+    from selenium import webdriver
+
+    options = webdriver.ChromeOptions()
+    options.binary_location = program
+    flags = (
+        "headless disable-gpu disable-quic no-first-run disable-background-networking "
+        "disable-component-update disable-sync disable-dev-shm-usage"
+    )
+    is_root = hasattr(os, "geteuid") and os.geteuid() == 0
+    for flag in (*flags.split(), f"user-data-dir={tmp_path}", *["no-sandbox"] * is_root):
+        options.add_argument(f"--{flag}")
+    options.set_capability("goog:loggingPrefs", {"browser": "ALL", "performance": "ALL"})
+    with webdriver.Chrome(options, webdriver.ChromeService(driver)) as chrome:
+        yield chrome

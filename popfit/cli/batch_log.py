@@ -13,11 +13,11 @@ from rich.progress import MofNCompleteColumn, Progress
 from popfit.basics.notices import findings_json, problems_of
 from popfit.basics.wording import listed
 from popfit.cli.terminal import Terminal
-from popfit.jobs.batch.attention import at_most, concerns, same_herds
 from popfit.jobs.batch.ledger import Entry
 from popfit.jobs.batch.plan import Plan
 from popfit.jobs.batch.pool import usable_cores
-from popfit.jobs.batch.roll_up import tally, write_roll_up
+from popfit.jobs.batch.roll_up.attention import at_most, concerns, same_herds
+from popfit.jobs.batch.roll_up.files import tally, write_roll_up
 from popfit.jobs.batch.runner import Batch
 from popfit.presentation.formats import COUNT
 

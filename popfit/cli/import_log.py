@@ -6,9 +6,9 @@ from pathlib import Path
 from popfit.basics.notices import Notice, problems_of
 from popfit.basics.wording import counted, listed
 from popfit.cli.terminal import Terminal
-from popfit.jobs.importing import Imported
-from popfit.workbook.export.herds import Export
-from popfit.workbook.herd.setting_list import SETTINGS
+from popfit.importing.herds import Export
+from popfit.jobs.import_table import Imported
+from popfit.workbook.settings.setting_list import SETTINGS
 
 _NAMES_SHOWN = 8
 _USUAL = SETTINGS["usually_classified"].name

@@ -13,15 +13,15 @@ from popfit.basics.notices import NO_INPUT_TAB, PopfitError, refusal
 from popfit.basics.options import Choices, Outputs
 from popfit.cli.invocation import Invocation
 from popfit.cli.terminal import Terminal
-from popfit.jobs.combining import Binder, workbooks_under
+from popfit.jobs.combine import Binder, workbooks_under
 from popfit.jobs.reading import read_inputs
-from popfit.jobs.reporting import write_report
-from popfit.jobs.running import analyse_inputs
-from popfit.jobs.side_copies import Home
+from popfit.jobs.report import write_report
+from popfit.jobs.run import analyse_inputs
+from popfit.jobs.safekeeping.side_copies import Home
 from popfit.jobs.written import Written
 from popfit.methods.method import Analysis
 from popfit.report.publication import Track
-from popfit.workbook.book import Book
+from popfit.xlsx.book import Book
 
 
 def report_each(paths: Sequence[Path], choices: Choices, outputs: Outputs, as_json: bool) -> int:

@@ -25,7 +25,7 @@ def each_herd_once(
 
 
 def _passed_over(original: Path, given: Sequence[Path], warns_itself: bool) -> list[Path]:
-    from popfit.jobs.side_copies import home_of
+    from popfit.jobs.safekeeping.side_copies import home_of
 
     family = [path for path in (original, *side_copies(original)) if path in given]
     home = home_of(original)

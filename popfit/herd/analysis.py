@@ -8,11 +8,10 @@ import numpy as np
 from popfit.basics.notices import Notice
 from popfit.basics.verdict import Verdict
 from popfit.herd.checks import fit_warnings
-from popfit.herd.checks.check import Check
 from popfit.herd.checks.checklist import CHECKS, Subject
 from popfit.herd.checks.refits import Refits, run_refits
 from popfit.herd.checks.table_notes import table_notes
-from popfit.herd.checks.tally import tally
+from popfit.herd.checks.tally import Check, tally
 from popfit.herd.data import HerdData
 from popfit.herd.estimate import Estimate
 from popfit.herd.forecast.options import Forecast, forecasts

@@ -10,9 +10,9 @@ from popfit.basics.notices import PopfitError
 from popfit.basics.options import DEFAULT_FORMATS, Outputs
 from popfit.jobs import option_values
 from popfit.jobs.reading import read_inputs
-from popfit.jobs.running import analyse_inputs, run_workbook
+from popfit.jobs.run import analyse_inputs, run_workbook
 from popfit.methods.method import Analysis, Inputs
-from popfit.workbook.book import Book
+from popfit.xlsx.book import Book
 
 PathName = str | PathLike[str]
 

@@ -29,25 +29,25 @@ def model_name(text: str) -> str:
 
 
 def bounds(pair: Pair) -> tuple[float, float]:
-    from popfit.workbook.herd import setting_values
+    from popfit.workbook.settings import setting_values
 
     return setting_values.bounds(" to ".join(map(str, pair)))
 
 
 def years(value: str | Sequence[int]) -> Years:
-    from popfit.workbook.herd import setting_values
+    from popfit.workbook.settings import setting_values
 
     return setting_values.varying_years(_as_list(value))
 
 
 def winters(value: str | Sequence[int | str]) -> tuple[int, ...]:
-    from popfit.workbook.herd import setting_values
+    from popfit.workbook.settings import setting_values
 
     return tuple(setting_values.severe_winters(_as_list(value)))
 
 
 def share_and_sd(pair: Pair) -> tuple[float, float]:
-    from popfit.workbook.herd import setting_values
+    from popfit.workbook.settings import setting_values
 
     share = setting_values.trend_share(" ± ".join(map(str, pair)))
     return share.mean, share.sd

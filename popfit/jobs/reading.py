@@ -7,13 +7,13 @@ from popfit.basics.options import Choices
 from popfit.basics.wording import listed
 from popfit.methods import METHOD_NAMES, method_named
 from popfit.methods.method import Inputs, Method
-from popfit.workbook.accounting import name_unused_cells, name_unused_columns
-from popfit.workbook.as_read import tabs_as_read
-from popfit.workbook.book import Book
-from popfit.workbook.odd_figures import warn_of_codes, warn_of_looks, warn_of_merged_figures
-from popfit.workbook.other_tabs import warn_of_other_tabs
-from popfit.workbook.ownership import is_marked
-from popfit.workbook.tab_names import LOOSE
+from popfit.tables.accounting import name_unused_cells, name_unused_columns
+from popfit.tables.as_read import tabs_as_read
+from popfit.tables.odd_figures import warn_of_codes, warn_of_looks, warn_of_merged_figures
+from popfit.tables.other_tabs import warn_of_other_tabs
+from popfit.tables.tab_names import LOOSE
+from popfit.xlsx.book import Book
+from popfit.xlsx.ownership import is_marked
 
 # Spelled out here so that reading a herd needn't load the other methods.
 LATER_METHODS_TABS = ("AgeAtHarvest", "PointCounts", "Counts", "Simulation", "Stages")

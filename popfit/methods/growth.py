@@ -6,8 +6,8 @@ from popfit.growth import MODELS, Counts, Growth, analyse_growth
 from popfit.methods.tabular import TabularMethod
 from popfit.presentation.common import Presented
 from popfit.presentation.growth import present
-from popfit.workbook.other.counts import LAYOUT, read_counts
-from popfit.workbook.other.input_tab import InputTab
+from popfit.workbook.other_methods.counts import LAYOUT, read_counts
+from popfit.workbook.other_methods.input_tab import InputTab
 
 
 class GrowthMethod(TabularMethod[Counts, Growth]):

@@ -15,19 +15,19 @@ from popfit.presentation.document import Block, Document
 from popfit.presentation.herd import json_form, layouts
 from popfit.presentation.herd.view import HerdView, SettingUsed
 from popfit.presentation.overviews import Overview
-from popfit.workbook.book import Book
-from popfit.workbook.herd.blank import draft_blank_herd
-from popfit.workbook.herd.headings import DATA_TABLE
-from popfit.workbook.herd.past_jcrs import carried_over, marks_of, read_past_jcrs
-from popfit.workbook.herd.reader import HerdInputs, read_herd
-from popfit.workbook.herd.result_tabs import draft_result_tabs, result_tab_names
-from popfit.workbook.herd.setting_list import name_of, winters_named
-from popfit.workbook.herd.setting_values import shown
-from popfit.workbook.herd.species_names import species_named
-from popfit.workbook.sheet import Sheet
-from popfit.workbook.tab_names import TabName
-from popfit.workbook.table import locate_table
-from popfit.workbook.writing.draft import Draft
+from popfit.tables.tab_names import TabName
+from popfit.tables.table import locate_table
+from popfit.workbook.blank_herd import draft_blank_herd
+from popfit.workbook.data_input.headings import DATA_TABLE
+from popfit.workbook.data_input.species_names import species_named
+from popfit.workbook.herd_reader import HerdInputs, read_herd
+from popfit.workbook.past_jcrs import carried_over, marks_of, read_past_jcrs
+from popfit.workbook.results.result_tabs import draft_result_tabs, result_tab_names
+from popfit.workbook.settings.setting_list import name_of, winters_named
+from popfit.workbook.settings.setting_values import shown
+from popfit.xlsx.book import Book
+from popfit.xlsx.sheet import Sheet
+from popfit.xlsx.writing.draft import Draft
 
 HerdAnalysis = Analysis[HerdInputs, HerdResult]
 

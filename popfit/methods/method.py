@@ -19,11 +19,11 @@ from popfit.basics.verdict import Verdict
 from popfit.basics.version import JSON_FORMAT
 from popfit.presentation.document import Block, Document
 from popfit.presentation.overviews import Overview
-from popfit.workbook.book import Book
-from popfit.workbook.sheet import Sheet
-from popfit.workbook.tab_names import TabName
-from popfit.workbook.writing.block_tabs import SUMMARY, write_blocks
-from popfit.workbook.writing.draft import Draft
+from popfit.tables.tab_names import TabName
+from popfit.workbook.layout.block_tabs import SUMMARY, write_blocks
+from popfit.xlsx.book import Book
+from popfit.xlsx.sheet import Sheet
+from popfit.xlsx.writing.draft import Draft
 
 
 class Concluded(Protocol):

@@ -7,8 +7,8 @@ from popfit.presentation.common import Presented
 from popfit.presentation.reconstruction import present
 from popfit.reconstruction.analysis import Reconstruction, reconstruct
 from popfit.reconstruction.data import MODELS, HarvestData
-from popfit.workbook.other.age_at_harvest import LAYOUT, read_age_at_harvest
-from popfit.workbook.other.input_tab import InputTab
+from popfit.workbook.other_methods.age_at_harvest import LAYOUT, read_age_at_harvest
+from popfit.workbook.other_methods.input_tab import InputTab
 
 
 class ReconstructionMethod(TabularMethod[HarvestData, Reconstruction]):

@@ -8,8 +8,8 @@ from popfit.presentation.removal import present
 from popfit.removal import PointCounts
 from popfit.removal.analysis import Removal, analyse_counts
 from popfit.removal.fitting import PARAMETERS
-from popfit.workbook.other.input_tab import InputTab
-from popfit.workbook.other.point_counts import LAYOUT, read_point_counts
+from popfit.workbook.other_methods.input_tab import InputTab
+from popfit.workbook.other_methods.point_counts import LAYOUT, read_point_counts
 
 
 class RemovalMethod(TabularMethod[PointCounts, Removal]):

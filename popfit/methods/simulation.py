@@ -6,9 +6,9 @@ from popfit.methods.tabular import TabularMethod
 from popfit.presentation.common import Presented
 from popfit.presentation.simulation import present
 from popfit.simulation.analysis import Simulation, SimulationInputs, run_simulation
-from popfit.workbook.other import simulation, stages
-from popfit.workbook.other.input_tab import InputTab
-from popfit.workbook.writing.draft import Draft
+from popfit.workbook.other_methods import simulation, stages
+from popfit.workbook.other_methods.input_tab import InputTab
+from popfit.xlsx.writing.draft import Draft
 
 
 class SimulationMethod(TabularMethod[SimulationInputs, Simulation]):

@@ -18,10 +18,10 @@ from popfit.presentation.common import (
 )
 from popfit.presentation.document import Block, Callout, Document, Section
 from popfit.presentation.overviews import Overview
-from popfit.workbook.book import Book
-from popfit.workbook.other.input_tab import InputTab, TabLayout
-from popfit.workbook.sheet import Sheet
-from popfit.workbook.writing.draft import Draft
+from popfit.workbook.other_methods.input_tab import InputTab, TabLayout
+from popfit.xlsx.book import Book
+from popfit.xlsx.sheet import Sheet
+from popfit.xlsx.writing.draft import Draft
 
 
 class TabularMethod(Method[Data, Result]):

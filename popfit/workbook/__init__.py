@@ -1,1 +1,1 @@
-"""Reading workbooks as people keep them, and writing results back without harm."""
+"""What each tab means: the inputs that are read from it, and the results written to it."""

@@ -8,11 +8,11 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from popfit.workbook.book import Book
-from popfit.workbook.ownership import users_notes, users_share
-from popfit.workbook.package import serialise
-from popfit.workbook.writing.block_tabs import SUMMARY
-from popfit.workbook.writing.draft import add_hidden_names, defined_names
+from popfit.workbook.layout.block_tabs import SUMMARY
+from popfit.xlsx.book import Book
+from popfit.xlsx.ownership import users_notes, users_share
+from popfit.xlsx.package import serialise
+from popfit.xlsx.writing.draft import add_hidden_names, defined_names
 
 _NAME = "popfit_origin"
 _RESPELLED = re.compile(r"[\s'$]|_xl\w+\.|\(\)")

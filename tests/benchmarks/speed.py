@@ -28,9 +28,9 @@ from popfit.jobs.batch.plan import Plan
 from popfit.jobs.batch.pool import THREAD_LIMITS
 from popfit.jobs.batch.worker import run_task
 from popfit.jobs.reading import read_inputs
-from popfit.workbook.book import Book
-from popfit.workbook.writing.draft import Draft
-from popfit.workbook.writing.updating import updated
+from popfit.workbook.updating import updated
+from popfit.xlsx.book import Book
+from popfit.xlsx.writing.draft import Draft
 from tests.support.field_herds import KINDS, field_herd
 from tests.support.herds import WIDE_BOUNDS, forecast, herd_data, piceance
 from tests.support.reference import MODELS, Reference

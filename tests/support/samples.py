@@ -6,8 +6,8 @@ from pathlib import Path
 from openpyxl.styles import Alignment
 
 from popfit.simulation.three_classes import INPUT_NAMES
-from popfit.workbook.book import Book
-from popfit.workbook.writing.updating import store_missing_values
+from popfit.workbook.updating import store_missing_values
+from popfit.xlsx.book import Book
 from tests.support.herds import guide_example, piceance, published
 from tests.support.simulator import simulate
 from tests.support.workbooks import WIDE, blank, fill_labels, fill_table, herd_book, saved

@@ -9,7 +9,7 @@ import openpyxl
 import pytest
 
 import popfit
-from popfit.jobs.creating import blank_workbook
+from popfit.jobs.new import blank_workbook
 
 FIRST_ROW = 11
 COLUMNS = {

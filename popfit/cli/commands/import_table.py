@@ -86,10 +86,10 @@ def import_table(
     """
     from popfit.basics.notices import Findings
     from popfit.cli.import_log import ImportLog
-    from popfit.jobs.importing import write_workbooks
-    from popfit.workbook.export.herds import read_export
-    from popfit.workbook.export.source import FileHints
-    from popfit.workbook.herd.species_names import misspelt_species, species_named
+    from popfit.importing.herds import read_export
+    from popfit.importing.source import FileHints
+    from popfit.jobs.import_table import write_workbooks
+    from popfit.workbook.data_input.species_names import misspelt_species, species_named
 
     if not species_named(species) and (meant := misspelt_species(species)):
         raise click.UsageError(f"The species '{species}' is unknown. Did you mean '{meant}'?")

@@ -20,8 +20,8 @@ from popfit.methods import METHOD_NAMES
 def new(workbook: Path, species: str | None, method: str) -> None:
     """Write a blank workbook to fill in. Never overwrites."""
     from popfit.cli.invocation import Invocation
-    from popfit.jobs.creating import create_workbook
-    from popfit.workbook.herd.species_names import species_named
+    from popfit.jobs.new import create_workbook
+    from popfit.workbook.data_input.species_names import species_named
 
     if method == "herd" and not species_named(species or ""):
         raise click.UsageError("A herd needs --species deer, --species elk or --species pronghorn.")

@@ -15,7 +15,7 @@ from popfit.cli import arguments
 def run(workbooks: tuple[Path, ...], choices: Choices, outputs: Outputs, as_json: bool) -> None:
     """Fit the models, and write the result tabs and the reports."""
     from popfit.cli.invocation import Invocation
-    from popfit.jobs.running import run_workbook
+    from popfit.jobs.run import run_workbook
 
     invocation = Invocation(as_json, len(workbooks))
     for path in workbooks:

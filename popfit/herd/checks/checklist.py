@@ -10,9 +10,9 @@ import numpy as np
 from scipy.special import ndtr
 
 from popfit.basics.wording import chance, counted, listed, winter, year_list
-from popfit.herd.checks.check import Check
 from popfit.herd.checks.refits import Refits
 from popfit.herd.checks.table_notes import constants_on_bounds, size_on_limit
+from popfit.herd.checks.tally import Check
 from popfit.herd.data import MALES
 from popfit.herd.estimate import Estimate
 from popfit.herd.herd import LONG_SERIES, RECENT_YEARS, Herd

@@ -1,13 +1,31 @@
-"""Adds the checks up to one verdict in plain words."""
+"""One check, and how the checks add up to a verdict in plain words."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 
 from popfit.basics.verdict import Verdict
 from popfit.basics.wording import counted
-from popfit.herd.checks.check import Check
 from popfit.herd.integrated.survey_value import SurveyValue
 
 _FAILURES_THAT_ADD_UP = 5
+
+
+@dataclass(frozen=True)
+class Check:
+    """`message` states what was found, pass or fail. A `serious` failure decides the verdict."""
+
+    name: str
+    title: str
+    passed: bool
+    statistic: float
+    threshold: str
+    message: str
+    advice: str
+    serious: bool = False
+
+    @property
+    def outcome(self) -> str:
+        return "Pass" if self.passed else "Fail"
 
 
 def tally(checks: Sequence[Check], surveys: Sequence[SurveyValue], quick: bool) -> Verdict:

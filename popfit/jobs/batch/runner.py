@@ -16,8 +16,8 @@ from popfit.jobs.batch.changes import Reported, change_between
 from popfit.jobs.batch.ledger import Entry, Ledger
 from popfit.jobs.batch.plan import Plan, Task, file_hashes, joined
 from popfit.jobs.batch.pool import run_tasks
-from popfit.jobs.batch.stale import mark_stale, remove_stale
 from popfit.jobs.batch.worker import run_task
+from popfit.jobs.safekeeping.stale import mark_stale, remove_stale
 
 
 class Batch:

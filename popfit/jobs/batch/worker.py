@@ -12,7 +12,7 @@ from popfit.jobs.batch.plan import Task, file_hashes, joined
 
 def run_task(task: Task) -> Entry:
     # Imported here, so that the parent process doesn't load the workbook reader or the science.
-    from popfit.jobs.side_copies import home_of
+    from popfit.jobs.safekeeping.side_copies import home_of
 
     # A run makes many objects and little garbage, so one collection at its end will do.
     gc.set_threshold(200_000)
@@ -38,7 +38,7 @@ def run_task(task: Task) -> Entry:
 
 
 def _run(task: Task, home: Path, hashes: dict[Path, str]) -> Entry:
-    from popfit.jobs.running import run_workbook
+    from popfit.jobs.run import run_workbook
 
     outcome = run_workbook(
         home, task.choices, task.outputs, task.in_place, task.stem, task.path.name

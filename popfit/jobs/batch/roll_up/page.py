@@ -1,0 +1,66 @@
+"""The roll-up as one page that sorts and filters without a network."""
+
+import math
+from collections.abc import Sequence
+from pathlib import Path, PurePosixPath
+from urllib.parse import quote
+
+from popfit.basics.verdict import LABELS
+from popfit.basics.version import __version__
+from popfit.jobs.batch.ledger import Entry
+from popfit.jobs.batch.roll_up.attention import JUMP, concerns
+from popfit.jobs.batch.roll_up.totals import TOP_FOLDER
+from popfit.presentation import formats
+from popfit.presentation.document import Table
+from popfit.presentation.overviews import LEGEND, NO_OVERVIEW
+from popfit.report.sparkline import sparkline
+from popfit.report.templating import render
+
+# With the class that styles each, gravest first.
+_STANDINGS = {
+    "Failed": "failed",
+    **{label: level for level, label in reversed(LABELS.items())},
+    "No input tab": "other",
+}
+
+
+def roll_up_page(entries: Sequence[Entry], summary: str, totals: Table) -> bytes:
+    raised = concerns(entries)
+    rows = {
+        entry.name: {
+            "entry": entry,
+            "herd": (row := entry.overview or NO_OVERVIEW),
+            "title": row.name or PurePosixPath(entry.name).stem,
+            "link": _link(entry),
+            "folder": entry.folder or TOP_FOLDER,
+            "standing": "Failed" if entry.status == "failed" else row.verdict or "No input tab",
+            "concerns": [each.title for each in raised if entry.name in each.said],
+            "chart": sparkline(row.by_year, row.objective),
+        }
+        for entry in entries
+    }
+    page = render(
+        "roll-up.html.j2",
+        None,
+        summary=summary,
+        concerns=raised,
+        rows=rows,
+        totals=totals,
+        standings=_STANDINGS,
+        legend=LEGEND,
+        jump=JUMP,
+        formats=formats,
+        is_number=lambda value: value is not None and math.isfinite(value),
+        version=__version__,
+    )
+    return page.encode("utf-8")
+
+
+def _link(entry: Entry) -> str:
+    reports = [
+        file
+        for end in (".html", ".pdf", ".docx", ".xlsx", ".xlsm")
+        for file in entry.files
+        if file.endswith(end) and not Path(file).is_absolute()
+    ]
+    return quote(reports[0], errors="surrogateescape") if reports else ""

@@ -1,0 +1,1 @@
+"""Tables and labels as people type them, and the account of every cell. Knows nothing of herds."""

@@ -1,0 +1,1 @@
+"""The DataInput tab: a herd's field data and its assumptions."""

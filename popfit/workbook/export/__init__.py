@@ -1,1 +1,0 @@
-"""An office's database export: one table of many herds, turned into their workbooks."""

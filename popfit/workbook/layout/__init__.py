@@ -1,0 +1,1 @@
+"""How pages, charts and blank forms are laid out on a tab."""

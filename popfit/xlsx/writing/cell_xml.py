@@ -1,0 +1,106 @@
+"""Sets the contents of cells in a sheet's XML."""
+
+import re
+from collections.abc import Mapping
+from functools import lru_cache
+from html import escape
+from itertools import groupby
+
+from lxml import etree
+from openpyxl.utils.cell import coordinate_to_tuple, get_column_letter
+
+from popfit.xlsx.package import MAIN, MOST_TREE, Element, Package, serialise
+from popfit.xlsx.sheet import REMEMBERED, Cell, ErrorValue, Value
+
+_FORMULA, _VALUE, _INLINE, _TEXT = (f"{{{MAIN}}}{tag}" for tag in ("f", "v", "is", "t"))
+_KEEP_SPACES = {"{http://www.w3.org/XML/1998/namespace}space": "preserve"}
+_NEEDS_ESCAPE = re.compile(r"[\x00-\x08\x0b-\x1f\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4}_)")
+_LONGEST_TEXT = 32_767
+
+
+def _stored(value: Value, has_formula: bool) -> tuple[str, str]:
+    """The cell's type and its text. Text is never taken for a formula."""
+    if isinstance(value, str):
+        text = _NEEDS_ESCAPE.sub(lambda match: f"_x{ord(match[0]):04X}_", value[:_LONGEST_TEXT])
+        return "str" if has_formula else "inlineStr", text
+    if isinstance(value, bool):
+        return "b", str(int(value))
+    if isinstance(value, ErrorValue):
+        return "e", value.code
+    return "", repr(value).removesuffix(".0")
+
+
+def new_cell(row: int, column: int, style: str, cell: Cell | None) -> str:
+    """A cell's XML, which is several times quicker to spell out than to build as a tree."""
+    start = f'<c r="{get_column_letter(column)}{row}" s="{style}"'
+    if cell is None:
+        return f"{start}/>"
+    kind, text = _stored(cell.value, bool(cell.formula))
+    if kind:
+        start, text = f'{start} t="{kind}"', escape(text, quote=False)
+    if kind == "inlineStr":
+        return f'{start}><is><t xml:space="preserve">{text}</t></is></c>'
+    return f"{start}>{_formula(cell.formula)}<v>{text}</v></c>"
+
+
+@lru_cache(REMEMBERED)
+def _formula(text: str | None) -> str:
+    return f"<f>{escape(text, quote=False)}</f>" if text else ""
+
+
+def set_cell(element: Element, value: Value) -> None:
+    """A formula that is already there stays."""
+    for child in list(element):
+        if child.tag in (_VALUE, _INLINE):
+            element.remove(child)
+    element.attrib.pop("t", None)
+    if value is None:
+        return
+    kind, text = _stored(value, len(element) > 0 and element[0].tag == _FORMULA)
+    if kind:
+        element.set("t", kind)
+    if kind == "inlineStr":
+        etree.SubElement(etree.SubElement(element, _INLINE), _TEXT, _KEEP_SPACES).text = text
+    else:
+        etree.SubElement(element, _VALUE).text = text
+
+
+def set_values(
+    package: Package, part: str, cells: Mapping[tuple[int, int], Cell], like_row: int | None = None
+) -> None:
+    """Give these cells their values, on a tab of the user's. New cells look like `like_row`'s."""
+    if not cells or package.size(part) > MOST_TREE:
+        return
+    root = package.tree(part)
+    data = root.find("{*}sheetData")
+    if not all(row.get("r") for row in data):
+        return
+    rows = {int(row.get("r")): row for row in data}
+    looks = {_column(e): e.get("s") for e in rows.get(like_row or 0, ()) if e.get("r")}
+    for number, in_row in groupby(sorted(cells.items()), lambda item: item[0][0]):
+        if number not in rows:
+            place = sum(other < number for other in rows)
+            rows[number] = etree.Element(f"{{{MAIN}}}row", r=str(number))
+            data.insert(place, rows[number])
+            # Readers that trust the stated extent would stop short of the new row.
+            for extent in root.findall("{*}dimension"):
+                root.remove(extent)
+        row = rows[number]
+        elements = {element.get("r"): element for element in row}
+        if all(elements):
+            for (_, column), cell in in_row:
+                if (element := elements.get(cell.coordinate)) is None:
+                    element = _inserted(row, cell, looks.get(column))
+                set_cell(element, cell.value)
+    package.write(part, serialise(root))
+
+
+def _column(element: Element) -> int:
+    return coordinate_to_tuple(element.get("r"))[1]
+
+
+def _inserted(row: Element, cell: Cell, look: str | None) -> Element:
+    element = etree.Element(f"{{{MAIN}}}c", {"r": cell.coordinate} | ({"s": look} if look else {}))
+    row.insert(sum(_column(other) < cell.column for other in row), element)
+    row.attrib.pop("spans", None)
+    return element

@@ -1,0 +1,85 @@
+"""Drafts lean on the XML that XlsxWriter makes. These tests would notice a change in it."""
+
+import io
+
+import openpyxl
+import pytest
+
+from popfit.presentation.document import Chart, Series
+from popfit.workbook.layout.block_tabs import write_blocks
+from popfit.xlsx.ownership import MARK
+from popfit.xlsx.writing.draft import Draft
+
+YEARS = [2001, 2002, 2003]
+
+
+def opened(draft, **options):
+    return openpyxl.load_workbook(io.BytesIO(draft.finish().package.to_bytes()), **options)
+
+
+def charted(*series):
+    """On the first tab, which also holds the samples of the styles."""
+    draft = Draft()
+    chart = Chart(key="key", title="Deer & elk", y_label="Animals", alt="Alt", all_series=series)
+    write_blocks(draft.result_tab("Summary"), "Title", [chart, chart])
+    return opened(draft)["Summary"]
+
+
+def two_tabs():
+    draft = Draft()
+    first, second = draft.input_tab("First"), draft.input_tab("Second")
+    second.put(1, 1, 1.5)
+    second.put(2, 2, " =A1 & <b> ", {"bold": True}, span=2, rows=2)
+    second.put(5, 4, "<a & b>", {"italic": True}, 'IF(A1<2,"<a & b>","")')
+    second.sheet.set_row(3, 30)
+    first.put(1, 2, 0.25, {"num_format": "0.0%"})
+    return draft
+
+
+def test_cells_keep_their_own_contents_and_styles():
+    first, second = opened(two_tabs())
+    assert [(c.coordinate, c.number_format) for row in first for c in row if c.has_style] == [
+        ("B1", "0.0%")
+    ]
+    assert [
+        (cell.value, cell.data_type, cell.font.b, cell.font.i)
+        for cell in (second["A1"], second["B2"], second["D5"])
+    ] == [
+        (1.5, "n", False, False),
+        (" =A1 & <b> ", "s", True, False),
+        ('=IF(A1<2,"<a & b>","")', "f", False, True),
+    ]
+    assert str(second.merged_cells) == "B2:C3"
+    assert second.row_dimensions[4].height == 30
+
+
+def test_a_reader_that_trusts_the_stated_extent_gets_every_value():
+    sheet = opened(two_tabs(), read_only=True, data_only=True)["Second"]
+    assert sheet.calculate_dimension() == "A1:D5"
+    assert list(sheet.values)[-1] == (None, None, None, "<a & b>")
+
+
+def test_a_chart_holds_its_figures_draws_straight_and_keeps_limits_out_of_its_legend():
+    sheet = charted(
+        Series("Model", YEARS, [5, 6, 7], low=[4, 5, 6], high=[6, 7, 9]),
+        Series("Objective", YEARS, [8, 8, 8], style="target"),
+    )
+    chart = sheet._charts[0]
+    names = [series.tx.strRef.strCache.pt[0].v for series in chart.series]
+    assert names == ["Model", "Lower limit", "Upper limit", "Objective"]
+    assert [entry.idx for entry in chart.legend.legendEntry] == [1, 2]
+    assert [float(point.v) for point in chart.series[2].yVal.numRef.numCache.pt] == [6, 7, 9]
+    assert [series.smooth for series in chart.series] == [False] * 4
+    assert chart.title.tx.strRef.strCache.pt[0].v == "Deer & elk"
+    assert sheet.defined_names[MARK].value.strip('"').split()[1] == "2"
+
+
+@pytest.mark.parametrize(
+    ("style", "kinds"), [("bars", ["barChart"]), ("line", ["barChart", "lineChart"])]
+)
+def test_bars_get_a_line_chart_only_when_there_is_a_line(style, kinds):
+    sheet = charted(
+        Series("Males", YEARS, [1, 2, 3], style="bars"),
+        Series("Other", YEARS, [3, 2, 1], style=style),
+    )
+    assert [part.tagname for part in sheet._charts[0]._charts] == kinds
