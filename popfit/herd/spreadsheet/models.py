@@ -7,6 +7,8 @@ from popfit.basics.wording import squeezed
 
 Variation = Literal["constant", "chosen years", "yearly"]
 INTEGRATED = "Integrated"
+# Not a model: it asks for whichever one popfit recommends.
+RECOMMENDED = "Recommended"
 
 
 def tab_of(model: str) -> str:
