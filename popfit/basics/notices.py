@@ -14,11 +14,16 @@ NO_INPUT_TAB = "no-input-tab"
 
 @dataclass(frozen=True)
 class Notice:
-    """One finding. The message says what was found and what to do about it."""
+    """One finding. The message says what was found and what to do about it.
+
+    A warning asks the user to do something about this workbook. A remark doesn't: it is true of
+    nearly every herd, or concerns a model that isn't reported. The JSON's `warnings` holds both.
+    """
 
     code: str
     message: str
     cell: str | None = None
+    is_remark: bool = False
 
     def place(self) -> tuple[str, int, int, str]:
         """Sorts findings as the sheet reads."""
@@ -27,6 +32,14 @@ class Notice:
 
     def __str__(self) -> str:
         return f"{self.cell}: {self.message}" if self.cell else self.message
+
+
+def without_remarks(notices: Iterable[Notice]) -> list[Notice]:
+    return [notice for notice in notices if not notice.is_remark]
+
+
+def remarks_among(notices: Iterable[Notice]) -> list[Notice]:
+    return [notice for notice in notices if notice.is_remark]
 
 
 class PopfitError(Exception):
@@ -79,7 +92,14 @@ class Findings:
         self._errors[Notice(code, message, cell)] = None
 
     def warn(self, code: str, message: str, cell: str | None = None) -> None:
-        self._warnings[Notice(code, message, cell)] = None
+        self.add(Notice(code, message, cell))
+
+    def remark(self, code: str, message: str, cell: str | None = None) -> None:
+        self.add(Notice(code, message, cell, is_remark=True))
+
+    def add(self, notice: Notice) -> None:
+        """A warning or a remark that was made elsewhere."""
+        self._warnings[notice] = None
 
     @property
     def errors(self) -> tuple[Notice, ...]:

@@ -9,15 +9,29 @@ from rich.console import Console
 from rich.table import Table as RichTable
 from rich.text import Text
 
-from popfit.basics.notices import Notice
+from popfit.basics.notices import Notice, remarks_among, without_remarks
 from popfit.presentation.document import Block, Callout, Facts, Paragraph, Table, shown
 
 _COLOURS = {"sound": "green", "caution": "yellow", "unreliable": "red"}
-_PIPED_WIDTH, _SHOWN_OF_A_KIND = 120, 2
+_PIPED_WIDTH = 120
+_SHOWN_OF_A_KIND = 2
 
 
 def _text(words: str, style: str = "") -> Text:
     return Text(re.sub(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]", " ", words), style)
+
+
+def _shortened(warnings: Sequence[Notice]) -> list[str]:
+    seen: Counter[str] = Counter()
+    lines = []
+    for warning in warnings:
+        seen[warning.code] += 1
+        if seen[warning.code] <= _SHOWN_OF_A_KIND:
+            lines.append(str(warning))
+    left_out = len(warnings) - len(lines)
+    if left_out <= 1:
+        return list(map(str, warnings))
+    return [*lines, f"The report and the Summary tab list {left_out} more of these."]
 
 
 class Terminal:
@@ -34,19 +48,16 @@ class Terminal:
         for item in items:
             self.say(f"  - {item}")
 
-    def warnings(self, warnings: Sequence[Notice], every_one: bool = False) -> None:
-        seen: Counter[str] = Counter()
-        lines = []
-        for warning in warnings:
-            seen[warning.code] += 1
-            if every_one or seen[warning.code] <= _SHOWN_OF_A_KIND:
-                lines.append(str(warning))
-        if (others := len(warnings) - len(lines)) > 1:
-            lines.append(f"The report and the Summary tab list {others} more of these.")
-        else:
-            lines = list(map(str, warnings))
+    def warnings(self, notices: Sequence[Notice], every_one: bool = False) -> None:
+        """Remarks, and long runs of one kind of warning, are printed only for `every_one`."""
+        warnings = without_remarks(notices)
+        self._titled("Warnings", list(map(str, warnings)) if every_one else _shortened(warnings))
+        if every_one:
+            self._titled("Remarks", list(map(str, remarks_among(notices))))
+
+    def _titled(self, title: str, lines: Sequence[str]) -> None:
         if lines:
-            self.say("\nWarnings", "bold")
+            self.say(f"\n{title}", "bold")
             self.points(lines)
 
     def blocks(self, blocks: Sequence[Block | None]) -> None:
@@ -58,10 +69,8 @@ class Terminal:
                 case Facts():
                     width = max(len(fact.label) for fact in block.facts) + 1
                     for fact in block.facts:
-                        self.say(
-                            f"{fact.label + ':':<{width}} {fact.text}"
-                            + f"  ({fact.detail})" * bool(fact.detail)
-                        )
+                        detail = f"  ({fact.detail})" if fact.detail else ""
+                        self.say(f"{fact.label + ':':<{width}} {fact.text}{detail}")
                 case Callout():
                     self.say(block.verdict.message, f"bold {_COLOURS[block.verdict.level]}")
                     self.points(block.points)
@@ -69,7 +78,7 @@ class Terminal:
                     self.say(block.text)
 
     def _table(self, table: Table) -> None:
-        self.say(table.title + " (* reported)" * bool(table.marked), "bold")
+        self.say(f"{table.title} (* reported)" if table.marked else table.title, "bold")
         lines = box.SIMPLE_HEAD if self.console.is_terminal else None
         drawn = RichTable(box=lines, show_edge=False, pad_edge=False)
         for column in table.columns:
@@ -80,6 +89,7 @@ class Terminal:
             )
         for row, cells in enumerate(table.rows):
             marked = row in table.marked
-            cells[0] += " *" * marked
+            if marked:
+                cells[0] += " *"
             drawn.add_row(*map(_text, cells), style="bold" if marked else None)
         self.console.print(drawn)

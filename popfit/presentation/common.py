@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from popfit.basics.about import About
-from popfit.basics.notices import Notice
+from popfit.basics.notices import Notice, remarks_among, without_remarks
 from popfit.basics.version import __version__
 from popfit.basics.wording import squeezed
 from popfit.presentation.document import Block, Bullets, Column, Fact, Facts, Table, text_column
@@ -42,8 +42,12 @@ def input_box(about: About, unit_label: str = "Study area") -> Facts:
     return Facts("", [Fact(*pair) for pair in zip(labels, values, strict=True)])
 
 
-def warning_list(warnings: Iterable[Notice]) -> Bullets:
-    return Bullets("Warnings", [str(warning) for warning in warnings])
+def warning_list(notices: Iterable[Notice]) -> Bullets:
+    return Bullets("Warnings", [str(warning) for warning in without_remarks(notices)])
+
+
+def remark_list(notices: Iterable[Notice]) -> Bullets:
+    return Bullets("Remarks", [str(remark) for remark in remarks_among(notices)])
 
 
 def provenance(digest: str) -> Facts:

@@ -7,7 +7,7 @@ from popfit.herd.data import CLASS_NAMES
 from popfit.herd.herd import Herd
 from popfit.herd.integrated import priors
 from popfit.herd.integrated.fitting import Integrated
-from popfit.presentation.common import provenance, warning_list
+from popfit.presentation.common import provenance, remark_list, warning_list
 from popfit.presentation.document import (
     Block,
     Blocks,
@@ -36,6 +36,7 @@ def record(view: HerdView) -> Blocks:
         if assumed
         else None,
         warning_list(view.warnings),
+        remark_list(view.warnings),
     ]
 
 
