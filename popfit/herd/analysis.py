@@ -12,17 +12,36 @@ from popfit.herd.checks.checklist import CHECKS, Subject
 from popfit.herd.checks.refits import Refits, run_refits
 from popfit.herd.checks.table_notes import table_notes
 from popfit.herd.checks.tally import Check, tally
-from popfit.herd.data import HerdData
+from popfit.herd.data import CLASS_NAMES, HerdData
 from popfit.herd.estimate import Estimate
+from popfit.herd.forecast.advice import Advice, advise
 from popfit.herd.forecast.options import Forecast, forecasts
 from popfit.herd.forecast.scenarios import Scenario
 from popfit.herd.herd import Herd
 from popfit.herd.history import PastJcr, Revision, revision
 from popfit.herd.integrated.fitting import Integrated, fit_integrated
 from popfit.herd.integrated.survey_value import SurveyValue, survey_values
-from popfit.herd.recommendation import Recommendation, recommend
+from popfit.herd.recommendation import Recommendation, better_of, recommend, size_is_unknown
 from popfit.herd.spreadsheet.comparison import Comparison, compare_models
+from popfit.herd.spreadsheet.models import RECOMMENDED
 from popfit.stats import Floats
+
+
+@dataclass(frozen=True)
+class Shortfall:
+    """A harvest, and the most that hunters could report once wounding loss is allowed for."""
+
+    year: int
+    animal_class: int
+    harvest: float
+    supply: float
+
+    @property
+    def message(self) -> str:
+        return (
+            f"The herd can supply only {self.supply:,.0f} of the {self.harvest:,.0f} "
+            f"{CLASS_NAMES[self.animal_class]} proposed for {self.year}."
+        )
 
 
 @dataclass(frozen=True)
@@ -34,6 +53,7 @@ class HerdResult:
     integrated: Integrated
     reported: Estimate
     recommended: Recommendation
+    advice: Advice | None
     table_notes: Mapping[str, list[str]]
     forecast: Forecast | None
     integrated_forecast: Forecast | None
@@ -47,6 +67,23 @@ class HerdResult:
     @property
     def selected(self) -> str:
         return self.reported.name
+
+    @property
+    def has_estimate(self) -> bool:
+        """False when nothing sets the herd's size. The models' figures then mean nothing."""
+        return not size_is_unknown(self.herd)
+
+    @property
+    def shortfalls(self) -> tuple[Shortfall, ...]:
+        """The proposed harvests that are more than the reported model's herd can supply."""
+        herd, prehunt = self.herd, self.reported.trajectory.prehunt
+        supply = prehunt / herd.data.assumptions.kill_per_harvest[:, None]
+        typed = herd.data.harvest
+        is_short = (typed > supply + 0.5) & (herd.years > herd.last_surveyed_year)
+        return tuple(
+            Shortfall(int(herd.years[row]), int(kind), typed[kind, row], supply[kind, row])
+            for row, kind in np.argwhere(is_short.T)
+        )
 
     @property
     def estimates(self) -> dict[str, Estimate]:
@@ -84,10 +121,13 @@ def analyse_herd(
     comparison, integrated = compare_models(herd), fit_integrated(herd)
     estimates: dict[str, Estimate] = {integrated.name: integrated, **comparison.fits}
     reported = estimates.get(herd.settings.reported_model or "", comparison.best)
+    if herd.settings.reported_model == RECOMMENDED:
+        reported = better_of(comparison.best, integrated)
+    advice = None if size_is_unknown(herd) else advise(integrated)
     pair = refits = None
     if not quick:
         both = list({each.name: each for each in (reported, integrated)}.values())
-        found = forecasts(both, integrated, scenarios)
+        found = forecasts(both, integrated, scenarios, advice)
         pair = found[0], found[-1]
     if not quick and (reported is integrated or not herd.is_too_long_to_polish):
         refits = run_refits(herd, reported)
@@ -101,6 +141,7 @@ def analyse_herd(
         integrated,
         reported,
         recommend(reported, integrated, pair),
+        advice,
         {name: table_notes(herd, fit) for name, fit in comparison.fits.items()},
         future,
         integrated_future,

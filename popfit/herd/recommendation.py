@@ -17,11 +17,19 @@ from popfit.stats.future_range import OBJECTIVE_BAND
 CLOSE = 0.1
 # Female harvests differ when one is this many times the other, and this share of objective more.
 _TIMES_THE_HARVEST, _SHARE_OF_OBJECTIVE = 1.5, 0.02
+_WHAT_TO_COLLECT = (
+    "popfit recommends no estimate and advises no harvest, because nothing in the data sets the "
+    "herd's size. Collect an abundance estimate with its SE, or a trend count with the share of "
+    "the herd that it finds ('Share seen on trend counts' on the Settings tab)."
+)
 
 
 @dataclass(frozen=True)
 class Recommendation:
-    """`disagreement` is None unless the two estimates call for different seasons."""
+    """With no estimate to recommend, `model` is empty and `estimate` is NaN.
+
+    `disagreement` is None unless the two estimates lead to different seasons.
+    """
 
     model: str
     estimate: float
@@ -29,32 +37,49 @@ class Recommendation:
     disagreement: str | None
 
 
+def size_is_unknown(herd: Herd) -> bool:
+    """Whether the data would look the same for a herd of any size."""
+    data = herd.data
+    is_counted = herd.settings.trend_share and not np.isnan(data.trend_count).all()
+    return not (is_counted or herd.has_scale)
+
+
+def better_of(model: Estimate, integrated: Integrated) -> Estimate:
+    """The model if it has field data to go on and agrees with the integrated one, else that."""
+    herd = integrated.herd
+    is_close = abs(_size(model, herd) / _size(integrated, herd) - 1) <= CLOSE
+    is_supported = herd.data.has_collars_or_abundance.any() and herd.has_scale
+    return model if is_close and is_supported else integrated
+
+
+def _size(estimate: Estimate, herd: Herd) -> float:
+    return float(estimate.trajectory.total[herd.jcr_index])
+
+
 def recommend(
     reported: Estimate, integrated: Integrated, forecasts: tuple[Forecast, Forecast] | None
 ) -> Recommendation:
     """`forecasts` are the reported model's and the integrated model's."""
     herd = integrated.herd
-    size, other = (float(each.trajectory.total[herd.jcr_index]) for each in (reported, integrated))
-    chosen: Estimate = integrated
+    if size_is_unknown(herd):
+        return Recommendation("", np.nan, _WHAT_TO_COLLECT, None)
+    size, other = _size(reported, herd), _size(integrated, herd)
+    chosen = better_of(reported, integrated)
     if reported is integrated:
-        why = "in tests on simulated herds it came nearer the truth than the other four models"
-    elif not herd.data.has_collars_or_abundance.any():
-        why = (
-            f"{reported.name} has no survival or abundance data to go on, and without them the "
-            "user guide warns against choosing a model by AICc"
-        )
-    elif abs(size / other - 1) > CLOSE:
-        why = (
-            f"{reported.name} is {above_or_below(size / other - 1)} it, and in tests on simulated "
-            "herds it was usually the nearer when the two differed"
-        )
-    else:
-        chosen = reported
+        why = "it uses all the data and lets survival differ from year to year"
+    elif chosen is reported:
         why = (
             f"it rests on survival or abundance data and is within {CLOSE:.0%} of the integrated "
             "estimate"
         )
-    estimate = size if chosen is reported else other
+    elif not herd.data.has_collars_or_abundance.any():
+        why = f"{reported.name} has no survival or abundance data to go on"
+    else:
+        why = (
+            f"{reported.name} is {above_or_below(size / other - 1)} it, and is usually the further "
+            "from the truth when the two differ"
+        )
+    estimate = _size(chosen, herd)
     message = f"popfit recommends the {chosen.name} estimate, {estimate:,.0f}, because {why}."
     names = (reported.name, integrated.name)
     return Recommendation(

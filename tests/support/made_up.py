@@ -131,7 +131,8 @@ def option(name, sizes, harvest=(0, 170, 50), winters=()):
         2020 + later, np.outer(levels, sizes), np.outer(levels, 40 * ones), *chances
     )
     taken, none = np.add.outer(harvest, 10.0 * later), np.zeros((3, len(sizes)))
-    return ScenarioForecast(Scenario(name, severe_winters=winters), ahead, taken, none, none)
+    scenario = Scenario(name, severe_winters=winters)
+    return ScenarioForecast(scenario, ahead, taken, none, none, taken, 40 * ones)
 
 
 def forecast_of(*options, females=70, year=2021):
@@ -152,7 +153,7 @@ def result_of(herd=None, *fits, integrated=None, report_integrated=False, **more
         "recommended": Recommendation("Integrated", 1920, "Sign it.", None),
         "table_notes": {fit.name: [] for fit in fits},
         "verdict": Verdict("sound", "Fine."),
-        **dict.fromkeys(("forecast", "integrated_forecast", "refits", "revision")),
+        **dict.fromkeys(("forecast", "integrated_forecast", "refits", "revision", "advice")),
         **dict.fromkeys(("surveys", "checks", "warnings"), ()),
     }
     return HerdResult(**parts | more)

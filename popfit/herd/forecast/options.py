@@ -5,16 +5,25 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from popfit.herd.data import FEMALES, JUVENILES
+from popfit.herd.data import FEMALES, JUVENILES, MALES
 from popfit.herd.estimate import Estimate
+from popfit.herd.forecast.advice import Advice
 from popfit.herd.forecast.draws import draws_from
 from popfit.herd.forecast.harvest_advice import HarvestAdvice, harvest_to_objective
-from popfit.herd.forecast.scenarios import NO_ANTLERLESS, PROPOSED, TO_OBJECTIVE, Scenario, Take
+from popfit.herd.forecast.scenarios import (
+    ADVISED,
+    NO_ANTLERLESS,
+    PROPOSED,
+    TO_OBJECTIVE,
+    Scenario,
+    Take,
+)
 from popfit.herd.forecast.simulated_futures import Futures, draw_futures
 from popfit.herd.integrated.fitting import Integrated
 from popfit.herd.projection import Hunt
 from popfit.stats import Floats, Ints
 from popfit.stats.future_range import FutureRange, summarise
+from popfit.stats.missing import share
 
 MOST_YEARS = 100
 
@@ -30,6 +39,10 @@ class ScenarioForecast:
     # The chance that the animals aren't there, and how many are missing on average.
     shortfall: Floats
     missing: Floats
+    # The harvest in numbers that the option asks for, whether or not the herd holds it.
+    asked: Floats
+    # By year, the true males per 100 females that the hunt leaves in the model's herd.
+    posthunt_male_ratio: Floats
 
     @property
     def name(self) -> str:
@@ -50,13 +63,19 @@ class Forecast:
 
 
 def forecasts(
-    estimates: Sequence[Estimate], integrated: Integrated, scenarios: Sequence[Scenario] = ()
+    estimates: Sequence[Estimate],
+    integrated: Integrated,
+    scenarios: Sequence[Scenario] = (),
+    advice: Advice | None = None,
 ) -> list[Forecast]:
     """One for each estimate, from the same draws."""
     settings, base = integrated.herd.settings.forecast, integrated.herd.last_surveyed_year
     objective_years = settings.years_to_objective or settings.years
     named = [year - base for scenario in scenarios for year in scenario.years]
     length = min(max(settings.years, objective_years, *named), MOST_YEARS)
+    if advice:
+        takes = (Take(index, harvest=count) for index, count in enumerate(advice.harvest))
+        scenarios = (Scenario(ADVISED, tuple(takes)), *scenarios)
     drawn = draws_from(integrated, length + 2)
     return [
         _forecast(draw_futures(estimate, integrated, length + 1, drawn), scenarios, objective_years)
@@ -94,13 +113,16 @@ def _run(futures: Futures, scenario: Scenario, years: Ints) -> ScenarioForecast:
         herd.objective[rows],
         herd.settings.forecast.threshold,
     )
+    wounding = herd.data.assumptions.kill_per_harvest[:, None]
     missing = np.maximum(hunt.kill[:, 1:, None] - runs.prehunt[:, 1:], 0)
     return ScenarioForecast(
         scenario,
         spread.centred_on(line.total[1:], line.male_ratio[1:]),
-        line.kill[:, 1:] / herd.data.assumptions.kill_per_harvest[:, None],
+        line.kill[:, 1:] / wounding,
         (missing > 0).mean(axis=2),
         missing.mean(axis=2),
+        hunt.kill[:, 1:] / wounding,
+        share(100 * line.posthunt[MALES, 1:], line.posthunt[FEMALES, 1:]),
     )
 
 

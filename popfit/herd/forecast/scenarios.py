@@ -5,6 +5,7 @@ from dataclasses import dataclass
 PROPOSED = "Proposed harvest"
 NO_ANTLERLESS = "No antlerless harvest"
 TO_OBJECTIVE = "Harvest to reach objective"
+ADVISED = "Advised harvest"
 BUILT_IN = (PROPOSED, NO_ANTLERLESS, TO_OBJECTIVE)
 
 

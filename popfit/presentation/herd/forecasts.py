@@ -81,6 +81,18 @@ def advice(result: HerdResult, with_disagreement: bool) -> list[Block]:
     return [Paragraph(f"{aim.message} {differs or ''}".strip())]
 
 
+def advised_harvest(result: HerdResult, is_brief: bool = False) -> list[Block]:
+    """The brief form is the terminal's."""
+    return [Paragraph(result.advice.message)] if result.advice else []
+
+
+def to_objective(result: HerdResult) -> list[Block]:
+    aim = result.forecast.advice if result.forecast and result.has_estimate else None
+    if aim is None:
+        return []
+    return [Paragraph(f"{aim.message} {result.recommended.disagreement or ''}".strip())]
+
+
 def in_full(result: HerdResult, every_year: bool) -> list[Block]:
     if result.forecast is None:
         return []

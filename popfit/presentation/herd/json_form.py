@@ -7,6 +7,7 @@ from popfit.basics.wording import winter
 from popfit.herd.analysis import HerdResult
 from popfit.herd.data import CLASS_NAMES
 from popfit.herd.estimate import Estimate
+from popfit.herd.forecast.advice import Advice
 from popfit.herd.forecast.options import Forecast
 from popfit.herd.history import Revision
 from popfit.presentation.future_ranges import future_range_json
@@ -22,7 +23,9 @@ def as_json(view: HerdView) -> Json:
         "herd": view.about.as_json() | {"species": species},
         "models": _models(result),
         "checks": [asdict(check) | {"passed": bool(check.passed)} for check in result.checks],
-        "recommended": asdict(result.recommended),
+        "recommended": asdict(result.recommended) | {"model": result.recommended.model or None},
+        "has_estimate": result.has_estimate,
+        "advice": _advice(result.advice) if result.advice else None,
         "integrated": _integrated(result),
         "forecast": _forecast(result.forecast) if result.forecast else None,
         "jcr": {
@@ -102,6 +105,10 @@ def _integrated(result: HerdResult) -> Json | None:
         "surveys": list(map(asdict, result.surveys)),
         "forecast": _forecast(ahead) if ahead else None,
     }
+
+
+def _advice(advice: Advice) -> Json:
+    return asdict(advice) | {"harvest": dict(zip(CLASS_NAMES, advice.harvest, strict=True))}
 
 
 def _revision(change: Revision) -> Json:
