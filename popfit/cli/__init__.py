@@ -4,8 +4,9 @@ import atexit
 import codecs
 import gc
 import io
-import os
 import sys
+
+from popfit.basics.tuning import tune_process
 
 _IN_ASCII = {"Δ": "d", "≥": ">=", "λ": "lambda", "χ": "chi", "²": "2", "–": "-", "−": "-", "×": "x"}
 
@@ -16,11 +17,8 @@ def _spell_out(error: UnicodeError) -> tuple[str, int]:
 
 
 def main() -> None:
-    # The matrices are tiny, so threads only slow them down. This must precede NumPy's import.
-    for variable in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"):
-        os.environ.setdefault(variable, "1")
-    # A run makes many objects and little garbage, and at exit none of it needs sorting through.
-    gc.set_threshold(200_000)
+    tune_process()
+    # Python would otherwise search every object for garbage as it exits.
     atexit.register(gc.freeze)
     # A Windows log file can't hold every character.
     codecs.register_error("spell_out", _spell_out)

@@ -17,16 +17,10 @@ from multiprocessing.connection import wait
 from typing import Any, TypeVar
 
 from popfit.basics.notices import Notice
+from popfit.basics.tuning import THREAD_LIMITS, tune_process
 
 Task = TypeVar("Task")
 Answer = TypeVar("Answer")
-THREAD_LIMITS = (
-    "OPENBLAS_NUM_THREADS",
-    "OMP_NUM_THREADS",
-    "MKL_NUM_THREADS",
-    "VECLIB_MAXIMUM_THREADS",
-    "RAYON_NUM_THREADS",
-)
 _GRACE_SECONDS = 2
 # Windows can wait on no more handles than this.
 _MOST_WORKERS = 60
@@ -37,6 +31,7 @@ def usable_cores() -> int:
 
 
 def _serve(connection: Any, work: Callable[[Any], Any]) -> None:
+    tune_process()
     # Ctrl-C is the parent's to handle. Leaving by an exception lets a write clean up after itself.
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     signal.signal(signal.SIGTERM, lambda *_: sys.exit(1))
