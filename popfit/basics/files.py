@@ -11,7 +11,7 @@ from pathlib import Path
 
 from popfit.basics.notices import PopfitError, refusal
 from popfit.basics.permissions import copy_permissions
-from popfit.basics.retrying import is_held, patiently
+from popfit.basics.retrying import is_held, once_closed, patiently
 
 BACKUP_FOLDER = "popfit-backups"
 SIDE_COPY = ".popfit"
@@ -27,7 +27,8 @@ def write_atomically(
     backup_of: Path | None = None,
 ) -> None:
     """`before_replacing` runs before each try at the last step, and may veto by raising."""
-    # A backup's own name changes with the time, so its leftovers couldn't be found by that.
+    # A killed run's temporary file is found again by this name. A backup's own name has the time
+    # in it, so the name of the file that it backs up is used.
     name = f"{backup_of.name}~" if backup_of else path.name
     temporary = path.with_name(_temporary_name(tag(name), tag(str(os.getpid()))[:3]))
 
@@ -50,7 +51,7 @@ def write_atomically(
             raise refusal("read-only", message)
         remove_leftovers(path.parent, name)
         patiently(write)
-        patiently(replace)
+        once_closed(path, replace)
     except OSError as error:
         raise cannot_write(path, error) from error
     finally:
@@ -78,7 +79,7 @@ def _temporary_name(target: str, process: str) -> str:
 
 
 def remove(path: Path) -> None:
-    """If it is there, and can be."""
+    """Deletes the file if it can, and says nothing if it can't."""
     with suppress(OSError):
         if path.exists():
             patiently(path.unlink)
@@ -97,7 +98,7 @@ def is_read_only(path: Path) -> bool:
 
 
 def path_length(path: Path) -> int:
-    """As Windows counts it."""
+    """The full path's length as Windows counts it, in UTF-16 units."""
     whole = os.path.abspath(path)  # noqa: PTH100 - links aren't followed
     return len(whole.encode("utf-16-le", "surrogatepass")) // 2
 

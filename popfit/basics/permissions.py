@@ -28,8 +28,8 @@ def copy_permissions(source: Path, target: Path) -> None:
 
 
 def copy_access_list(windows: Any, source: Path, target: Path) -> None:
-    """The first call only asks how long the list is."""
     size = ctypes.c_uint32()
+    # The first call only asks how long the list is.
     windows.GetFileSecurityW(str(source), _DACL, None, 0, ctypes.pointer(size))
     descriptor = ctypes.create_string_buffer(size.value)
     if size.value and windows.GetFileSecurityW(

@@ -10,9 +10,17 @@ from typing import Any
 
 import click
 
-from popfit.basics.notices import Notice, PopfitError, findings_json, problems_of, refusal
+from popfit.basics.notices import (
+    Notice,
+    PopfitError,
+    findings_json,
+    problems_of,
+    refusal,
+    without_remarks,
+)
 from popfit.basics.options import Outputs
 from popfit.basics.wording import counted, listed
+from popfit.cli.opening import open_best_of
 from popfit.cli.terminal import Terminal
 from popfit.jobs.written import Written
 from popfit.methods.method import Analysis, Inputs
@@ -23,14 +31,16 @@ _FILES_NAMED = 4
 
 
 class Invocation:
-    def __init__(self, as_json: bool, workbooks: int = 1, is_check: bool = False) -> None:
+    def __init__(
+        self, as_json: bool, workbooks: int = 1, is_check: bool = False, opens: bool = False
+    ) -> None:
         # With --json, standard output belongs to the JSON. For check, the problems are the output.
         self.terminal, self._is_check = Terminal(to_stderr=as_json), is_check
         self._errors = self.terminal if is_check else Terminal(to_stderr=True)
         self._as_json, self._is_list = as_json, workbooks > 1
         self._results: list[dict[str, Any]] = []
         self._claimed: dict[str, Path] = {}
-        self._failed = False
+        self._opens, self._failed = opens, False
 
     @contextmanager
     def working_on(self, path: Path, is_workbook: bool = True) -> Iterator[None]:
@@ -55,11 +65,9 @@ class Invocation:
         self._errors.points(map(str, problems))
 
     def claim_name(self, path: Path, outputs: Outputs) -> None:
-        """Two workbooks of one name would overwrite each other's results."""
-        reports = outputs.output_dir or path.parent
-        for folder in filter(
-            None, (reports if outputs.report or outputs.output_dir else None, outputs.charts)
-        ):
+        """Refuses a workbook whose results would overwrite those of another of its name."""
+        reports = outputs.output_dir or (path.parent if outputs.report else None)
+        for folder in filter(None, (reports, outputs.charts)):
             first = self._claimed.setdefault(os.path.normcase(folder.resolve() / path.stem), path)
             if first.resolve() != path.resolve():
                 message = (
@@ -76,7 +84,8 @@ class Invocation:
             if with_tables:
                 self.terminal.blocks([b for tab in inputs.as_read for b in blocks_as_read(tab)])
                 self.terminal.say("")
-            self.terminal.say(f"{path}: no errors, {counted(len(inputs.warnings), 'warning')}.")
+            warnings = counted(len(without_remarks(inputs.warnings)), "warning")
+            self.terminal.say(f"{path}: no errors, {warnings}.")
             self.terminal.warnings(inputs.warnings, every_one=True)
 
     def show(self, path: Path, analysis: Analysis[Any, Any], written: Written) -> None:
@@ -100,9 +109,13 @@ class Invocation:
                 figures = [file for file in written.files if file.suffix in (".png", ".csv")]
                 named = named[: len(named) - len(figures)]
                 named.append(f"{len(figures)} charts and tables in {figures[0].parent}")
-            self.terminal.say(f"\nWrote {listed(named)}" + "\n" * self._is_list)
+            self.terminal.say(f"\nWrote {listed(named)}")
+            if self._is_list:
+                self.terminal.say("")
         if written.problems:
             self._fail(f"{path}: not everything could be written.", written.problems)
+        if self._opens:
+            open_best_of(written.files)
 
     def finish(self) -> int:
         """The exit status."""
