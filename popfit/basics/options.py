@@ -1,8 +1,10 @@
 """What a caller may choose for one run. These win over the workbook's own settings."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Literal
+
+from popfit.basics.office import Office
 
 REPORT_FORMATS = ("html", "pdf", "docx")
 DEFAULT_FORMATS = ("html", "pdf")
@@ -32,3 +34,12 @@ class Outputs:
     templates: Path | None = None
     charts: Path | None = None
     brief: bool = False
+    agency: str = ""
+    logo: Path | None = None
+
+    def under(self, office: Office | None) -> "Outputs":
+        """With the office's agency and logo, and its templates unless others were asked for."""
+        if office is None:
+            return self
+        templates = self.templates or office.templates
+        return replace(self, templates=templates, agency=office.agency, logo=office.logo)

@@ -37,7 +37,7 @@ def _checked(parse: Callable[[Any], Any]) -> Callable[..., Any]:
 def _template_folder(folder: Path) -> Path:
     from popfit.report.templating import BUILT_IN
 
-    names = sorted({"report.docx", *(file.name for file in BUILT_IN.iterdir())})
+    names = sorted({"report.docx", "report.dotx", *(file.name for file in BUILT_IN.iterdir())})
     if not any((folder / name).is_file() for name in names):
         raise ValueError(f"The folder has none of {', '.join(names)}. Copy them from {BUILT_IN}.")
     return folder
@@ -120,7 +120,8 @@ def run_options(command: Callable[..., None]) -> Callable[..., None]:
     @wraps(command)
     def gathered(**values: Any) -> None:
         choices = Choices(**{item.name: values.pop(item.name) for item in fields(Choices)})
-        outputs = Outputs(**{item.name: values.pop(item.name) for item in fields(Outputs)})
+        asked = [item.name for item in fields(Outputs) if item.name in values]
+        outputs = Outputs(**{name: values.pop(name) for name in asked})
         command(choices=choices, outputs=outputs, **values)
 
     result: Callable[..., None] = gathered

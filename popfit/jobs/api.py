@@ -23,7 +23,8 @@ def read(path: PathName, **choices: Any) -> Inputs[Any]:
     `choices` are `model`, `juvenile_bounds`, `adult_bounds`, `vary_juvenile`, `vary_adult`,
     `trend_share` and `severe_winters`.
     """
-    return read_inputs(Book.open(Path(path)), option_values.checked_choices(False, **choices))
+    checked = option_values.checked_choices(False, **choices)
+    return read_inputs(Book.open(Path(path)), checked, Path(path))
 
 
 def analyse(inputs: Inputs[Any], *, quick: bool = False) -> Analysis[Any, Any]:

@@ -1,5 +1,6 @@
 """Finds out which method a workbook is for, and reads its inputs."""
 
+from pathlib import Path
 from typing import Any
 
 from popfit.basics.notices import NO_INPUT_TAB, Findings, Notice, PopfitError, refusal
@@ -19,7 +20,8 @@ from popfit.xlsx.ownership import is_marked
 LATER_METHODS_TABS = ("AgeAtHarvest", "PointCounts", "Counts", "Simulation", "Stages")
 
 
-def read_inputs(book: Book, choices: Choices) -> Inputs[Any]:
+def read_inputs(book: Book, choices: Choices, path: Path | None = None) -> Inputs[Any]:
+    """`path` is where the workbook is, or will be, which decides its office workbook."""
     method, tabs = _find_method(book)
     findings = Findings()
     try:

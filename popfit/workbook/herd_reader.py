@@ -99,7 +99,7 @@ def read_herd(book: Book, tab: str, choices: Choices, findings: Findings) -> Her
         review_settings(given, herd, findings)
         warn_of_typed_rates(book, herd, findings)
         for warning in (*input_warnings(herd), *carried_over(past_jcrs, herd.jcr_year, about, jcr)):
-            findings.warn(warning.code, warning.message, warning.cell)
+            findings.add(warning)
     findings.stop_on_errors()
     assert herd is not None
     watched: dict[str, int | None] = dict.fromkeys(filter(None, (tab, scenarios_tab)))
@@ -157,7 +157,7 @@ def _other_species(about: About, cell: Cell, settings: Settings, findings: Findi
             "--juvenile-bounds and --adult-bounds."
         )
     else:
-        findings.warn("other-species", f"'{name}' runs as deer, with your bounds.", cell.address)
+        findings.remark("other-species", f"'{name}' runs as deer, with your bounds.", cell.address)
         return other_species(name, bounds)
     findings.error("unknown-species", message, cell.address)
     return DEER

@@ -21,7 +21,10 @@ _ENDINGS = (".xlsx", ".xlsm", ".xls")
 
 @dataclass(frozen=True)
 class Task:
-    """`name` is the workbook's path from the top of the tree; `stem` names its reports."""
+    """`name` is the workbook's path from the top of the tree; `stem` names its reports.
+
+    `recipe` is a hash of everything but the workbook that shapes its results.
+    """
 
     name: str
     path: Path
@@ -29,6 +32,7 @@ class Task:
     choices: Choices
     outputs: Outputs
     in_place: bool
+    recipe: str = ""
 
 
 @dataclass(frozen=True)
@@ -94,6 +98,7 @@ class Plan:
             self.choices,
             outputs,
             self.in_place,
+            self.recipe,
         )
 
 

@@ -61,7 +61,7 @@ def with_summary_choice(
 def warn_of_override(before: GivenSettings, after: GivenSettings, findings: Findings) -> None:
     own, used = before.given.get(_SETTING), after.given.get(_SETTING)
     if own and used and used.source == FROM_COMMAND and own.value not in (None, used.value):
-        findings.warn(
+        findings.remark(
             "model-conflict",
             f"--model {used.value} wins over the workbook's {own.value}, for this run only.",
             own.cell,
