@@ -121,8 +121,8 @@
     text(points / 9 * 1em, table(
       columns: shares.map(share => share * 1fr),
       // A row of numbers can't wrap, and giving its height saves setting it twice.
-      // That is the font's 0.76em and the inset.
-      rows: (auto,) * if groups.len() > 0 { 2 } else { 1 } + wraps.map(wraps => if wraps { auto } else { 1.5598em }),
+      // That is the font's 0.714em and the inset.
+      rows: (auto,) * if groups.len() > 0 { 2 } else { 1 } + wraps.map(wraps => if wraps { auto } else { 1.514em }),
       inset: is-text.enumerate().map(((x, words)) => (
         left: if x > 0 and words and not is-text.at(x - 1) { 1em } else { 0.35em },
         right: 0.35em, y: 0.4em,

@@ -54,7 +54,7 @@ def chart_svg(chart: Chart) -> str:
     return "".join(
         [
             f'<svg xmlns="http://www.w3.org/2000/svg" width="{WIDTH}pt" height="{HEIGHT}pt" '
-            f'viewBox="0 0 {WIDTH} {HEIGHT}" font-family="\'DejaVu Sans\', Verdana, sans-serif" '
+            f'viewBox="0 0 {WIDTH} {HEIGHT}" font-family="\'Noto Sans\', Verdana, sans-serif" '
             'font-size="9" stroke-linejoin="round">',
             _path(_box(0, 0, WIDTH, HEIGHT), fill="white"),
             f'<clipPath id="plot"><path d="{inside}"/></clipPath>',
@@ -165,7 +165,7 @@ def _entry_width(series: Series) -> float:
 
 
 def _width(text: str) -> float:
-    """Near enough, for DejaVu Sans and Verdana at 9 points."""
+    """Enough for Verdana at 9 points, the wider of the two fonts that charts use."""
     return sum(
         3.2 if c in " ,.:;'()fijlrtI-" else 8.6 if c in "%±÷mwMW" or c > "\u2e7f" else 5.8
         for c in text

@@ -11,18 +11,27 @@ import typst
 from popfit.basics.notices import Notice, refusal
 from popfit.report.templating import BUILT_IN, typst_literal
 
+# Noto Sans has no arrows or signs such as ≥, and Typst's own DejaVu Sans Mono does. An office's
+# templates may not list that font, so this rule adds it for those characters.
+_SIGNS_RULE = (
+    '#show regex("[\u2190-\u2bff]"): sign => context '
+    'text(font: (text.font, "DejaVu Sans Mono").flatten(), sign)\n'
+)
+
 
 @cache
 def _fonts(with_system: bool) -> Any:
-    """DejaVu Sans comes in matplotlib's wheel, so reports look the same on every machine."""
-    spec = find_spec("matplotlib")
+    """Noto Sans is installed with popfit, so reports look the same on every machine."""
+    spec = find_spec("fontpkg_noto_sans")
     assert spec and spec.submodule_search_locations
-    folders = [Path(spec.submodule_search_locations[0], "mpl-data", "fonts", "ttf")]
+    folders = [Path(spec.submodule_search_locations[0], "files")]
     return typst.Fonts(include_system_fonts=with_system, font_paths=folders)
 
 
 def _compile(source: str, root: Path, with_system: bool, **options: Any) -> Any:
     options |= {"root": str(root), "font_paths": _fonts(with_system)}
+    if root != BUILT_IN:
+        source = _SIGNS_RULE + source
     return typst.compile(source.encode("utf-8"), **options)
 
 

@@ -18,7 +18,7 @@ NAVY, RULE, TABLE_POINTS = "1F3A5F", "D5DAE0", 8
 MUTED = '<w:color w:val="555555"/>'
 _IN_NAVY = f'<w:color w:val="{NAVY}"/>'
 _KEPT = f"{KEEP_WITH_NEXT}<w:keepLines/>"
-# Verdana comes with Windows and macOS, and is as wide as the PDF's DejaVu Sans.
+# Verdana comes with Windows and macOS, and tables are sized for it.
 DEFAULTS = (
     '<w:docDefaults><w:rPrDefault><w:rPr><w:rFonts w:ascii="Verdana" w:hAnsi="Verdana" '
     f'w:cs="Verdana"/>{size(9)}<w:lang w:val="en-US"/></w:rPr></w:rPrDefault>'
