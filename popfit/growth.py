@@ -1,4 +1,15 @@
-"""Growth models for a series of counts, each count predicted from the one before (White)."""
+"""Growth models for a series of counts, after White's Modeling Population Dynamics.
+
+Each count N is predicted from the one before:
+
+    exponential    next N = λN
+    logistic       next N = λN(1 - aN)
+    ricker         next N = λN exp(-aN)
+    beverton-holt  next N = λN / (1 + aN)
+    hassell        next N = λN / (1 + aN/b)^b
+
+The fit minimises the squared errors of the log counts.
+"""
 
 import math
 from collections.abc import Callable, Iterator, Mapping
@@ -18,12 +29,17 @@ from popfit.stats.ranking import Ranking, aicc, rank
 EXPONENTIAL, LOGISTIC = "exponential", "logistic"
 # AICc needs two more steps than the exponential model's rate and variance.
 LEAST_COUNTS = 5
+# K is given only up to this many times the highest count.
 _FARTHEST_CAPACITY = 3.0
+_FEW_COUNTS = 10
+# The lowest and highest log λ, crowding at the highest count, and 1 / shape.
+_BOUNDS = np.array([[-25, 0, 1e-3], [25, 1e3, 10]])
+_LARGEST_EXPONENT = 30
 
 
 @dataclass(frozen=True)
 class Model:
-    """`slowing` multiplies λ, given crowding (a × N) and a shape. With a = 0 it is 1."""
+    """Next N = λ × N × slowing(aN, b). aN is called the crowding, and b the shape."""
 
     parameters: int
     slowing: Callable[[Floats, float], Floats]
@@ -37,7 +53,9 @@ MODELS = {
         2, lambda crowding, _: np.maximum(1 - crowding, 1e-6), lambda rate, _: 1 - 1 / rate
     ),
     "ricker": Model(
-        2, lambda crowding, _: np.exp(-np.minimum(crowding, 30)), lambda rate, _: math.log(rate)
+        2,
+        lambda crowding, _: np.exp(-np.minimum(crowding, _LARGEST_EXPONENT)),
+        lambda rate, _: math.log(rate),
     ),
     "beverton-holt": Model(2, lambda crowding, _: 1 / (1 + crowding), lambda rate, _: rate - 1),
     "hassell": Model(
@@ -100,26 +118,31 @@ class Growth(Judged):
 
 
 def _shape(x: Floats) -> float:
-    """Fitted as its inverse, so that Hassell's model reaches Ricker's in a few steps."""
+    """Hassell's b. Its inverse is what is fitted, which reaches Ricker's model in a few steps."""
     return 1 / x[2] if len(x) > 2 else 1.0
 
 
 def _log_errors(x: Floats, model: Model, data: Counts) -> Floats:
-    """`x` is log λ, the crowding at the highest count, and 1 / shape."""
+    """log(count / predicted) for each count but the first, stepping through any missing years.
+
+    `x` is log λ, the crowding at the highest count, and 1 / shape.
+    """
     log_rate, crowding = np.append(x, 0)[:2]
     sizes, gaps = np.log(data.counts / data.counts.max()), np.diff(data.years)
     predicted = sizes[:-1]
     for step in range(gaps.max()):
-        slowing = model.slowing(crowding * np.exp(np.minimum(predicted, 30)), _shape(x))
+        slowing = model.slowing(
+            crowding * np.exp(np.minimum(predicted, _LARGEST_EXPONENT)), _shape(x)
+        )
         predicted = predicted + (gaps > step) * (log_rate + np.log(np.maximum(slowing, 1e-200)))
     return sizes[1:] - predicted
 
 
 def _best_fit(data: Counts, model: Model, spreads: Floats) -> OptimizeResult:
-    """`spreads` are the steps' SDs, relative to one another."""
+    """Minimises the sum of (log error / spread)². `spreads` are the steps' relative SDs."""
     count = model.parameters
     trend = math.log(data.counts[-1] / data.counts[0]) / np.ptp(data.years)
-    bounds = np.array([[-25, 0, 1e-3], [25, 1e3, 10]])[:, :count]
+    bounds = _BOUNDS[:, :count]
     # Only stepping through missing years gives the errors several minima.
     extras = (0, 0.2, 0.7, 1.5) if np.diff(data.years).max() > 1 and count > 1 else (0.2,)
     starts = [(trend + extra, extra + 1e-6, 0.5)[:count] for extra in extras]
@@ -139,11 +162,12 @@ def _best_fit(data: Counts, model: Model, spreads: Floats) -> OptimizeResult:
 
 
 def _squared_error(found: OptimizeResult) -> float:
-    """The floor keeps counts that follow a model exactly from having an AICc of minus infinity."""
+    """The sum of squares, kept above zero so that an exact fit's AICc isn't minus infinity."""
     return max(2 * found.cost, 1e-12 * len(found.fun))
 
 
 def _f_statistic(simplest: float, error: float, steps: int, parameters: int) -> float:
+    """F = ((SS₀ - SS) / (p - 1)) / (SS / (n - p)), where SS₀ is the exponential model's."""
     return max(simplest / error - 1, 0) * (steps - parameters) / (parameters - 1)
 
 
@@ -152,6 +176,10 @@ def _can_fit(data: Counts, model: Model) -> bool:
 
 
 def fit_model(data: Counts, model: Model, test: DensityTest, simplest: Fit | None = None) -> Fit:
+    """Fits one model, with a 95% t interval for λ. `simplest` is the exponential model's fit.
+
+    AICc is from n log(SS / n) for n steps, and k counts the variance too.
+    """
     steps, count = len(data.counts) - 1, model.parameters
     if not _can_fit(data, model):
         return Fit(count + 1)
@@ -178,12 +206,14 @@ def fit_model(data: Counts, model: Model, test: DensityTest, simplest: Fit | Non
 
 
 def _capacity(x: Floats, model: Model, data: Counts) -> float:
+    """K, the size at which growth stops. NaN for a population that never grows or never slows."""
     if x[0] <= 0 or x[1] < 1e-8:
         return math.nan
     return model.at_capacity(math.exp(x[0]), _shape(x)) * data.counts.max() / x[1]
 
 
 def _with_capacity(fit: Fit, x: Floats, model: Model, data: Counts, test: DensityTest) -> Fit:
+    """Adds K and the maximum sustained yield, the largest N(λ × slowing - 1), if K is credible."""
     capacity = _capacity(x, model, data)
     fit = replace(fit, best_fitting_capacity=capacity)
     if not (test.is_significant and capacity <= _FARTHEST_CAPACITY * data.counts.max()):
@@ -236,7 +266,10 @@ def _ranking(fits: Mapping[str, Fit]) -> Ranking:
 
 
 def _supported_model(fits: Mapping[str, Fit], test: DensityTest) -> str:
-    """The test decides whether growth slows, since AICc sees that in many random walks."""
+    """Exponential unless the test finds that growth slows, and then the lowest AICc of the rest.
+
+    AICc alone would see density dependence in many random walks.
+    """
     slowing = {name: fit for name, fit in fits.items() if name != EXPONENTIAL}
     return (test.is_significant and _ranking(slowing).best) or EXPONENTIAL
 
@@ -258,7 +291,7 @@ def _obstacle(data: Counts) -> Notice | None:
 
 
 def _cautions(data: Counts, name: str, fit: Fit, test: DensityTest) -> Iterator[Notice]:
-    if len(data.counts) < 10:
+    if len(data.counts) < _FEW_COUNTS:
         yield Notice("few-counts", "With under ten counts, density dependence is hard to detect.")
     if name == EXPONENTIAL and test.is_significant:
         yield Notice("growth-slows", "The exponential model is reported, but growth slows.")

@@ -14,6 +14,13 @@ from popfit.reconstruction.fitting import Fit, fit_model, moment_estimates
 from popfit.stats import Floats
 from popfit.stats.ranking import Ranking, choose, rank
 
+# Effort counts as constant when its CV is under this.
+_CONSTANT_EFFORT_CV = 0.02
+_FEW_YEARS = 5
+# The harvest rates at which the method can do without telemetry.
+_LEAST_RATE, _MOST_RATE = 0.2, 0.5
+_IMPRECISE_CV = 0.3
+_POOR_FIT_P = 0.01
 _NEEDS_TAGS = "Add telemetry or band recoveries."
 _FALSE_INTERVAL = "The interval holds the truth far less often than 95% of the time."
 
@@ -83,7 +90,7 @@ def _obstacle(data: HarvestData) -> Notice | None:
     if data.has_telemetry and not data.recovered.any():
         message = "No tagged bird was recovered, so the harvest rate could be as small as any."
         return Notice("no-recoveries", message)
-    if not data.has_telemetry and hunted.std() < 0.02 * hunted.mean():
+    if not data.has_telemetry and hunted.std() < _CONSTANT_EFFORT_CV * hunted.mean():
         message = (
             "Effort is constant and there is no telemetry, so a large population hunted lightly "
             f"can't be told from a small one hunted hard. {_NEEDS_TAGS}"
@@ -105,12 +112,12 @@ def _cautions(data: HarvestData, fit: Fit, moments: Floats) -> Iterator[Notice]:
             f"In {fit.name}, the scatter of the index is on its bound. The SEs take that as known."
         )
         yield Notice("on-bound", message)
-    if len(data.years) < 5:
+    if len(data.years) < _FEW_YEARS:
         yield Notice(
             "few-years", f"There are {counted(len(data.years), 'year')}; five is the least advised."
         )
     rate = float(fit.harvest_rate[data.effort > 0].mean())
-    if not data.has_telemetry and not 0.2 <= rate <= 0.5:
+    if not data.has_telemetry and not _LEAST_RATE <= rate <= _MOST_RATE:
         yield Notice(
             "no-telemetry",
             "Without telemetry the method is dependable only at a harvest mortality of 20% to "
@@ -124,11 +131,11 @@ def _cautions(data: HarvestData, fit: Fit, moments: Floats) -> Iterator[Notice]:
             "to overstate it. If you know it to be lower, the population is that much larger. "
             f"{_FALSE_INTERVAL}",
         )
-    if fit.typical_cv > 0.3:
+    if fit.typical_cv > _IMPRECISE_CV:
         yield Notice("imprecise", f"The SE is typically {fit.typical_cv:.0%} of the estimate.")
     elif (vague := ~(fit.total_se < fit.total)).any():
         yield Notice("imprecise", f"The data say little about {year_list(data.years[vague])}.")
-    if fit.degrees_of_freedom > 0 and chdtrc(fit.degrees_of_freedom, fit.chi_square) < 0.01:
+    if fit.degrees_of_freedom > 0 and chdtrc(fit.degrees_of_freedom, fit.chi_square) < _POOR_FIT_P:
         yield Notice(
             "poor-fit",
             f"The data scatter more than {fit.name} allows (χ² {fit.chi_square:.1f} on "

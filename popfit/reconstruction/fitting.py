@@ -15,13 +15,18 @@ from popfit.reconstruction.likelihood import Likelihood, State
 from popfit.stats import Z95, Floats
 from popfit.stats.minimum import Minimum, minimise
 
+# The harvest rates that the search sets out from, where no tags suggest one.
 _STARTING_RATES = (0.05, 0.2, 0.45)
 _STEP = 1e-6
 
 
 @dataclass(frozen=True)
 class Fit:
-    """By class, or class x year. `vulnerability` is per unit of effort. SEs are NaN if flat."""
+    """One model at its maximum likelihood. SEs are NaN where the likelihood is flat.
+
+    `birds` and `taken` are class x year, the rates are by class, and `total_se` is by year.
+    `vulnerability` is per unit of effort.
+    """
 
     name: str
     x: Floats
@@ -73,12 +78,12 @@ class Fit:
 
     @property
     def limits(self) -> Floats:
-        """95%, on the log scale. There were at least as many birds as were shot."""
+        """The 95% log-normal interval, as (lower, upper) x year. It is never below the harvest."""
         spread = Z95 * np.minimum(self.widening * self.total_se / self.total, 10)
         return np.maximum(self.total * np.exp([-spread, spread]), self.harvest)
 
     def withheld(self) -> "Fit":
-        """Without the numbers that the data can't support."""
+        """A copy without the numbers that the data can't support."""
         names = (
             "birds",
             "taken",
@@ -93,6 +98,7 @@ class Fit:
 
 
 def fit_model(data: HarvestData, model: Model, without_index: Fit | None = None) -> Fit:
+    """Maximises the likelihood from several starts, one of them the fit `without_index`."""
     likelihood = Likelihood(data, model)
     rates = list(_STARTING_RATES)
     if data.recovered.any():
@@ -127,7 +133,7 @@ def fit_model(data: HarvestData, model: Model, without_index: Fit | None = None)
 
 
 def _rates_on_bounds(likelihood: Likelihood, best: Minimum) -> Iterator[str]:
-    """Classes that share a rate are named together, since it is one rate."""
+    """A phrase for each survival rate on a bound, naming all the classes that share it."""
     for rate in np.flatnonzero(best.on_bound[likelihood.s]):
         classes = compress(likelihood.data.classes, likelihood.shares_survival[:, rate])
         value = best.x[likelihood.s][rate]
@@ -138,6 +144,7 @@ def _rates_on_bounds(likelihood: Likelihood, best: Minimum) -> Iterator[str]:
 def _standard_errors(
     likelihood: Likelihood, best: Minimum
 ) -> Callable[[Callable[[State], Floats]], Floats]:
+    """Gives a function for the SE of any quantity: √(g' Σ g), where g is its gradient."""
     nudges = _STEP * np.eye(len(best.x))
     up, down = (likelihood.state(best.x[:, None] + step) for step in (nudges, -nudges))
 
@@ -155,7 +162,7 @@ def _standard_errors(
 def _chi_squares(
     data: HarvestData, birds: Floats, taken: Floats, k: int
 ) -> tuple[float, float, int]:
-    """Of the aged counts; then of those, the harvest and the tags, with its degrees of freedom."""
+    """Pearson's χ² of the aged birds; that of all but the index; and its degrees of freedom."""
 
     def pearson(observed: Floats, expected: Floats, variance: Floats) -> float:
         return float(((observed - expected) ** 2 / np.maximum(variance, 1e-9)).sum())
@@ -170,7 +177,12 @@ def _chi_squares(
 
 
 def moment_estimates(data: HarvestData) -> Floats:
-    """Each age's harvest over the harvest rate that the tags alone imply. NaN without tags."""
+    """A cross-check of each year's total, by the method of moments. NaN without tags.
+
+        birds = sum over ages of harvest / (1 - exp(-c × effort))
+
+    c is the value at which the tags' expected recoveries equal those found.
+    """
     effort = data.effort / data.effort.mean()
 
     def rates(tagged: Floats, recovered: Floats) -> Floats:

@@ -1,6 +1,14 @@
-"""The likelihood of one model and its gradient, for a batch of parameter sets.
+"""The likelihood of one model and its gradient (Broms 2007), for a batch of parameter sets.
 
-The vector is log juveniles (sex x year), log first adults, log vulnerabilities, survival rates
+    taken       = 1 - exp(-c × effort), a bird's chance of being shot
+    next adults = sum over juveniles and adults of birds × (1 - taken) × S
+
+    harvest   ~ binomial(all birds, their mean chance of being shot)
+    aged      ~ multinomial(each class's share of the expected harvest)
+    recovered ~ binomial(tagged, taken)
+    index     ~ normal(α × the birds that it counts, σ)
+
+`sets` is parameter x set. Each vector is log juveniles (sex x year), log first adults, log c, S
 and, with an index, log α and log σ. Effort and index are scaled by their means, so that no
 result depends on their units.
 """
@@ -16,12 +24,21 @@ from popfit.stats import Floats
 _TINY = 1e-12
 # With a free cohort every year the index could be matched exactly, and σ = 0 would always win.
 LEAST_INDEX_SD = 0.02
+# No class is more than this many times the largest harvest.
 _LARGEST_MULTIPLE = 1e4
+_FEWEST_BIRDS = 1e-3
+# At mean effort this takes 99% of the birds.
+_HIGHEST_VULNERABILITY = 5
+_SURVIVAL_BOUNDS = (0.001, 1)
 
 
 @dataclass(frozen=True)
 class State:
-    """Class x year x set; `survival` and `vulnerability` (at mean effort) have no year."""
+    """The population that each parameter set implies, before each hunt.
+
+    `birds` and `taken` are class x year x set. `survival` and `vulnerability` (at mean effort) are
+    class x set.
+    """
 
     birds: Floats
     taken: Floats
@@ -54,6 +71,7 @@ class Likelihood:
             2 * data.has_index,
         ]
         ends = np.cumsum(sizes)
+        # Where each kind of parameter lies in the vector. `scale` is the index's α and σ.
         self.juveniles, self.adults, self.c, self.s, self.scale = (
             slice(end - size, end) for size, end in zip(sizes, ends, strict=True)
         )
@@ -62,16 +80,16 @@ class Likelihood:
         self._constant = wings + _log_choose(data.tagged, data.recovered).sum()
 
     def bounds(self) -> tuple[Floats, Floats]:
-        lower = np.full(self.k, np.log(1e-3))
+        lower = np.full(self.k, np.log(_FEWEST_BIRDS))
         upper = np.full(self.k, np.log(_LARGEST_MULTIPLE * self.data.harvest.max()))
-        lower[self.c], upper[self.c] = np.log(1 / _LARGEST_MULTIPLE), np.log(5)
-        lower[self.s], upper[self.s] = 0.001, 1
+        lower[self.c], upper[self.c] = np.log(1 / _LARGEST_MULTIPLE), np.log(_HIGHEST_VULNERABILITY)
+        lower[self.s], upper[self.s] = _SURVIVAL_BOUNDS
         if self.data.has_index:
             lower[self.scale], upper[self.scale] = (-40, np.log(LEAST_INDEX_SD)), (10, 3)
         return lower, upper
 
     def start(self, harvest_rate: float) -> Floats:
-        """Cohorts that would give the observed harvest at this rate."""
+        """A first guess: the cohorts that would give the observed harvest at this rate."""
         data, x = self.data, np.zeros(self.k)
         c = -np.log1p(-harvest_rate)
         aged = data.aged + (data.aged.sum(axis=1, keepdims=True) + 1) / (data.aged.sum() + 4)
@@ -101,6 +119,7 @@ class Likelihood:
         )
 
     def state(self, sets: Floats) -> State:
+        """Carries each year's survivors forward as the next year's adults."""
         sexes = self.sexes
         vulnerability = self._shares_c @ np.exp(sets[self.c])
         survival = (
@@ -117,7 +136,7 @@ class Likelihood:
         return State(birds, taken, survival, vulnerability)
 
     def __call__(self, sets: Floats) -> tuple[Floats, Floats]:
-        """Minus the log-likelihood, and its gradient."""
+        """Minus the log-likelihood of each set, and its gradient as parameter x set."""
         state, gradient = self.state(sets), np.zeros_like(sets)
         value, by_birds, by_taken = self._harvest_terms(state)
         if self.data.has_index:
@@ -138,13 +157,17 @@ class Likelihood:
         return -value - self._constant, -gradient
 
     def _harvest_terms(self, state: State) -> tuple[Floats, Floats, Floats]:
-        """Harvest, aged birds and tags; then the derivatives by birds and by harvest chance."""
+        """The log-likelihood of the harvest, the aged birds and the tags, for each set.
+
+        Its derivatives by `birds` and by `taken` follow, each as class x year x set.
+        """
         data, birds, taken = self.data, state.birds, state.taken
         harvest, aged = data.harvest[:, None], data.aged[..., None]
         back, kept = data.recovered[..., None], (data.tagged - data.recovered)[..., None]
         expected, total = birds * taken, birds.sum(axis=0)
         bag = expected.sum(axis=0)
         rate, left = bag / total, np.maximum(total - harvest, -0.5)
+        # Tagged birds of unknown age, in row 2, are shot at the whole population's rate.
         hits, misses = harvest + back[2], left + kept[2]
         by_age = taken[:: self.sexes]
         value = (
@@ -163,7 +186,7 @@ class Likelihood:
         return np.where(possible, value, -np.inf), by_expected * taken + by_total, by_taken
 
     def _index_term(self, state: State, sets: Floats, by_birds: Floats, gradient: Floats) -> Floats:
-        """Adds its derivatives to `by_birds` and `gradient`."""
+        """The index's log-likelihood. Its derivatives are added to `by_birds` and `gradient`."""
         seen, (alpha, sd) = ~np.isnan(self.index), np.exp(sets[self.scale])
         expected = alpha * np.tensordot(self.data.indexed, state.birds[:, seen], 1)
         gap = (self.index[seen, None] - expected) / sd

@@ -10,6 +10,11 @@ from popfit.removal import PointCounts
 from popfit.removal.fitting import ONE_GROUP, PARAMETERS, TWO_GROUPS, Fit, fit_model
 from popfit.stats.ranking import Ranking, choose, rank
 
+_POOR_FIT_P = 0.05
+_FEW_BIRDS = 100
+# A model whose AIC is lower by more than this is clearly the better.
+_CLEAR_AIC_GAIN = 2
+
 
 @dataclass(frozen=True)
 class Removal(Judged):
@@ -76,7 +81,7 @@ def _obstacle(data: PointCounts, model: str | None) -> Notice:
 
 def _cautions(data: PointCounts, result: Removal) -> Iterator[Notice]:
     fit = result.reported
-    if fit.p_value < 0.05:
+    if fit.p_value < _POOR_FIT_P:
         yield Notice("poor-fit", f"The model fits the counts poorly (P = {fit.p_value:.3f}).")
     if math.isinf(fit.upper):
         message = (
@@ -86,8 +91,10 @@ def _cautions(data: PointCounts, result: Removal) -> Iterator[Notice]:
         yield Notice("rival-model" if result.selected == ONE_GROUP else "imprecise", message)
     elif fit.upper > 2 * fit.abundance:
         yield Notice("imprecise", f"The true number could be as high as {fit.upper:,.0f}.")
-    if data.counts.sum() < 100:
-        message = "With under 100 birds the interval is only rough, and tends to be too low."
+    if data.counts.sum() < _FEW_BIRDS:
+        message = (
+            f"With under {_FEW_BIRDS} birds the interval is only rough, and tends to be too low."
+        )
         yield Notice("few-birds", message)
     if _assumes_one_group(data):
         message = (
@@ -98,7 +105,7 @@ def _cautions(data: PointCounts, result: Removal) -> Iterator[Notice]:
     if result.selected == TWO_GROUPS and fit.c == 1:
         message = "In two groups, c is on its bound of 1, so the bound shapes the estimate."
         yield Notice("on-bound", message)
-    if result.separate_aic < fit.aic - 2:
+    if result.separate_aic < fit.aic - _CLEAR_AIC_GAIN:
         yield Notice(
             "groups-differ", "Detection differs between the groups. Prefer their own estimates."
         )

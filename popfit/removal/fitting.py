@@ -1,4 +1,7 @@
-"""Fits one removal model to the counts of each interval."""
+"""Fits one removal model to the counts of each interval (Farnsworth et al. 2002).
+
+`minutes` and `counts` have one entry an interval. The counts are multinomial, given their total.
+"""
 
 import math
 from dataclasses import dataclass, replace
@@ -35,7 +38,10 @@ class Fit:
 
 
 def _first_detections(c: float, q: float, minutes: Floats) -> Floats:
-    """The chance that a bird is first detected in each interval."""
+    """The chance that a bird is first detected in each interval.
+
+    It is still undetected after t minutes with chance c × q^t, so this is the fall in that.
+    """
     return -np.diff(np.append(1.0, c * q ** np.cumsum(minutes)))
 
 
@@ -55,6 +61,7 @@ def _missed_each_minute(minutes: Floats, counts: Floats) -> float:
 
 
 def fit_model(minutes: Floats, counts: Floats, model: str, interval_model: str) -> Fit:
+    """Estimates abundance by `model`, with the 95% interval of `interval_model`."""
     fit = _best_fit(minutes, counts, model)
     if math.isnan(fit.abundance):
         return fit
@@ -63,6 +70,7 @@ def fit_model(minutes: Floats, counts: Floats, model: str, interval_model: str) 
 
 
 def _best_fit(minutes: Floats, counts: Floats, model: str) -> Fit:
+    """The maximum-likelihood c and q, and what follows from them where the counts allow."""
     k, seen = PARAMETERS[model], counts.sum()
     if len(counts) <= k or not seen:
         return Fit()
@@ -84,6 +92,7 @@ def _best_fit(minutes: Floats, counts: Floats, model: str) -> Fit:
 
 
 def _goodness(counts: Floats, shares: Floats, k: int) -> Fit:
+    """AIC and Pearson's χ² test, for a model that expects these shares of the birds counted."""
     expected = np.maximum(counts.sum() * shares, 1e-200)
     chi_square, freedom = float(((counts - expected) ** 2 / expected).sum()), len(counts) - 1 - k
     aic = 2 * k - 2 * float(xlogy(counts, expected / counts.sum()).sum())
@@ -91,11 +100,19 @@ def _goodness(counts: Floats, shares: Floats, k: int) -> Fit:
 
 
 def _with_estimates(fit: Fit, c: float, q: float, minutes: Floats, seen: float) -> Fit:
-    """The variance adds the chance in who was seen to the error in the detection rate."""
+    """Adds detection p, abundance N and their SEs, unless N's is larger than N itself.
+
+        p = 1 - c × q^T, over a count of T minutes
+        N = seen / p
+        var N = N(1 - p) / p + (N / p)² var p
+
+    var p comes from the information matrix of c and q, by the delta method.
+    """
     chances, step = _first_detections(c, q, minutes), 1e-7
     detection = float(chances.sum())
     moved = [_first_detections(c, q * (1 - step), minutes)]
-    moved += [_first_detections(c * (1 - step), q, minutes)] * bool(c < 1)
+    if c < 1:
+        moved.append(_first_detections(c * (1 - step), q, minutes))
     shares = np.maximum(chances / detection, 1e-200)
     share_slopes = np.array([each / each.sum() - shares for each in moved]) / step
     slopes = np.array([each.sum() - detection for each in moved]) / step

@@ -15,7 +15,10 @@ _SLOWEST, _FASTEST = 1e-9, 500.0
 
 
 def abundance_limits(minutes: Floats, counts: Floats, two_groups: bool) -> tuple[float, float]:
-    """The whole numbers of birds that a likelihood-ratio test would not reject."""
+    """The fewest and most birds that a likelihood-ratio test would not reject.
+
+    At those the log-likelihood is 1.96² / 2 below its peak. The most may be infinite.
+    """
     lengths, seen = minutes / minutes.sum(), float(counts.sum())
     farthest = math.log1p(_FARTHEST * seen)
 
@@ -33,7 +36,12 @@ def abundance_limits(minutes: Floats, counts: Floats, two_groups: bool) -> tuple
 
 
 def _log_likelihood(lengths: Floats, counts: Floats, missed: float, two_groups: bool) -> float:
-    """At the best c and q for this number of birds missed, without constant terms."""
+    """The log-likelihood that this many birds were missed, at the best c and q for that number.
+
+        log(N! / missed!) + sum of count × log(its interval's chance) + missed × log(c × q^T)
+
+    `lengths` are the intervals' shares of the whole count. Constant terms are left out.
+    """
     birds = counts.sum() + missed
     orderings = gammaln(birds + 1) - gammaln(missed + 1)
     if two_groups:

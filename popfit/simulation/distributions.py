@@ -11,11 +11,13 @@ from scipy.special import ndtr, ndtri
 from popfit.stats import Floats
 
 Shape = Literal["constant", "uniform", "normal", "cumulative"]
+# POP-III's limits for choosing a shape. A uniform's kurtosis is 1.8, and a normal's 3.
+_SKEWED, _FLAT_KURTOSIS = 0.5, 2.25
 
 
 @dataclass(frozen=True)
 class PastValues:
-    """As in POP-III, the moments divide by n, not n - 1."""
+    """The moments of a sample. As in POP-III they divide by n, not n - 1."""
 
     count: int
     mean: float
@@ -40,9 +42,9 @@ class PastValues:
 
     @property
     def shape(self) -> Shape:
-        if abs(self.skewness) > 0.5:
+        if abs(self.skewness) > _SKEWED:
             return "cumulative"
-        return "uniform" if self.kurtosis < 2.25 else "normal"
+        return "uniform" if self.kurtosis < _FLAT_KURTOSIS else "normal"
 
 
 @dataclass(frozen=True)
@@ -57,6 +59,7 @@ class Distribution:
     past: PastValues | None = None
 
     def quantile(self, chances: Floats) -> Floats:
+        """The value below which each of these shares of the draws fall."""
         if self.shape != "normal":
             return np.interp(chances, self.below, self.values)
         low, high = ndtr((np.array(self.values) - self.mean) / self.sd)
@@ -80,7 +83,7 @@ def normal(mean: float, sd: float, low: float, high: float) -> Distribution:
 
 
 def exceedance_curve(points: dict[float, float]) -> Distribution:
-    """Each chance of being exceeded, with its value."""
+    """A distribution through points that map a chance of being exceeded to a value."""
     chances = sorted(points, reverse=True)
     return Distribution(
         "cumulative", tuple(points[c] for c in chances), tuple(1 - c for c in chances)
@@ -88,6 +91,7 @@ def exceedance_curve(points: dict[float, float]) -> Distribution:
 
 
 def from_past(values: Sequence[float], highest: float) -> Distribution:
+    """The distribution that POP-III would choose for these past values."""
     past = PastValues.of(values)
     choices = {
         "cumulative": Distribution(

@@ -12,6 +12,8 @@ from popfit.stats.future_range import FutureRange, summarise
 
 # Beyond this, whole-animal draws would overflow; no real population comes near it.
 CEILING = 1e14
+# The search for an equilibrium stops where crowding has moved the logit of survival this far.
+_HOPELESS_LOGIT = -50
 
 
 @dataclass(frozen=True)
@@ -50,6 +52,7 @@ class Projection:
 
 
 def _aged(survivors: Floats) -> Floats:
+    """Moves each class, along the first axis, up one. The last keeps its own survivors too."""
     older = np.roll(survivors, 1, axis=0)
     older[-1] += survivors[-1]
     older[0] = 0
@@ -57,6 +60,7 @@ def _aged(survivors: Floats) -> Floats:
 
 
 def _crowded(stages: Stages, survival: Floats, females: Floats | float) -> Floats:
+    """Survival by class, with logit(first-year survival) moved by slope × females."""
     crowded = survival.copy()
     if stages.density_slope:
         crowded[0] = expit(logit(survival[0]) + stages.density_slope * females)
@@ -64,23 +68,29 @@ def _crowded(stages: Stages, survival: Floats, females: Floats | float) -> Float
 
 
 def _matrix(stages: Stages, females: float = 0.0) -> Floats:
+    """The Leslie matrix A at this density, so that next year's females are A @ this year's.
+
+    Survivors move up a class, and then bear births × female share of daughters each.
+    """
     matrix = _aged(np.diag(_crowded(stages, stages.survival, females)))
     matrix[0] = stages.female_share * stages.births @ matrix
     return matrix
 
 
 def _dominant(matrix: Floats) -> tuple[float, Floats]:
+    """λ and the stable age distribution: the largest eigenvalue and its eigenvector."""
     roots, vectors = np.linalg.eig(matrix)
     shares = np.abs(vectors[:, roots.real.argmax()])
     return float(roots.real.max()), shares / shares.sum()
 
 
 def project_stages(stages: Stages) -> Projection:
+    """Projects the classes at mean rates, and finds the density at which λ is 1."""
     growth_rate, shares = _dominant(_matrix(stages))
     classes = [stages.start]
     for _ in range(stages.years):
         classes.append(np.minimum(_matrix(stages, classes[-1].sum()) @ classes[-1], CEILING))
-    equilibrium, crowd = math.nan, -50 / (stages.density_slope or -1)
+    equilibrium, crowd = math.nan, _HOPELESS_LOGIT / (stages.density_slope or -1)
     if stages.density_slope and growth_rate > 1 > _dominant(_matrix(stages, crowd))[0]:
         equilibrium = brentq(lambda females: _dominant(_matrix(stages, females))[0] - 1, 0, crowd)
     future_range = _random_futures(stages) if stages.is_random else None
@@ -88,6 +98,7 @@ def project_stages(stages: Stages) -> Projection:
 
 
 def _random_futures(stages: Stages) -> FutureRange:
+    """Runs under yearly rates and, if asked, with binomial survival and Poisson births."""
     rng = np.random.default_rng(stages.seed)
     females = np.repeat(stages.start[:, None], stages.runs, axis=1)
     history = np.zeros((3, stages.years, stages.runs))
@@ -111,7 +122,10 @@ def _random_futures(stages: Stages) -> FutureRange:
 
 
 def _yearly_rates(stages: Stages, rng: np.random.Generator) -> tuple[Floats, Floats]:
-    """Beta survival and gamma births, which keep the typed means and SDs. Classes vary apart."""
+    """Draws one year's survival (beta) and births (gamma), each as class x run.
+
+    Both keep the typed means and SDs, and each class is drawn on its own.
+    """
     survival, births = (
         np.repeat(mean[:, None], stages.runs, axis=1) for mean in (stages.survival, stages.births)
     )

@@ -40,6 +40,13 @@ class Simulated:
 
 
 def simulate(scheme: Scheme) -> Simulated:
+    """Runs Bartholow's POP-III. The animals are class x run, and each year:
+
+    survivors    = animals × preharvest × harvest × postharvest survival
+    next young   = surviving females × young per 100 females / 100
+    next males   = surviving males + surviving young / 2
+    next females = surviving females + surviving young / 2
+    """
     rng, runs = np.random.default_rng(scheme.seed), scheme.trials * scheme.runs
 
     def draw(name: str) -> Floats:

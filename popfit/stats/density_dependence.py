@@ -29,7 +29,11 @@ class DensityTest:
 
 
 def bootstrap_test(years: Ints, counts: Floats) -> DensityTest:
-    """One-sided: only growth that falls as the count rises is evidence."""
+    """P is the share of random walks whose t statistic is at least as low as the series' own.
+
+    The walks have the series' drift, variance and gaps. The test is one-sided: only growth that
+    falls as the count rises is evidence.
+    """
     lengths, logs = np.diff(years), np.log(counts)
     drift = (logs[-1] - logs[0]) / lengths.sum()
     variance = ((np.diff(logs) - drift * lengths) ** 2 / lengths).sum() / (len(lengths) - 1)
@@ -41,7 +45,10 @@ def bootstrap_test(years: Ints, counts: Floats) -> DensityTest:
 
 
 def _t_statistics(steps: Floats, lengths: Ints) -> Floats:
-    """Of the slope of yearly growth on size, for each row of changes in the log count."""
+    """Regresses yearly growth on size, and gives the t statistic of each series' slope.
+
+    `steps` is series x step: the changes in the log count. Each weighs as its length in years.
+    """
     before = steps.cumsum(axis=1) - steps
     sizes, growth = (
         values - np.average(values, axis=1, weights=lengths, keepdims=True)

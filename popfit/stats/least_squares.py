@@ -22,7 +22,9 @@ SLACK_TOLERANCE = 5e-5
 _COMPLEX_STEP = 1e-30
 _MAX_DAMPING = 1e12
 _ROUGH_ITERATIONS = 15
+# In units of `scale`. Two searches this near are heading for the same minimum.
 _SAME_PLACE = 0.15
+# A limit with less margin than this is counted in from the start of a step.
 _TOUCHING = 1e-3
 
 # Maps parameter sets (parameters x sets) to residuals and slacks (rows x sets).
@@ -79,7 +81,10 @@ class LeastSquares:
         return deque(maxlen=4)
 
     def at(self, x: Floats) -> Point:
-        """Derivatives are per unit of `scale`. One search often starts where another ended."""
+        """Evaluates `x`, with derivatives per unit of `scale`.
+
+        The last few points are remembered, as one search often starts where another ended.
+        """
         x = np.minimum(np.maximum(x, self.lower), self.upper)
         if (point := dict(self._recent).get(key := x.tobytes())) is None:
             self._recent.append((key, point := self._evaluated(x)))
@@ -161,6 +166,7 @@ def descend(
         gain = point.cost - trial.cost if trial is not None and trial.feasible else -1.0
         if trial is not None and gain > 0:
             point, growth = trial, 3.0
+            # The share of the promised gain that came true. The higher, the less damping is needed.
             quality = gain / max(promised, 1e-300)
             if gain < tolerance and (damping < 1e-4 or quality < 0.75):
                 break

@@ -11,6 +11,7 @@ from popfit.stats import Flags, Floats
 # Takes parameter x set, and returns each set's value (infinite if impossible) and gradient.
 Objective = Callable[[Floats], tuple[Floats, Floats]]
 _STEP, _IMPOSSIBLE = 1e-5, 1e12
+_ON_BOUND, _FLAT_CURVATURE = 1e-9, 1e-6
 
 
 @dataclass(frozen=True)
@@ -24,6 +25,7 @@ class Minimum:
 
 
 def _curvature(objective: Objective, x: Floats) -> Floats:
+    """The Hessian, by central differences of the gradient."""
     nudges = _STEP * np.eye(len(x))
     _, slopes = objective(x[:, None] + np.hstack([nudges, -nudges]))
     curvature = np.nan_to_num(slopes[:, : len(x)] - slopes[:, len(x) :]) / (2 * _STEP)
@@ -31,7 +33,7 @@ def _curvature(objective: Objective, x: Floats) -> Floats:
 
 
 def minimise(objective: Objective, x: Floats, lower: Floats, upper: Floats) -> Minimum:
-    """By SLSQP, with each parameter scaled by its curvature at the start."""
+    """Finds the nearest minimum by SLSQP, with each parameter scaled by its curvature at `x`."""
     x = np.clip(x, lower, upper)
     scale = 1 / np.sqrt(np.maximum(np.abs(_curvature(objective, x).diagonal()), 1))
 
@@ -49,10 +51,10 @@ def minimise(objective: Objective, x: Floats, lower: Floats, upper: Floats) -> M
     )
     x = np.clip(found.x * scale, lower, upper)
     (value,), _ = objective(x[:, None])
-    on_bound = (x <= lower + 1e-9) | (x >= upper - 1e-9)
+    on_bound = (x <= lower + _ON_BOUND) | (x >= upper - _ON_BOUND)
     inside = np.ix_(~on_bound, ~on_bound)
     curvature, covariance = _curvature(objective, x)[inside], np.zeros((len(x), len(x)))
-    if not np.isfinite(value) or np.linalg.eigvalsh(curvature).min(initial=1) < 1e-6:
+    if not np.isfinite(value) or np.linalg.eigvalsh(curvature).min(initial=1) < _FLAT_CURVATURE:
         return Minimum(x, float(value), on_bound, None)
     covariance[inside] = np.linalg.inv(curvature)
     return Minimum(x, float(value), on_bound, covariance)

@@ -28,14 +28,20 @@ def choose(ranking: Ranking, named: str | None) -> str | None:
 
 
 def aicc(lack_of_fit: float, n: int, k: int) -> float:
-    """NaN when the model is over-parameterised."""
+    """L + 2k + 2k(k + 1) / (n - k - 1), for n figures and k parameters (Burnham & Anderson 2002).
+
+    NaN when the model has too many parameters for its data.
+    """
     if n - k - 1 <= 0:
         return math.nan
     return lack_of_fit + 2 * k + 2 * k * (k + 1) / (n - k - 1)
 
 
 def rank(scores: Mapping[str, float], parameter_counts: Mapping[str, int]) -> Ranking:
-    """The lowest score wins; on a tie, the fewest parameters and then the first listed."""
+    """Gives each model its distance Δ from the lowest score, and a weight of exp(-Δ/2), scaled.
+
+    The lowest score wins; on a tie, the fewest parameters and then the first listed.
+    """
     usable = {name: score for name, score in scores.items() if math.isfinite(score)}
     ranks = dict.fromkeys(scores, Rank(math.nan, math.nan, math.nan))
     if not usable:

@@ -36,6 +36,7 @@ def compare_models(herd: Herd) -> Comparison:
 
 
 def _fit(herd: Herd, model: Model, earlier: dict[str, Fit]) -> Fit:
+    """Fits one model, setting out from the `earlier` fits that are special cases of it."""
     if model.contains is None:
         return fit_model(herd, model)
     has_chosen_years = "chosen years" in (model.juvenile, model.adult)
@@ -50,6 +51,7 @@ def _fit(herd: Herd, model: Model, earlier: dict[str, Fit]) -> Fit:
             *((layout.slots[age], simpler.layout.slots[age]) for age in layout.slots),
         )
     ):
+        # It has the very parameters of the simpler model, as SCJ,SCA has with no chosen years.
         fit = replace(simpler, model=model, chosen=chosen)
     else:
         # A fit with some of this model's yearly rates may be a special case of it too.

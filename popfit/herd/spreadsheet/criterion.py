@@ -1,4 +1,7 @@
-"""L as a function of one model's parameter vector, in the form the optimiser takes."""
+"""L, the lack of fit, as a function of one model's parameters, in the form the optimiser takes.
+
+`sets` is parameter x set: each column is one vector, laid out as in parameters.py.
+"""
 
 import math
 from dataclasses import replace
@@ -14,6 +17,7 @@ from popfit.herd.spreadsheet.parameters import COEFFICIENT, SIZES, ParameterLayo
 from popfit.stats import Flags, Floats
 from popfit.stats.least_squares import LeastSquares
 
+# How tightly `pinned` holds the log of the latest herd size.
 _PIN_SD = 0.01
 
 
@@ -25,6 +29,7 @@ class Criterion:
         self.latest_row = min(herd.jcr_index, herd.fit_years - 1)
 
     def rates(self, sets: Floats, rows: int | None = None) -> Rates:
+        """The survival and juvenile ratio of the first `rows` years, each as year x set."""
         slots = self.layout.slots
         return Rates(
             sets[slots["juvenile"][:rows]],
@@ -34,10 +39,12 @@ class Criterion:
         )
 
     def project(self, sets: Floats) -> tuple[Trajectory, Rates]:
+        """Each set's herd through the fitted years, and the rates that it lived under."""
         rates = self.rates(sets, self.misfit.rows_needed)
         return self.misfit.project(np.exp(sets[SIZES]), rates), rates
 
     def evaluate(self, sets: Floats) -> tuple[Floats, Floats]:
+        """The residuals whose squares add up to L, and the slacks that must not fall below zero."""
         trajectory, rates = self.project(sets)
         return self.misfit.residuals(trajectory, rates), self.misfit.slack(trajectory)
 
@@ -58,7 +65,7 @@ class Criterion:
 
     @cached_property
     def touched(self) -> Flags:
-        """The parameters that some field figure depends on."""
+        """Flags the parameters that some field figure depends on."""
         touched = np.zeros(len(self.layout.start), bool)
         touched[: COEFFICIENT + 1] = True
         for age in AGE_CLASSES:

@@ -62,7 +62,10 @@ class Fit(Estimate):
 
 
 def _is_well_measured(herd: Herd) -> bool:
-    """Rival optima come from trading herd size against survival, which these data rule out."""
+    """Whether the herd has two abundance estimates and adult collars.
+
+    Rival optima come from trading herd size against survival, which those data rule out.
+    """
     return bool(herd.data.abundance.present.sum() >= 2 and herd.data.adult_survival.present.any())
 
 
@@ -73,8 +76,9 @@ def fit_model(
     seeds: Sequence[Fit] = (),
     screen: bool = True,
 ) -> Fit:
-    """`seeds` are related fits to set out from; the result is never worse than the first.
+    """Finds the parameters that give the lowest L, with no class below zero.
 
+    `seeds` are related fits to set out from; the result is never worse than the first.
     Without `screen` only the seeds are tried, which is enough after a small change in the data.
     """
     criterion = Criterion(herd, lay_out(herd, model, chosen))

@@ -1,4 +1,11 @@
-"""How far a projection is from the field data, and how close a class comes to zero."""
+"""How far a projection is from the field data, and how close a class comes to zero.
+
+White & Lubow (2002) minimise
+
+    L = sum of ((field - model) / SE)²
+
+over every male ratio, juvenile survival, adult survival and abundance estimate.
+"""
 
 import numpy as np
 
@@ -14,12 +21,15 @@ TERMS = ("male ratio", "juvenile survival", "adult survival", "abundance")
 
 
 class _Term:
+    """One kind of field figure, in the years that have it. `divisor` is the bull adjustment."""
+
     def __init__(self, estimates: Estimates, divisor: float = 1.0) -> None:
         self.rows = np.flatnonzero(estimates.present)
         self._field = estimates.value[self.rows, None] / divisor
         self._weight = 1 / estimates.se[self.rows, None]
 
     def residuals(self, modelled: Floats) -> Floats:
+        """(field - model) / SE, as figure x set."""
         return (self._field - modelled) * self._weight if len(modelled) else modelled
 
 
@@ -37,12 +47,12 @@ class Misfit:
         self._adult = _Term(data.adult_survival)
         self._abundance = _Term(data.abundance)
         # Juveniles follow the females, unless some are shot after being classified.
-        self._limited = np.ones((3, years), bool)
-        self._limited[JUVENILES] = self._prehunt & (herd.kill[JUVENILES, :years] > 0)
+        self._can_run_out = np.ones((3, years), bool)
+        self._can_run_out[JUVENILES] = self._prehunt & (herd.kill[JUVENILES, :years] > 0)
         self.rows_needed = years + self._transect_lag
 
     def by_term(self, residuals: Floats) -> dict[str, Floats]:
-        """One parameter set's residuals, by term and year."""
+        """Sorts one set's residuals by term and year, with NaN where there was no figure."""
         terms = (self._ratio, self._juvenile, self._adult, self._abundance)
         table = np.full((len(terms), len(self._herd.years)), np.nan)
         parts = np.split(residuals, np.cumsum([len(term.rows) for term in terms]))
@@ -60,6 +70,12 @@ class Misfit:
         return self._herd.project(first_adults, rates, self._hunt)
 
     def residuals(self, trajectory: Trajectory, rates: Rates) -> Floats:
+        """Compares the herd with each field figure. Returns figure x set, in the order of TERMS.
+
+        male ratio = 100 × males / females, at the season of classification
+        abundance  = the posthunt total (deer and elk)
+                   = prehunt adults / over-summer survival (a pronghorn line transect)
+        """
         counted = trajectory.at_classification[:, self._ratio.rows]
         rows = self._abundance.rows
         if self._prehunt:
@@ -77,4 +93,5 @@ class Misfit:
         )
 
     def slack(self, trajectory: Trajectory) -> Floats:
-        return trajectory.posthunt[:, : self._years][self._limited] - LEAST_CLASS
+        """The animals left after each hunt in each class that could run out, as limit x set."""
+        return trajectory.posthunt[:, : self._years][self._can_run_out] - LEAST_CLASS

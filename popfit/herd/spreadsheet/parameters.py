@@ -17,6 +17,7 @@ from popfit.stats import Flags, Floats, Ints
 LOG_MALES, LOG_FEMALES, COEFFICIENT, JUVENILE, ADULT = range(5)
 SIZES = slice(LOG_MALES, LOG_FEMALES + 1)
 CONSTANT: dict[AgeClass, int] = {"juvenile": JUVENILE, "adult": ADULT}
+# A moderate change in a rate, as 1 is in a log size.
 RATE_SCALE = 0.1
 _SMALLEST_FIRST_CLASS = 0.01
 
@@ -25,7 +26,11 @@ ChosenYears = Mapping[AgeClass, tuple[int, ...]]
 
 @dataclass(frozen=True)
 class ParameterLayout:
-    """`slots[age][row]` indexes the vector. A fixed rate is a slot with equal bounds."""
+    """Each parameter's bounds and starting value, and the k that AICc counts.
+
+    `slots[age][row]` is the place in the vector of that year's survival. A fixed rate is a
+    parameter whose bounds are equal.
+    """
 
     lower: Floats
     upper: Floats
@@ -64,6 +69,7 @@ class ParameterLayout:
 
 def size_bounds(herd: Herd, limits: Limits) -> list[tuple[float, float]]:
     """Bounds on the logarithms of first-year males and females."""
+    # The ceiling only stops a herd that the data don't hold from growing without end.
     ceiling = max(1000 * (herd.generic_population or herd.rough_size), 10 * herd.rough_size)
     bounds = []
     for least, most in (
@@ -76,6 +82,10 @@ def size_bounds(herd: Herd, limits: Limits) -> list[tuple[float, float]]:
 
 
 def lay_out(herd: Herd, model: Model, chosen: ChosenYears) -> ParameterLayout:
+    """Lists a model's parameters: the five that all have, then one for each year's own rate.
+
+    k counts the free ones, less a constant rate that yearly rates have replaced in every year.
+    """
     limits, species = herd.settings.limits_for(model.name), herd.data.species
     coefficient = limits.coefficient or COEFFICIENT_BOUNDS
     bounds = [*size_bounds(herd, limits), coefficient if model.has_male_coefficient else (1, 1)]

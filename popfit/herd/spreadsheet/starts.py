@@ -17,10 +17,17 @@ from popfit.stats import Floats
 from popfit.stats.least_squares import Evaluate
 
 _SCREENED = 384
+# The highest survival is the likeliest to be feasible at all, so this many herds are given it.
+_AT_HIGHEST_SURVIVAL = 8
 _SEED = 2002
 # Latest herd sizes, as multiples of the rough size, that part one kind of optimum from another.
 _SIZE_BANDS = np.log([0.25, 1.0, 5.0])
+# A male coefficient under this is another kind of optimum too.
 _WEAK_MALES = 0.75
+# Males per 100 females, for a herd with no male ratio.
+_TYPICAL_MALE_RATIO = 30.0
+# No first-year herd starts below this share of the rough size.
+_SMALLEST_START = 0.02
 
 
 def least_feasible_shift(evaluate: Evaluate, sets: Floats) -> Floats:
@@ -60,9 +67,13 @@ def screened_starts(criterion: Criterion) -> list[Floats]:
 
 
 def _candidates(criterion: Criterion) -> Floats:
+    """Draws constant-rate herds within the bounds, as parameter x set.
+
+    The four rows of draws are juvenile survival, adult survival, the male coefficient and size.
+    """
     herd, layout = criterion.herd, criterion.layout
     draws = np.random.default_rng(_SEED).random((4, _SCREENED))
-    draws[:3, :8] = 1.0  # The highest survival is the likeliest to be feasible at all.
+    draws[:3, :_AT_HIGHEST_SURVIVAL] = 1.0
     position = np.zeros((len(layout.start), _SCREENED))
     position[COEFFICIENT] = 1 - (1 - draws[2]) ** 2
     for draw, age in zip(draws, AGE_CLASSES, strict=False):
@@ -75,10 +86,12 @@ def with_feasible_sizes(herd: Herd, evaluate: Evaluate, sets: Floats, draws: Flo
     """Give each set of rates a first-year herd, from barely feasible (draw 0) to vast (1)."""
     sets = sets.copy()
     ratios = herd.data.male_ratio.value[herd.data.male_ratio.present]
-    first_ratio = ratios[0] / herd.data.assumptions.bull_adjustment if len(ratios) else 30.0
+    first_ratio = (
+        ratios[0] / herd.data.assumptions.bull_adjustment if len(ratios) else _TYPICAL_MALE_RATIO
+    )
     sets[LOG_FEMALES] = np.log(herd.rough_size / 2)
     sets[LOG_MALES] = sets[LOG_FEMALES] + np.log(max(first_ratio, 1.0) / 100)
     # Growing herds fit only just above the least size that survives the harvest.
-    least = np.maximum(least_feasible_shift(evaluate, sets), np.log(0.02))
+    least = np.maximum(least_feasible_shift(evaluate, sets), np.log(_SMALLEST_START))
     sets[SIZES] += least + np.log1p(10 ** (5 * draws - 2.5))
     return sets

@@ -12,9 +12,12 @@ from popfit.stats.least_squares import LeastSquares, Point, descend
 
 # Fits this close in L are a tie.
 EQUAL_FIT = 1e-3
+# The weights of the pull towards the starting rates, strongest first.
 _PULLS = (1.0, 1e-2, 1e-4)
+# L is flat in a direction that curves less than this.
 _FLAT_CURVATURE = 1e-3
-_HELD_SLOPE = 1e-3
+# A bound holds a parameter back if it is this near, and L falls this steeply beyond it.
+_ON_BOUND, _HELD_SLOPE = 1e-6, 1e-3
 
 
 def movable(criterion: Criterion, point: Point) -> Flags:
@@ -22,7 +25,9 @@ def movable(criterion: Criterion, point: Point) -> Flags:
     problem = criterion.problem
     slope = point.jacobian.T @ point.residuals
     down, up = problem.room(point.x)
-    held = ((down < 1e-6) & (slope > _HELD_SLOPE)) | ((up < 1e-6) & (slope < -_HELD_SLOPE))
+    held = ((down < _ON_BOUND) & (slope > _HELD_SLOPE)) | (
+        (up < _ON_BOUND) & (slope < -_HELD_SLOPE)
+    )
     return criterion.touched[problem.free] & ~held
 
 
@@ -48,6 +53,7 @@ def nearest_starting_rates(criterion: Criterion, best: Point, seed: Floats) -> P
 
 
 def _pulled(criterion: Criterion, pull: float) -> LeastSquares:
+    """L plus a penalty on each rate's squared distance from its starting value."""
     layout = criterion.layout
     pulled = criterion.touched & layout.free
     pulled[SIZES] = False
