@@ -1,7 +1,4 @@
-import gc
-import os
+from popfit.basics.tuning import tune_process
 
-# Both as in the popfit command. Idle threads would slow the other test workers.
-for variable in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"):
-    os.environ.setdefault(variable, "1")
-gc.set_threshold(200_000)
+# As the popfit command does. Idle threads would slow the other test workers.
+tune_process()

@@ -12,6 +12,7 @@ from rich.progress import MofNCompleteColumn, Progress
 
 from popfit.basics.notices import findings_json, problems_of
 from popfit.basics.wording import listed
+from popfit.cli.opening import open_best_of
 from popfit.cli.terminal import Terminal
 from popfit.jobs.batch.ledger import Entry
 from popfit.jobs.batch.plan import Plan
@@ -22,7 +23,9 @@ from popfit.jobs.batch.runner import Batch
 from popfit.presentation.formats import COUNT
 
 
-def run_and_log(plan: Plan, jobs: int | None, force: bool, seconds: float, as_json: bool) -> int:
+def run_and_log(
+    plan: Plan, jobs: int | None, force: bool, seconds: float, as_json: bool, opens: bool = False
+) -> int:
     """Returns the exit status."""
     terminal, batch = Terminal(to_stderr=as_json), Batch(plan)
     signal.signal(signal.SIGTERM, signal.default_int_handler)
@@ -55,6 +58,8 @@ def run_and_log(plan: Plan, jobs: int | None, force: bool, seconds: float, as_js
     terminal.points(map(str, written.problems))
     if written.files:
         terminal.say(f"Roll-up: {written.files[0]}")
+    if opens:
+        open_best_of(written.files)
     return int(bool(written.problems) or any(entry.status == "failed" for entry in entries))
 
 

@@ -14,6 +14,7 @@ from popfit.basics.about import About
 from popfit.basics.cell_record import TabAsRead
 from popfit.basics.digest import digest
 from popfit.basics.notices import Findings, Notice
+from popfit.basics.office import Office
 from popfit.basics.options import Choices
 from popfit.basics.verdict import Verdict
 from popfit.basics.version import JSON_FORMAT
@@ -48,6 +49,7 @@ class Inputs(Generic[Data]):
     data: Data
     warnings: tuple[Notice, ...]
     as_read: tuple[TabAsRead, ...] = ()
+    office: Office | None = None
 
     @cached_property
     def digest(self) -> str:

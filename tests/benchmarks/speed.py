@@ -20,12 +20,12 @@ from scipy.optimize import minimize
 
 import popfit
 from popfit.basics.options import Choices, Outputs
+from popfit.basics.tuning import THREAD_LIMITS
 from popfit.herd.herd import prepare
 from popfit.herd.integrated.fitting import fit_integrated
 from popfit.herd.settings import ForecastSettings, Settings
 from popfit.herd.spreadsheet.comparison import compare_models
 from popfit.jobs.batch.plan import Plan
-from popfit.jobs.batch.pool import THREAD_LIMITS
 from popfit.jobs.batch.worker import run_task
 from popfit.jobs.reading import read_inputs
 from popfit.workbook.updating import updated
