@@ -1,11 +1,13 @@
 """Drafts lean on the XML that XlsxWriter makes. These tests would notice a change in it."""
 
+import gc
 import io
+import weakref
 
 import openpyxl
 import pytest
 
-from popfit.presentation.document import Chart, Series
+from popfit.presentation.document import Chart, Paragraph, Series
 from popfit.workbook.layout.block_tabs import write_blocks
 from popfit.xlsx.ownership import MARK
 from popfit.xlsx.writing.draft import Draft
@@ -83,3 +85,17 @@ def test_bars_get_a_line_chart_only_when_there_is_a_line(style, kinds):
         Series("Other", YEARS, [3, 2, 1], style=style),
     )
     assert [part.tagname for part in sheet._charts[0]._charts] == kinds
+
+
+def test_a_drafts_cells_are_freed_without_the_garbage_collector():
+    """A collection over a herd's cells would take a thirtieth of the run."""
+    gc.disable()
+    try:
+        draft = Draft()
+        write_blocks(draft.result_tab("Summary"), "Title", [Paragraph("Text")])
+        tab = weakref.ref(draft.tabs[0])
+        draft.finish()
+        del draft
+        assert tab() is None
+    finally:
+        gc.enable()

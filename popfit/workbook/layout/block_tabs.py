@@ -1,6 +1,6 @@
 """Lays tables, text and charts out down a result tab."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from itertools import accumulate, pairwise
 
 from openpyxl.utils.cell import absolute_coordinate
@@ -20,6 +20,7 @@ from popfit.presentation.document import (
 from popfit.presentation.formats import Value, is_missing
 from popfit.workbook.layout import native_charts
 from popfit.workbook.layout.native_charts import ChartDrawer, Live
+from popfit.xlsx.sheet import Cell
 from popfit.xlsx.writing import palette
 from popfit.xlsx.writing.draft import STAMP, Tab
 
@@ -74,18 +75,19 @@ def _cell_style(column: Column, row: int) -> palette.Style:
 class Page:
     """`live` gives the formulas of keyed figures, and `is_stale` names a cell that turns 1.
 
-    The draft's notes fill the column whose key is NOTES, by the label that begins each row.
+    `notes` fill the column whose key is NOTES, by the label that begins each row.
     """
 
     def __init__(self, tab: Tab, width: int) -> None:
         self.tab, self.width = tab, width
         self.live: Live = lambda key, label: None
+        self.notes: Mapping[str, Cell] = {}
         self.is_stale = ""
         self.row = 4
         self._breaks: list[int] = []
         self._asides = 0
         self._until_changed = False
-        self._drawer = ChartDrawer(tab, width + 3, lambda key, label: self.live(key, label))
+        self._drawer = ChartDrawer(tab, width + 3)
         tab.set_widths([_COLUMN_WIDTH] * width)
 
     def title(self, text: str, *details: str) -> None:
@@ -159,7 +161,7 @@ class Page:
             if first % 4 == 0:
                 self._breaks.append(self.row - 1)
             for place, chart in enumerate(charts[first : first + 2]):
-                self._drawer.draw(chart, self.row, place * (native_charts.WIDTH + 12))
+                self._drawer.draw(chart, self.row, place * (native_charts.WIDTH + 12), self.live)
             self.row += native_charts.HEIGHT // _ROW_PIXELS + 2
 
     def _headline(self, block: Facts) -> None:
@@ -210,7 +212,7 @@ class Page:
                 value, formula = column.values[index], column.key and self.live(column.key, label)
                 if start > 1 and not formula:
                     formula = self._unless_stale(value, "–")
-                if column.key == NOTES and (note := tab.draft.notes.get(label)):
+                if column.key == NOTES and (note := self.notes.get(label)):
                     value = note.value if isinstance(note.value, float | str) else note.text
                     formula = note.formula
                 cell = tab.put(

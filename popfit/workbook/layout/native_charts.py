@@ -21,17 +21,17 @@ _GRID = {"visible": True, "line": {"color": "#E3E3E3"}}
 
 
 class ChartDrawer:
-    def __init__(self, tab: Tab, first_data_column: int, live: Live) -> None:
-        self._tab, self._live = tab, live
+    def __init__(self, tab: Tab, first_data_column: int) -> None:
+        self._tab = tab
         self._column = first_data_column
         self._x: list[float] = []
 
-    def draw(self, chart: Chart, row: int, x_offset: int) -> None:
+    def draw(self, chart: Chart, row: int, x_offset: int, live: Live) -> None:
         tab = self._tab
         self._x = sorted({float(x) for series in chart.series for x in series.x})
         title = self._put(1, self._column, chart.title, palette.BOLD)
         x_values = self._data(chart.x_label or "Year", chart.categories or self._x, "General")
-        add_chart = tab.draft.workbook.add_chart
+        add_chart = tab.workbook.add_chart
         native = add_chart(
             {"type": "column", "subtype": "stacked"} if chart.has_bars else {"type": "scatter"}
         )
@@ -40,8 +40,9 @@ class ChartDrawer:
         limits: list[int] = []
         drawn = 0
         for series in chart.series:
-            for place, options in enumerate(self._series(series, chart.form.excel)):
-                limits += [drawn] * bool(place)
+            for place, options in enumerate(self._series(series, chart.form.excel, live)):
+                if place:
+                    limits.append(drawn)
                 drawn += 1
                 target = native if series.style == "bars" else lines
                 target.add_series({"categories": x_values["values"], **options})
@@ -72,13 +73,13 @@ class ChartDrawer:
         step = max(math.ceil((last - first) / 12), 1)
         return {"min": first, "max": max(last, first + 1), "major_unit": step, "num_format": "0"}
 
-    def _series(self, series: Series, code: str) -> list[dict[str, Any]]:
+    def _series(self, series: Series, code: str, live: Live) -> list[dict[str, Any]]:
         if series.style == "range":
             return []
 
         def column(label: str, values: Any, key: str = "") -> dict[str, Any]:
             by_x = dict(zip(map(float, series.x), values, strict=True))
-            formulas = [self._live(key, int(x)) if key and x in by_x else None for x in self._x]
+            formulas = [live(key, int(x)) if key and x in by_x else None for x in self._x]
             return self._data(label, [by_x.get(x) for x in self._x], code, formulas)
 
         tone, main = TONES[series.tone % len(TONES)], column(series.label, series.y, series.key)

@@ -99,15 +99,10 @@ def _headings(tab: Tab, columns: Sequence[TabColumn]) -> None:
 
 def _column(tab: Tab, column: TabColumn, past_rows: int) -> None:
     index, style = column_index_from_string(column.letter), palette.number(column.code)
-    figures = [
-        (
-            value,
-            column.fill(row) if callable(column.fill) else column.fill,
-            _in_row(column.formula(row), cells.FIRST_ROW + row),
-        )
-        for row, value in enumerate(column.values.astype(float).tolist())
-    ]
-    tab.put_figures(cells.FIRST_ROW, index, figures, style)
+    for row, value in enumerate(column.values.tolist()):
+        fill = column.fill(row) if callable(column.fill) else column.fill
+        formula = _in_row(column.formula(row), cells.FIRST_ROW + row)
+        tab.put(cells.FIRST_ROW + row, index, value, style | fill, formula)
     if column.heading == "Year":
         return
     for row, years in enumerate(_AVERAGES.values(), cells.FIRST_ROW + len(column.values) + 1):

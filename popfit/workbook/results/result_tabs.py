@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from popfit.herd.analysis import HerdResult
 from popfit.herd.spreadsheet.models import INTEGRATED, tab_of
-from popfit.presentation.common import heading
+from popfit.presentation.common import heading, remark_list
 from popfit.presentation.document import Block, Callout, Paragraph
 from popfit.presentation.herd import forecasts, trust
 from popfit.presentation.herd.view import HerdView
@@ -55,11 +55,12 @@ def draft_result_tabs(book: Book, inputs: HerdInputs, view: HerdView, draft: Dra
         new_settings = write_settings_tab(draft, inputs.solver, result.herd, inputs.settings)
     record_this_jcr(book, draft, inputs.past_jcrs, view)
     is_stale = write_summary(
-        tabs[SUMMARY], view, inputs, letters, _watches(book, inputs, new_settings)
+        tabs[SUMMARY], view, inputs, letters, _watches(book, inputs, new_settings), draft.notes
     )
     checks: list[Block | None] = [
         Callout(result.verdict),
         *trust.details(result),
+        remark_list(view.warnings),
         trust.rating(view.quality),
         trust.rating_criteria(view.quality),
     ]
@@ -67,7 +68,8 @@ def draft_result_tabs(book: Book, inputs: HerdInputs, view: HerdView, draft: Dra
     if FORECAST in tabs:
         none = [Paragraph("The last run was --quick, which makes no forecast. Run without it.")]
         blocks = [
-            *forecasts.advice(result, with_disagreement=True),
+            *forecasts.advised_harvest(result),
+            *forecasts.to_objective(result),
             *forecasts.in_full(result, True),
         ]
         _write_plain(tabs[FORECAST], title, [*(blocks or none)], is_stale)

@@ -21,7 +21,7 @@ from popfit.workbook.herd_reader import HerdInputs
 from popfit.workbook.layout.block_tabs import NOTES, Page, page_width
 from popfit.workbook.results import model_cells as cells
 from popfit.workbook.settings import model_choice
-from popfit.xlsx.sheet import quoted
+from popfit.xlsx.sheet import Cell, quoted
 from popfit.xlsx.writing import palette
 from popfit.xlsx.writing.draft import Tab
 from popfit.xlsx.writing.watching import Watch
@@ -35,10 +35,12 @@ def write_summary(
     inputs: HerdInputs,
     letters: Mapping[str, str],
     watches: Iterator[Watch],
+    notes: Mapping[str, Cell],
 ) -> str:
     """Returns the cell that is 1 once the results are out of date."""
     of_this_run, live_blocks = _of_this_run(view), _live_blocks(view)
     page = Page(tab, page_width([*of_this_run, *live_blocks]))
+    page.notes = notes
     about = view.about
     details = [about.biologist, f"Model date {about.date}" * bool(about.date)]
     page.title(heading(about, "Herd"), *filter(None, details))
@@ -67,7 +69,7 @@ def _of_this_run(view: HerdView) -> list[Block | None]:
         year_to_year.why_this_year(result.herd),
         year_to_year.since_last_year(result),
         forecasts.season_options(result),
-        *forecasts.advice(result, with_disagreement=False),
+        *forecasts.advised_harvest(result),
     ]
 
 

@@ -8,7 +8,7 @@ import datetime
 import io
 import math
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from itertools import product
 from typing import Any
 
@@ -30,6 +30,8 @@ STAMP = f"popfit {__version__}, workbook format {WORKBOOK_FORMAT}"
 _LINE_HEIGHT, _TALLEST_ROW, _LETTER_PAPER = 15, 409, 1
 _CELLS = re.compile(rb"<sheetData/>|<sheetData>.*</sheetData>", re.DOTALL)
 _EXTENT = re.compile(rb'(?<=<dimension ref=")[^"]*')
+# The number of each style in a draft, by the style's items. All of its tabs add to it.
+StyleNumbers = dict[tuple[tuple[str, object], ...], int]
 
 
 class Tab:
@@ -38,9 +40,12 @@ class Tab:
     Only the cells given to `put` reach the file.
     """
 
-    def __init__(self, draft: "Draft", name: str, is_result: bool) -> None:
-        self.draft, self.name, self.is_result = draft, name, is_result
-        self.sheet = draft.workbook.add_worksheet(name)
+    def __init__(
+        self, workbook: xlsxwriter.Workbook, style_numbers: StyleNumbers, name: str, is_result: bool
+    ) -> None:
+        self.workbook, self._style_numbers = workbook, style_numbers
+        self.name, self.is_result = name, is_result
+        self.sheet = workbook.add_worksheet(name)
         self.sheet.hide_gridlines(2)
         self.sheet.set_landscape()
         self.sheet.set_paper(_LETTER_PAPER)
@@ -71,39 +76,26 @@ class Tab:
         rows: int = 1,
     ) -> Cell:
         """NaN is a blank, or "" as a formula's value."""
-        style = style or {}
-        if isinstance(value, datetime.date):
-            # As text, so that it means the same in a workbook whose dates count from 1904.
-            value = value.isoformat()
-        if isinstance(value, str):
-            # A file's name can hold bytes that are no text.
-            value = value.encode("utf-8", "replace").decode("utf-8")
-        else:
-            value = float(value) if value is not None and math.isfinite(value) else ""
-        number = self._styles[row, column] = self.draft.style_number(style)
+        style, known = style or {}, self._style_numbers
+        number = self._styles[row, column] = known.setdefault(tuple(style.items()), len(known))
         if span * rows > 1:
             self.sheet.merge_range(row - 1, column - 1, row + rows - 2, column + span - 2, "")
             covered = product(range(row, row + rows), range(column, column + span))
             self._styles |= dict.fromkeys(covered, number)
-        if isinstance(value, str) and style.get("text_wrap") and rows == 1:
-            self._make_room(row, range(column, column + span), value)
+        if isinstance(value, str):
+            # A file's name can hold bytes that are no text.
+            value = value.encode("utf-8", "replace").decode("utf-8")
+            if style.get("text_wrap") and rows == 1:
+                self._make_room(row, range(column, column + span), value)
+        elif isinstance(value, datetime.date):
+            # As text, so that it means the same in a workbook whose dates count from 1904.
+            value = value.isoformat()
+        else:
+            value = float(value) if value is not None and math.isfinite(value) else ""
         cell = Cell(self.name, row, column, value, formula)
         if formula or value != "":
             self.cells[row, column] = cell
         return cell
-
-    def put_figures(
-        self, top: int, column: int, figures: Iterable[tuple[float, Style, str | None]], base: Style
-    ) -> None:
-        """Like `put` for each value, style and formula down a column, in half the time."""
-        last, number = None, 0
-        for row, (value, style, formula) in enumerate(figures, top):
-            if style != last:
-                last, number = style, self.draft.style_number(base | style)
-            self._styles[row, column] = number
-            if (is_there := math.isfinite(value)) or formula:
-                cell = Cell(self.name, row, column, value if is_there else "", formula)
-                self.cells[row, column] = cell
 
     def add_chart(self, row: int, chart: Any, options: Mapping[str, object]) -> None:
         self.charts += 1
@@ -127,10 +119,6 @@ class Tab:
         bottom, right = map(max, zip((1, 1), *self._styles, strict=True))
         before = _EXTENT.sub(xl_range(0, 0, bottom - 1, right - 1).encode(), before)
         return before + f"<sheetData>{rows}</sheetData>".encode() + after
-
-    def discard_cells(self) -> None:
-        """Left to the garbage collector, they would take it a thirtieth of the run."""
-        self.cells, self._styles = {}, {}
 
     def _make_room(self, row: int, columns: range, text: str) -> None:
         """Excel doesn't grow a row to fit merged cells."""
@@ -169,25 +157,22 @@ class Draft:
         self._buffer = io.BytesIO()
         self.workbook = xlsxwriter.Workbook(self._buffer, {"in_memory": True})
         self.tabs: list[Tab] = []
-        self._styles: dict[tuple[tuple[str, object], ...], int] = {}
+        self._style_numbers: StyleNumbers = {}
 
     def result_tab(self, name: str) -> Tab:
         """One that each run replaces."""
-        self.tabs.append(Tab(self, name, is_result=True))
+        self.tabs.append(Tab(self.workbook, self._style_numbers, name, is_result=True))
         return self.tabs[-1]
 
     def input_tab(self, name: str) -> Tab:
         """One that is the user's from then on."""
-        self.tabs.append(Tab(self, name, is_result=False))
+        self.tabs.append(Tab(self.workbook, self._style_numbers, name, is_result=False))
         self.tabs[-1].sheet.set_tab_color("#C0392B")
         return self.tabs[-1]
 
-    def style_number(self, style: Style) -> int:
-        return self._styles.setdefault(tuple(style.items()), len(self._styles))
-
     def finish(self) -> Book:
         # A sample of each style, down column A, shows which number XlsxWriter gives it.
-        for row, style in enumerate(self._styles):
+        for row, style in enumerate(self._style_numbers):
             self.tabs[0].sheet.write_blank(row, 0, None, self.workbook.add_format(dict(style)))
         self.workbook.close()
         package = Package(self._buffer.getvalue())
@@ -201,7 +186,6 @@ class Draft:
                 mark = ownership.mark(tab.cells.values(), tab.charts, tab.free_cells)
                 tab.hidden_names[ownership.MARK] = mark
             add_hidden_names(root, tab.hidden_names, index)
-            tab.discard_cells()
         add_hidden_names(
             root, {FORMAT_NAME: str(WORKBOOK_FORMAT), VERSION_NAME: f'"{__version__}"'}
         )
