@@ -11,13 +11,12 @@ import click
 from rich.progress import MofNCompleteColumn, Progress
 
 from popfit.basics.notices import findings_json, problems_of
-from popfit.basics.wording import listed
 from popfit.cli.opening import open_best_of
 from popfit.cli.terminal import Terminal
 from popfit.jobs.batch.ledger import Entry
 from popfit.jobs.batch.plan import Plan
 from popfit.jobs.batch.pool import usable_cores
-from popfit.jobs.batch.roll_up.attention import at_most, concerns, same_herds
+from popfit.jobs.batch.roll_up.attention import a_few_of, concerns, same_herds
 from popfit.jobs.batch.roll_up.files import tally, write_roll_up
 from popfit.jobs.batch.runner import Batch
 from popfit.presentation.formats import COUNT
@@ -46,9 +45,7 @@ def run_and_log(
         Terminal(to_stderr=True).points(map(str, problems_of(error)))
         return 1
     for name, others in same_herds(entries).items():
-        terminal.say(
-            f"Duplicate: {name} names the same herd as {listed(at_most(others))}.", "yellow"
-        )
+        terminal.say(f"Duplicate: {name} names the same herd as {a_few_of(others)}.", "yellow")
     for entry in entries:
         if entry.conflict:
             terminal.say(f"{entry.name}: {entry.conflict}", "yellow")
@@ -82,7 +79,8 @@ def _run(batch: Batch, terminal: Terminal, jobs: int, force: bool, seconds: floa
 
 def _log(terminal: Terminal, entry: Entry) -> None:
     line = f"{datetime.datetime.now():%Y-%m-%d %H:%M:%S} {entry.status:<12} {entry.name}"
-    line += f" (read from {entry.copy})" * bool(entry.copy)
+    if entry.copy:
+        line += f" (read from {entry.copy})"
     if row := entry.overview:
         line += f": {row.model or 'no model'}, {COUNT(row.estimate)}. {row.verdict}."
     terminal.say(line, "red" if entry.status == "failed" else "")

@@ -13,6 +13,7 @@ from popfit.herd.spreadsheet.models import INTEGRATED, MODELS
 from popfit.methods.method import Analysis, Inputs, Method
 from popfit.presentation.document import Block, Document
 from popfit.presentation.herd import json_form, layouts
+from popfit.presentation.herd.overview import herd_overview
 from popfit.presentation.herd.view import HerdView, SettingUsed
 from popfit.presentation.overviews import Overview
 from popfit.tables.tab_names import TabName
@@ -99,7 +100,7 @@ class HerdMethod(Method[HerdInputs, HerdResult]):
         return layouts.report(analysis.view)
 
     def overview(self, analysis: HerdAnalysis) -> Overview:
-        return layouts.overview(analysis.view)
+        return herd_overview(analysis.view)
 
     def draft_blank(self, draft: Draft, species: str) -> None:
         draft_blank_herd(draft, species_named(species) or SPECIES[species])

@@ -100,4 +100,5 @@ class TabularMethod(Method[Data, Result]):
             upper=float(shown.upper),
             trend=float(shown.trend),
             identity=identity(self.name, about.species, about.unit),
+            reason=next(iter(analysis.result.verdict.reasons), ""),
         )

@@ -36,6 +36,28 @@ class Overview:
     objective: float = math.nan
     # The reported model's estimate of each year, through `year`.
     by_year: Sequence[tuple[int, float]] = ()
+    # The gravest reason for the verdict, or why there is no estimate.
+    reason: str = ""
+    # The rest are for herds only.
+    integrated_by_year: Sequence[tuple[int, float]] = ()
+    # The first year of a winter that looks like a die-off, and that nobody has named.
+    die_off: int | None = None
+    # Males per 100 females at the latest classification, and what counts as low for this herd.
+    male_ratio: float = math.nan
+    male_ratio_year: int | None = None
+    low_male_ratio: float = 0.0
+    # The total of `year`, then juveniles, males and females for the season after, if there are any.
+    harvest: float = math.nan
+    advised: Sequence[float] = ()
+    proposed: Sequence[float] = ()
+
+    @property
+    def advised_total(self) -> float:
+        return sum(self.advised) if self.advised else math.nan
+
+    @property
+    def proposed_total(self) -> float:
+        return sum(self.proposed) if self.proposed else math.nan
 
 
 NO_OVERVIEW = Overview("", "", "", "")

@@ -26,6 +26,7 @@ from popfit.presentation.herd import (
 )
 from popfit.presentation.herd.json_form import as_json
 from popfit.presentation.herd.narrative import FIGURES, narrative, unknown_figures
+from popfit.presentation.herd.overview import herd_overview
 from popfit.presentation.herd.view import SettingUsed
 from tests.support.made_up import (
     AVERAGED,
@@ -605,7 +606,7 @@ def test_the_report_the_terminal_and_the_overview_hold_the_same_herd():
         assert facts(*blocks)["Posthunt 2019"] == "1,600"
         assert said(blocks).count("They differ.") == 1
     assert "2020-21" in said(layouts.brief(shown))
-    row = layouts.overview(shown)
+    row = herd_overview(shown)
     assert (row.by_year[-1], row.lower, row.upper) == ((2019, 1600), 1440, 2880)
 
 

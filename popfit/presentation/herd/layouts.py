@@ -1,6 +1,6 @@
-"""Which pieces go into the report, the terminal and the table of many herds."""
+"""Which pieces go into the report and the terminal."""
 
-from popfit.presentation.common import heading, identity
+from popfit.presentation.common import heading
 from popfit.presentation.document import (
     Block,
     Blocks,
@@ -22,7 +22,6 @@ from popfit.presentation.herd import (
 )
 from popfit.presentation.herd.narrative import narrative
 from popfit.presentation.herd.view import HerdView
-from popfit.presentation.overviews import Overview
 
 
 def report(view: HerdView) -> Document:
@@ -87,25 +86,4 @@ def brief(view: HerdView) -> list[Block]:
             Paragraph(options.note) if options and options.note else None,
             *forecasts.advice(result, with_disagreement=False),
         ]
-    )
-
-
-def overview(view: HerdView) -> Overview:
-    result, figures = view.result, view.evaluation
-    years = result.herd.years[: result.herd.jcr_index + 1].tolist()
-    return Overview(
-        view.about.unit,
-        view.about.species,
-        result.reported.name,
-        result.verdict.label,
-        result.herd.jcr_year,
-        result.size,
-        *result.interval,
-        figures.from_objective,
-        figures.trend,
-        identity("herd", result.herd.data.species.name, view.about.unit),
-        recommended=result.recommended.model,
-        recommended_estimate=result.recommended.estimate,
-        objective=figures.objective,
-        by_year=list(zip(years, result.reported.trajectory.total.tolist(), strict=False)),
     )

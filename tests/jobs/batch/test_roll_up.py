@@ -9,15 +9,16 @@ import pytest
 from popfit.basics.notices import Notice
 from popfit.jobs.batch.changes import Change, Reported, change_between
 from popfit.jobs.batch.ledger import Entry
-from popfit.jobs.batch.roll_up.attention import concerns
+from popfit.jobs.batch.roll_up.attention import concerns, herds_of
 from popfit.jobs.batch.roll_up.files import write_roll_up
-from popfit.jobs.batch.roll_up.totals import totals_table
 from popfit.presentation.overviews import Overview
+from popfit.presentation.region.totals import totals_table
 from popfit.report.sparkline import sparkline
 
 FIRST_COLUMNS = (
     "Workbook,Status,Herd,Species,Year,Model,Estimate,Integrated estimate,95% lower,95% upper,"
-    "From objective,Trend,Verdict,Change since last run,Notes"
+    "From objective,Trend,Verdict,Change since last run,Notes,Needs attention,Changed on,"
+    "Year compared,Objective,Recommended model,Recommended estimate,Folder"
 )
 MARKUP = "=<script>alert(1)</script>"
 
@@ -51,8 +52,8 @@ def test_what_needs_a_person():
         ("Failed", ["z.xlsx"]),
         ("Can't be trusted", ["north/b.xlsx"]),
         ("Data stop early", ["south/c.xlsx", "south/old a.xlsx"]),
-        ("Estimate jumped", ["north/b.xlsx"]),
         ("Another model is recommended", ["e.xlsx"]),
+        ("Estimate jumped", ["north/b.xlsx"]),
         ("Same herd twice", ["north/a.xlsx", "south/old a.xlsx"]),
     ]
     assert found["Estimate jumped"]["north/b.xlsx"] == (
@@ -77,8 +78,8 @@ def test_two_different_years_are_never_compared():
 
 
 def test_totals_count_each_herd_once_and_never_mix_species():
-    totals = totals_table(OFFICE)
-    assert totals.rows == [
+    totals = totals_table(herds_of(OFFICE), failed=1)
+    assert [row[:9] for row in totals.rows] == [
         ["Deer", "All folders", "2023 and 2025", "3", "12,900", "10,000", "2", "4,000", "-28%"],
         ["Deer", "north", "2025", "2", "10,900", "10,000", "1", "1,000", "-10%"],
         ["deer", "south", "2023", "1", "2,000", "0", "1", "3,000", "-33%"],
@@ -102,6 +103,16 @@ def test_new_columns_follow_the_old_and_text_stays_text(tmp_path):
     assert (next(iter(rows)), rows["e.xlsx"]["Herd"]) == ("z.xlsx", f"'{MARKUP}")
     assert rows["north/b.xlsx"]["Needs attention"] == "Can't be trusted; Estimate jumped"
     assert openpyxl.load_workbook(tmp_path / "popfit-roll-up.xlsx")["Totals"]["E2"].value == 12_900
+
+
+def test_trouble_in_the_herds_comes_before_failures_and_has_its_harvest(tmp_path):
+    hit = herd("h.xlsx", "Hazel", 900, die_off=2022, advised=(1, 20, 30), proposed=(0, 20, 35))
+    page, _, table = write_roll_up([*OFFICE, hit], tmp_path).files
+    text = page.read_text(encoding="utf-8")
+    assert text.index("winter of 2022-23") < text.index("The file is damaged.")
+    *_, row = csv.DictReader(table.read_text(encoding="utf-8-sig").splitlines())
+    wanted = ("Advised harvest", "Advised females", "Proposed harvest", "Suspected die-off")
+    assert [row[heading] for heading in wanted] == ["51", "30", "55", "Winter of 2022-23"]
 
 
 def test_an_empty_folder_has_a_roll_up(tmp_path):

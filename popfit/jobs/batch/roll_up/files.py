@@ -8,17 +8,17 @@ from dataclasses import replace
 from pathlib import Path
 
 from popfit.basics.files import write_atomically
-from popfit.basics.wording import counted, listed
+from popfit.basics.wording import counted, listed, winter
 from popfit.jobs.batch.ledger import Entry
 from popfit.jobs.batch.plan import ROLL_UP
-from popfit.jobs.batch.roll_up.attention import concerns, duplicate, failure, same_herds
+from popfit.jobs.batch.roll_up.attention import concerns, duplicate, failure, herds_of, same_herds
 from popfit.jobs.batch.roll_up.page import roll_up_page
-from popfit.jobs.batch.roll_up.totals import totals_table
 from popfit.jobs.safekeeping.saving import save_copy
 from popfit.jobs.written import Written
 from popfit.presentation.document import Column, Table, text_column
 from popfit.presentation.formats import CHANGE_TENTHS, YEAR
 from popfit.presentation.overviews import LEGEND, NO_OVERVIEW, overview_columns
+from popfit.presentation.region.totals import totals_table
 from popfit.report.table_csv import table_csv
 from popfit.workbook.layout.block_tabs import write_list
 from popfit.xlsx.writing.draft import Draft
@@ -27,7 +27,8 @@ from popfit.xlsx.writing.draft import Draft
 def tally(entries: Sequence[Entry]) -> str:
     counts = Counter(entry.status for entry in entries)
     parts = [f"{counts[status]} {status}" for status in ("done", "unchanged", "failed")]
-    parts += [f"{counts['no input tab']} with no input tab"] * ("no input tab" in counts)
+    if "no input tab" in counts:
+        parts.append(f"{counts['no input tab']} with no input tab")
     return f"{counted(len(entries), 'workbook')}: {listed(parts)}."
 
 
@@ -36,6 +37,17 @@ def _remarks(entry: Entry, twins: Sequence[str]) -> str:
     return " ".join(
         filter(None, (copy, failure(entry), duplicate(twins), entry.conflict, *entry.notes))
     )
+
+
+def _by_class(kind: str, harvests: Sequence[Sequence[float]]) -> list[Column]:
+    return [
+        Column(f"{kind} {name}", [each[index] if each else math.nan for each in harvests])
+        for index, name in enumerate(("juveniles", "males", "females"))
+    ]
+
+
+def _winter_of(year: int | None) -> str:
+    return f"Winter of {winter(year)}" if year else ""
 
 
 def roll_up_table(entries: Sequence[Entry]) -> Table:
@@ -59,6 +71,13 @@ def roll_up_table(entries: Sequence[Entry]) -> Table:
         text_column("Recommended model", [row.recommended for row in rows], 1),
         Column("Recommended estimate", [row.recommended_estimate for row in rows]),
         text_column("Folder", [entry.folder for entry in entries]),
+        Column("Harvest", [row.harvest for row in rows]),
+        Column("Advised harvest", [row.advised_total for row in rows]),
+        Column("Proposed harvest", [row.proposed_total for row in rows]),
+        *_by_class("Advised", [row.advised for row in rows]),
+        *_by_class("Proposed", [row.proposed for row in rows]),
+        Column("Males per 100 females", [row.male_ratio for row in rows]),
+        text_column("Suspected die-off", [_winter_of(row.die_off) for row in rows]),
     ]
     failed = [index for index, entry in enumerate(entries) if entry.status == "failed"]
     return Table("roll-up", "", columns, LEGEND, failed)
@@ -66,7 +85,8 @@ def roll_up_table(entries: Sequence[Entry]) -> Table:
 
 def write_roll_up(entries: Sequence[Entry], results: Path) -> Written:
     entries = sorted(entries, key=lambda entry: entry.status != "failed")
-    table, totals, written = roll_up_table(entries), totals_table(entries), Written()
+    failed = sum(entry.status == "failed" and not entry.overview for entry in entries)
+    table, totals = roll_up_table(entries), totals_table(herds_of(entries), failed)
     summary = f"Run {datetime.datetime.now():%Y-%m-%d %H:%M}. {tally(entries)}"
     draft = Draft()
     write_list(draft.result_tab("Roll-up"), table)
@@ -74,6 +94,7 @@ def write_roll_up(entries: Sequence[Entry], results: Path) -> Written:
         # A marked row would be red there.
         write_list(tab := draft.result_tab("Totals"), replace(totals, marked=()))
         tab.put(len(totals) + 3, 1, totals.note)
+    written = Written()
     for ending, content, save in (
         ("html", roll_up_page(entries, summary, totals), write_atomically),
         ("xlsx", draft.finish().package.to_bytes(), save_copy),

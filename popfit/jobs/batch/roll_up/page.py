@@ -9,10 +9,11 @@ from popfit.basics.verdict import LABELS
 from popfit.basics.version import __version__
 from popfit.jobs.batch.ledger import Entry
 from popfit.jobs.batch.roll_up.attention import JUMP, concerns
-from popfit.jobs.batch.roll_up.totals import TOP_FOLDER
 from popfit.presentation import formats
 from popfit.presentation.document import Table
 from popfit.presentation.overviews import LEGEND, NO_OVERVIEW
+from popfit.presentation.region.concerns import IN_HERDS, IN_MODELS
+from popfit.presentation.region.totals import TOP_FOLDER
 from popfit.report.sparkline import sparkline
 from popfit.report.templating import render
 
@@ -44,6 +45,7 @@ def roll_up_page(entries: Sequence[Entry], summary: str, totals: Table) -> bytes
         None,
         summary=summary,
         concerns=raised,
+        groups=(IN_HERDS, IN_MODELS),
         rows=rows,
         totals=totals,
         standings=_STANDINGS,

@@ -1,0 +1,1 @@
+"""What is shown of many herds together, in the roll-up and in a bound report."""
