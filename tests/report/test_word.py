@@ -1,3 +1,5 @@
+import re
+
 import docx
 import pytest
 from docx.shared import Inches, Pt
@@ -13,6 +15,7 @@ from tests.support.documents import (
     published,
     text_of,
 )
+from tests.support.workbooks import parts_of, repacked
 
 
 def faults(path):
@@ -102,3 +105,32 @@ def test_every_method_bound_together(sample, cli, tmp_path):
     assert len(headings) == 5 and "16,632" in text_of(tmp_path / "All.docx")
     links = made.element.xpath(".//w:hyperlink/@w:anchor")
     assert links == made.element.xpath(".//w:bookmarkStart/@w:name")[1:]
+
+
+@pytest.mark.parametrize("name", ["report.docx", "report.dotx"])
+def test_fractional_measures_and_a_word_template(name, tmp_path):
+    own = docx.Document()
+    own.add_paragraph("1.5", style="List Number")
+    own.save(tmp_path / name)
+    margins = b'<w:pgMar w:top="566.9291338582677" w:right="1133.8582677165355" w:bottom="1440.0"'
+    margins += b' w:left="1.1338E3" w:header="720" w:footer="720.5" w:gutter="0"/>'
+    changes = {
+        "word/document.xml": lambda xml: re.sub(rb"<w:pgMar[^>]*>", margins, xml).replace(
+            b'w:w="12240"', b'w:w="11905.511811023624"'
+        ),
+        "word/styles.xml": lambda xml: xml.replace(b'w:pos="4680"', b'w:pos="4680.25"'),
+        "word/numbering.xml": lambda xml: xml.replace(b'w:val="%1."', b'w:val="1.5"'),
+    }
+    if name.endswith(".dotx"):
+        changes["[Content_Types].xml"] = lambda xml: xml.replace(b"document.main", b"template.main")
+    repacked(tmp_path / name, changes)
+    path = published(every_block(), tmp_path / "herd.docx", tmp_path)
+    made = docx.Document(path)
+    assert sum(column.width.twips for column in made.tables[-1].columns) == pytest.approx(
+        11906 - 2 * 1134, abs=2
+    )
+    assert (made.paragraphs[0].text, b'w:val="1.5"' in parts_of(path)["word/numbering.xml"]) == (
+        "1.5",
+        True,
+    )
+    assert not [fault for fault in faults(path) if re.search(r"\d\.\d", fault)]

@@ -1,13 +1,17 @@
-"""The document that a Word report starts from: an office's report.docx, or an empty one."""
+"""The document that a Word report starts from: an office's own, or an empty one."""
 
 import io
+import re
+import zipfile
 from pathlib import Path
 from typing import Any
 
 import docx
 from docx.opc.constants import RELATIONSHIP_TYPE
+from docx.oxml import parse_xml
 from docx.oxml.ns import qn
 from docx.shared import Inches
+from lxml import etree
 
 from popfit.basics.notices import refusal
 from popfit.report.word.markup import elements
@@ -18,10 +22,16 @@ START = "_popfit"
 _PAGE = {"page_width": 8.5, "page_height": 11, "footer_distance": 0.42}
 _MARGINS = {"left_margin": 0.625, "right_margin": 0.625, "top_margin": 0.6, "bottom_margin": 0.75}
 
+_FRACTION = re.compile(r"-?\d*\.\d+([eE][-+]?\d+)?")
+# The elements whose `val` is a measure. In others it may be text, as "1.1" is in a list's label.
+_MEASURES = {"sz", "szCs", "spacing", "position", "kern", "w", "trHeight", "defaultTabStop"}
+_WORDS = set(map(qn, ("w:name", "w:styleId", "w:displayText", "w:value", "w:tooltip")))
+
 
 def starting_document(templates: Path | None) -> Any:
-    own = templates / "report.docx" if templates else None
-    document = _offices(own) if own and own.is_file() else _empty()
+    files = [templates / name for name in ("report.docx", "report.dotx")] if templates else []
+    own = next(filter(Path.is_file, files), None)
+    document = _offices(own) if own else _empty()
     if document.element.body.sectPr is None:
         document.element.body.get_or_add_sectPr()
     page = document.sections[-1]
@@ -55,7 +65,7 @@ def _empty() -> Any:
 def _offices(path: Path) -> Any:
     """What it has on the page stays above the report, as a letterhead would."""
     try:
-        document: Any = docx.Document(io.BytesIO(path.read_bytes()))
+        document: Any = docx.Document(_as_plain_document(path))
     except Exception as error:
         message = f"The template {path} can't be used. In Word, save it as a Word Document (.docx)."
         raise refusal("bad-template", message) from error
@@ -72,6 +82,31 @@ def _offices(path: Path) -> Any:
     while content and content[-1].tag == qn("w:p") and not _holds_anything(content[-1]):
         body.remove(content.pop())
     return document
+
+
+def _as_plain_document(path: Path) -> io.BytesIO:
+    """python-docx opens no Word Template, and reads only whole numbers as measures."""
+    plain = io.BytesIO()
+    with zipfile.ZipFile(path) as given, zipfile.ZipFile(plain, "w") as archive:
+        for name in given.namelist():
+            content = given.read(name)
+            if name == "[Content_Types].xml":
+                content = content.replace(b".template.main+xml", b".document.main+xml")
+            elif name.startswith("word/") and name.endswith(".xml"):
+                content = _with_whole_measures(content)
+            archive.writestr(name, content)
+    return plain
+
+
+def _with_whole_measures(part: bytes) -> bytes:
+    """Google Docs saves a margin as 1133.8582677165355 twentieths of a point."""
+    root = parse_xml(part)
+    for element in root.iter(qn("w:*")):
+        for name, value in element.items():
+            is_measure = name != qn("w:val") or etree.QName(element).localname in _MEASURES
+            if is_measure and name not in _WORDS and _FRACTION.fullmatch(value):
+                element.set(name, str(round(float(value))))
+    return etree.tostring(root, xml_declaration=True, encoding="UTF-8", standalone=True)
 
 
 def _holds_anything(paragraph: Any) -> bool:
