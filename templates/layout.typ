@@ -48,7 +48,9 @@
 // The body at the largest type size that keeps it on one page.
 #let one-page(body) = {
   context {
-    let fits(size) = measure(block(width: 7.25in, text(size, body))).height < page-height
+    // A masthead takes some of the page, whose top margin is 0.6in.
+    let room = page-height - calc.max(here().position().y - 0.6in, 0in)
+    let fits(size) = measure(block(width: 7.25in, text(size, body))).height < room
     text((9.5pt, 9pt, 8.5pt, 8pt, 7.5pt, 7pt).find(size => size == 7pt or fits(size)), body)
   }
   pagebreak(weak: true)

@@ -164,7 +164,8 @@ class Listing:
     def text(self) -> str:
         """A template prints `text` for any kind of block that it doesn't know."""
         return "\n".join(
-            f"{'    ' * item.is_nested}{item.number or '•'} {item.text}" for item in self.items
+            f"{'    ' if item.is_nested else ''}{item.number or '•'} {item.text}"
+            for item in self.items
         )
 
 
@@ -273,9 +274,12 @@ APPENDIX = Section("appendix", "Appendix", (), is_appendix=True)
 
 @dataclass(frozen=True)
 class Document:
+    """`agency` is the workbook's own, which wins over the office's in the letterhead."""
+
     title: str
     subtitle: str
     sections: Sequence[Section]
+    agency: str = ""
 
     @property
     def blocks(self) -> Iterator[Block]:

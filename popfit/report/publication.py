@@ -2,13 +2,14 @@
 
 import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from functools import partial
+from functools import cached_property, partial
 from pathlib import Path
 from typing import Any
 
 from popfit.basics.notices import Notice
 from popfit.basics.version import __version__
-from popfit.presentation.document import Chart, Document, Table, runs
+from popfit.presentation.document import Block, Chart, Document, Section, Table, runs, shown
+from popfit.report.letterhead import Letterhead, read_logo
 from popfit.report.recognising import stamp
 from popfit.report.table_csv import table_csv
 from popfit.report.table_fit import fit_table
@@ -24,7 +25,10 @@ def untracked(items: Sequence[Any], _step: str) -> Iterable[Any]:
 
 
 class Publication:
-    """The libraries that draw and typeset are imported only when a format needs them."""
+    """With an `overview`, the documents are bound together, and the `briefing` opens them.
+
+    The libraries that draw and typeset are imported only when a format needs them.
+    """
 
     def __init__(
         self,
@@ -33,10 +37,15 @@ class Publication:
         overview: Table | None,
         templates: Path | None,
         track: Track = untracked,
+        *,
+        agency: str = "",
+        logo: Path | None = None,
+        briefing: Sequence[Block] = (),
     ) -> None:
         self.title, self.documents, self.overview = title, documents, overview
         self.notes: list[Notice] = []
         self._templates, self._track = templates, track
+        self._agency, self._logo, self._briefing = agency, logo, shown(briefing)
         self._drawn: dict[int, str] = {}
 
     @property
@@ -48,12 +57,14 @@ class Publication:
             for block in document.blocks:
                 if isinstance(block, Chart):
                     self._svg(block)
-        return self._render("report.html.j2", svg=self._inline_svg).encode("utf-8")
+        contents = self._contents("report.html.j2")
+        return self._render("report.html.j2", **contents, svg=self._inline_svg).encode("utf-8")
 
     def pdf(self) -> bytes:
         from popfit.report.typesetting import forget_documents, to_pdf
 
-        source = partial(self._render, "report.typ.j2", svg=self._svg)
+        contents = self._contents("report.typ.j2")
+        source = partial(self._render, "report.typ.j2", **contents, svg=self._svg)
         if len(self.documents) <= MOST_TYPESET_AT_ONCE:
             [content] = (
                 to_pdf(whole, self._root, self.notes)
@@ -68,9 +79,10 @@ class Publication:
             forget_documents()
             return content
 
+        alone = partial(source, overview=None, letterhead=None)
         reports = [
-            (document.subtitle, partial(source, documents=[document], overview=None))
-            for document in self.documents
+            (document.subtitle, partial(alone, documents=[document]))
+            for document in contents["documents"]
         ]
         return bind(source(documents=[]), reports, typeset, self._track)
 
@@ -81,10 +93,12 @@ class Publication:
         report = WordReport(
             self._templates, self.overview, lambda charts: to_pictures(list(map(self._svg, charts)))
         )
+        if self._letterhead:
+            report.add_letterhead(self._letterhead)
         running_title = self.documents[0].subtitle
         if self.overview is not None:
             running_title = self.title
-            report.add_contents(self.title, self.documents)
+            report.add_opening(self.title, self._briefing, self.documents)
         for index, document in enumerate(self._track(self.documents, "Writing the Word file")):
             report.add_document(index, document)
         return report.finish(self.title, running_title, stamp(self.jcr_year))
@@ -99,6 +113,30 @@ class Publication:
             elif isinstance(block, Chart):
                 source = self._render("chart.typ.j2", svg=self._svg, chart=block)
                 yield f"{block.key}.png", to_png(source, self._root)
+
+    @cached_property
+    def _letterhead(self) -> Letterhead | None:
+        if not (self._agency or self._logo):
+            return None
+        own_agency = self.documents[0].agency if self.overview is None else ""
+        return Letterhead(own_agency or self._agency, read_logo(self._logo) if self._logo else None)
+
+    def _contents(self, template: str) -> dict[str, Any]:
+        """What the template is to print, arranged for the places that it has."""
+        from popfit.report.templating import has_place_for
+
+        documents, letterhead = self.documents, self._letterhead
+        if self._briefing and not has_place_for("briefing", template, self._templates):
+            briefing = Document(self.title, "Briefing", [Section("briefing", "", self._briefing)])
+            documents = [briefing, *documents]
+        if letterhead and not has_place_for("masthead", template, self._templates):
+            letterhead = None
+            message = (
+                f"Your template {template} leaves out the agency and logo. To print them, put "
+                "{% block masthead %}{% endblock %} where they should stand."
+            )
+            self.notes.append(Notice("no-masthead", message))
+        return {"documents": documents, "briefing": self._briefing, "letterhead": letterhead}
 
     @property
     def _root(self) -> Path:

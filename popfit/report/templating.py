@@ -22,12 +22,21 @@ BUILT_IN = next(
 _UNPRINTABLE = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\ufffe\uffff\ud800-\udfff]")
 
 
+class _Filled(str):
+    """A piece of a template that is already filled in, and so is neither quoted nor escaped."""
+
+    def __html__(self) -> str:
+        return self
+
+
 def printable(value: Any) -> Any:
     return type(value)(_UNPRINTABLE.sub("", value)) if isinstance(value, str) else value
 
 
 def typst_literal(value: Any) -> str:
     """Everything put into a Typst template becomes a literal, so no text is read as markup."""
+    if isinstance(value, _Filled):
+        return value
     if value is None or isinstance(value, bool):
         return str(value).lower()
     if isinstance(value, int | float):
@@ -53,9 +62,31 @@ def _environment(is_html: bool, own: Path | None) -> jinja2.Environment:
     )
 
 
+@cache
+def _with_letterhead(environment: jinja2.Environment, name: str) -> jinja2.Template:
+    """The letterhead goes above whatever the template has in its masthead."""
+    letterhead = name.replace("report", "letterhead")
+    return environment.from_string(
+        f'{{% extends "{name}" %}}{{% block masthead %}}{{% include "{letterhead}" %}}'
+        "{{ as_filled(super()) }}{% endblock %}",
+        {"as_filled": _Filled},
+    )
+
+
+def has_place_for(part: str, name: str, own: Path | None) -> bool:
+    """False if an office's copy of the template is older than that part, or has dropped it."""
+    if own is None or not (own / name).is_file():
+        return True
+    source = (own / name).read_text("utf-8-sig", "replace")
+    return bool(re.search(rf"{{%[^}}]*\b(extends|{part})\b", source))
+
+
 def render(name: str, own: Path | None, **context: Any) -> str:
+    environment = _environment(".html" in name, own)
     try:
-        return _environment(".html" in name, own).get_template(name).render(context)
+        if context.get("letterhead"):
+            return _with_letterhead(environment, name).render(context)
+        return environment.get_template(name).render(context)
     except (jinja2.TemplateError, UnicodeError, TypeError, RecursionError) as error:
         if own is None:
             raise

@@ -47,7 +47,7 @@ def as_it_looks(runs: tuple[Run, ...], look: Look) -> tuple[str, Look]:
         if font.is_raised and not all_raised:
             text = _RAISE_LETTER.get(text) or text.translate(_RAISE_DIGITS)
         if font.is_struck and not all_struck:
-            text = "".join(letter + STRIKE * bool(letter.strip()) for letter in text)
+            text = "".join(letter + STRIKE if letter.strip() else letter for letter in text)
         spelled.append(text)
     return "".join(spelled), replace(look, font=Font(all_struck))
 

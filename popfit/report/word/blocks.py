@@ -34,7 +34,7 @@ _VERDICT_COLOURS = {
     "caution": ("B8860B", "FFF6DF"),
     "unreliable": ("B03A2E", "FCE9E7"),
 }
-_MOST_ROWS_UNSPLIT = 12
+_MOST_ROWS_UNSPLIT, _LONGEST_BOLD = 12, 45
 # Its row keeps a chart with its title. Keeping with the next would chain the rows together.
 _CHART_TITLE = '<w:keepNext w:val="0"/><w:spacing w:before="60" w:after="0"/>'
 
@@ -83,10 +83,19 @@ class BlockWriter:
     def caption(self, title: str) -> str:
         return self.paragraph("caption", run(title), KEEP_WITH_NEXT) if title else ""
 
+    def picture(self, png: bytes, name: str, alt: str, width: int, height: int) -> str:
+        """The sizes are in twentieths of a point."""
+        number = next(self.ids)
+        # python-docx's add_picture compares each picture with every earlier one, which is slow.
+        address = PackURI(f"/word/media/picture{number}.png")
+        part = Part(address, CONTENT_TYPE.PNG, png, self._part.package)
+        relation = self._part.relate_to(part, RELATIONSHIP_TYPE.IMAGE)
+        return markup.picture(relation, number, name, alt, width, height)
+
     def _list(self, items: Sequence[Item]) -> str:
         return "".join(
             self.paragraph(
-                f"List {'Number' if item.number else 'Bullet'}{' 2' * item.is_nested}",
+                f"List {'Number' if item.number else 'Bullet'}{' 2' if item.is_nested else ''}",
                 run(item.text),
                 layout,
             )
@@ -104,7 +113,7 @@ class BlockWriter:
         styles = ["Table Text" if column.is_text else "Table Number" for column in table.columns]
         # Words need room from the number on their left.
         indents = [
-            '<w:ind w:left="100"/>' * ((left, right) == ("Table Number", "Table Text"))
+            '<w:ind w:left="100"/>' if (left, right) == ("Table Number", "Table Text") else ""
             for left, right in zip(["", *styles], styles, strict=False)
         ]
         header_look = self._header_look + markup.size(min(fit.points * 0.95, TABLE_POINTS))
@@ -122,7 +131,7 @@ class BlockWriter:
                 cell(
                     self.paragraph("Table Text", run(name, header_look), centred),
                     f'<w:gridSpan w:val="{span}"/>'
-                    + f"<w:tcBorders>{box}</w:tcBorders>" * bool(name)
+                    + (f"<w:tcBorders>{box}</w:tcBorders>" if name else "")
                     + header_cell,
                 )
                 for name, span in table.groups
@@ -135,7 +144,8 @@ class BlockWriter:
             fill = shading("FFF6DF") if is_marked else shading("EEF4FB") if is_projected else ""
 
             def look(text: str, bold: bool = is_marked, italic: bool = is_projected) -> str:
-                return BOLD * (bold and len(text) < 45) + ITALIC * italic + smaller
+                weight = BOLD if bold and len(text) < _LONGEST_BOLD else ""
+                return weight + (ITALIC if italic else "") + smaller
 
             rows.append(row(line(texts, _keeping(index, len(table), bool(table.note)), look, fill)))
         return self._table("Report Table", fit.shares, rows, table.note)
@@ -183,13 +193,7 @@ class BlockWriter:
         width = self.width // 2 - 140
         cells = []
         for chart, png in zip(charts, self._pictures(charts), strict=True):
-            number = next(self.ids)
-            # Not add_picture, which compares each picture with every earlier one.
-            name = PackURI(f"/word/media/chart{number}.png")
-            part = Part(name, CONTENT_TYPE.PNG, png, self._part.package)
-            relation = self._part.relate_to(part, RELATIONSHIP_TYPE.IMAGE)
-            height = width * HEIGHT // WIDTH
-            drawing = markup.picture(relation, number, chart.title, chart.alt, width, height)
+            drawing = self.picture(png, chart.title, chart.alt, width, width * HEIGHT // WIDTH)
             title = self.paragraph("caption", run(chart.title), _CHART_TITLE)
             cells.append(
                 cell(title + self.paragraph("Chart", drawing), '<w:vAlign w:val="bottom"/>')
@@ -208,5 +212,5 @@ def _as_text(setting: Any) -> str:
 def _keeping(index: int, rows: int, has_note: bool = False) -> str:
     """A short table stays whole, and a long one leaves no single row alone on a page."""
     if index == rows - 1:
-        return KEEP_WITH_NEXT * has_note
-    return KEEP_WITH_NEXT * (rows <= _MOST_ROWS_UNSPLIT or index in (0, rows - 2))
+        return KEEP_WITH_NEXT if has_note else ""
+    return KEEP_WITH_NEXT if rows <= _MOST_ROWS_UNSPLIT or index in (0, rows - 2) else ""

@@ -83,7 +83,7 @@ def cell(content: str, look: str = "") -> str:
 
 
 def row(cells: Iterable[str], is_header: bool = False) -> str:
-    repeats = "<w:tblHeader/>" * is_header
+    repeats = "<w:tblHeader/>" if is_header else ""
     return f"<w:tr><w:trPr><w:cantSplit/>{repeats}</w:trPr>{''.join(cells)}</w:tr>"
 
 

@@ -54,6 +54,10 @@ def _paragraph_styles(is_bound: bool) -> dict[str, tuple[str, str]]:
         "Body Text": (_spacing(0, 6, 259), ""),
         "Title": (_KEPT + _spacing(0, 2), BOLD + _IN_NAVY + size(15)),
         "Subtitle": subtitle,
+        "Letterhead": (
+            f'{_KEPT}{_spacing(0, 4)}<w:textAlignment w:val="center"/>',
+            BOLD + _IN_NAVY + size(11),
+        ),
         **{
             f"heading {level + 1}": (f'{layout}<w:outlineLvl w:val="{level}"/>', look)
             for level, (layout, look) in enumerate(headings)
@@ -104,7 +108,7 @@ def complete_styles(styles: Any, is_bound: bool) -> dict[str, str]:
             while free in present.values():
                 free += "0"
             present[name.lower()] = free
-            default = ' w:default="1"' * (name == "Normal")
+            default = ' w:default="1"' if name == "Normal" else ""
             opening = f'<w:style w:type="{kind}"{default} w:styleId="{free}">'
             styles.extend(elements(f'{opening}<w:name w:val="{name}"/>{content}</w:style>'))
         ids[name] = present[name.lower()]

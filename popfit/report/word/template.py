@@ -100,7 +100,7 @@ def _as_plain_document(path: Path) -> io.BytesIO:
 
 def _with_whole_measures(part: bytes) -> bytes:
     """Google Docs saves a margin as 1133.8582677165355 twentieths of a point."""
-    root = parse_xml(part)
+    root: Any = parse_xml(part)
     for element in root.iter(qn("w:*")):
         for name, value in element.items():
             is_measure = name != qn("w:val") or etree.QName(element).localname in _MEASURES

@@ -11,13 +11,15 @@ from docx.oxml.ns import nsmap
 from lxml import etree
 
 from popfit.basics.version import __version__
-from popfit.presentation.document import APPENDIX, Document, Table, runs
+from popfit.presentation.document import APPENDIX, Block, Document, Table, runs
+from popfit.report.letterhead import Letterhead
 from popfit.report.templating import printable
 from popfit.report.word import markup
 from popfit.report.word.blocks import BlockWriter, Pictures
 from popfit.report.word.markup import KEEP_WITH_NEXT, NEW_PAGE, TAB, elements, field, run
 from popfit.report.word.template import START, starting_document
 
+_TWENTIETHS_AN_INCH = 1440
 # The settings that have to come after updateFields.
 _LATER_SETTINGS = (
     "hdrShapeDefaults footnotePr endnotePr compat docVars rsids mathPr attachedSchema "
@@ -33,18 +35,35 @@ class WordReport:
         self._blocks = BlockWriter(self._file, overview is not None, pictures)
         self._body: list[bytes] = []
 
-    def add_contents(self, title: str, documents: Sequence[Document]) -> None:
+    def add_letterhead(self, letterhead: Letterhead) -> None:
+        content = run(letterhead.agency)
+        if logo := letterhead.logo:
+            size = (round(inches * _TWENTIETHS_AN_INCH) for inches in (logo.width, logo.height))
+            content = (
+                self._blocks.picture(logo.png, "Logo", letterhead.alt, *size) + run("  ") + content
+            )
+        self._add([self._blocks.paragraph("Letterhead", self._start(content))])
+
+    def add_opening(
+        self, title: str, briefing: Sequence[Block], documents: Sequence[Document]
+    ) -> None:
         assert self._overview is not None
         blocks, lines = self._blocks, []
         for index, document in enumerate(documents):
             mark = _bookmark_name(index)
             link = run(document.subtitle) + TAB + field(rf"PAGEREF {mark} \h")
-            line = f'<w:hyperlink w:anchor="{mark}">{link}</w:hyperlink>'
-            line = markup.field_start(r'TOC \o "1-1" \h \z') * (index == 0) + line
-            line += markup.FIELD_END * (index == len(documents) - 1)
-            lines.append(blocks.paragraph("toc 1", line, markup.right_tab(blocks.width, "dot")))
-        opening = blocks.paragraph("Title", self._marked(START, run(title)))
-        self._add([opening, blocks.write([self._overview], 2), blocks.caption("Contents"), *lines])
+            lines.append(f'<w:hyperlink w:anchor="{mark}">{link}</w:hyperlink>')
+        lines[0] = markup.field_start(r'TOC \o "1-1" \h \z') + lines[0]
+        lines[-1] += markup.FIELD_END
+        dotted = markup.right_tab(blocks.width, "dot")
+        self._add(
+            [
+                blocks.paragraph("Title", self._start(run(title))),
+                *(blocks.write(each, 2) for each in runs([*briefing, self._overview])),
+                blocks.caption("Contents"),
+                *(blocks.paragraph("toc 1", line, dotted) for line in lines),
+            ]
+        )
         # Only Word knows where its pages break.
         settings = self._file.settings.element
         if not settings.xpath("w:updateFields"):
@@ -82,7 +101,7 @@ class WordReport:
         paragraph, title, subtitle = self._blocks.paragraph, run(document.title), document.subtitle
         if self._overview is None:
             level = 1
-            yield paragraph("Title", self._marked(START, title))
+            yield paragraph("Title", self._start(title))
             yield paragraph("Subtitle", run(subtitle)) if subtitle else ""
         else:
             level = 2
@@ -91,7 +110,7 @@ class WordReport:
         page_is_full = False
         for section in document.sections:
             is_appendix = section is APPENDIX
-            layout = KEEP_WITH_NEXT + NEW_PAGE * (page_is_full or is_appendix)
+            layout = KEEP_WITH_NEXT + (NEW_PAGE if page_is_full or is_appendix else "")
             if section.title:
                 look = markup.size(15) if is_appendix else ""
                 yield paragraph(f"heading {level}", run(section.title, look), layout)
@@ -103,6 +122,10 @@ class WordReport:
 
     def _add(self, pieces: Iterable[str]) -> None:
         self._body.append("".join(pieces).encode("utf-8"))
+
+    def _start(self, content: str) -> str:
+        """Marks the content as the start of popfit's part, if nothing came before it."""
+        return content if self._body else self._marked(START, content)
 
     def _marked(self, name: str, content: str) -> str:
         number = next(self._blocks.ids)
