@@ -24,8 +24,10 @@ from popfit.report.publication import Track
 from popfit.xlsx.book import Book
 
 
-def report_each(paths: Sequence[Path], choices: Choices, outputs: Outputs, as_json: bool) -> int:
-    invocation = Invocation(as_json, len(paths))
+def report_each(
+    paths: Sequence[Path], choices: Choices, outputs: Outputs, as_json: bool, opens: bool = False
+) -> int:
+    invocation = Invocation(as_json, len(paths), opens=opens)
     for path in paths:
         with invocation.working_on(path):
             invocation.show(path, *_report(invocation, path, choices, outputs))
@@ -33,11 +35,16 @@ def report_each(paths: Sequence[Path], choices: Choices, outputs: Outputs, as_js
 
 
 def report_bound(
-    name: Path, given: Sequence[Path], choices: Choices, outputs: Outputs, as_json: bool
+    name: Path,
+    given: Sequence[Path],
+    choices: Choices,
+    outputs: Outputs,
+    as_json: bool,
+    opens: bool = False,
 ) -> int:
     folders = [path for path in given if os.path.isdir(path)]  # noqa: PTH112 - never raises
     # The JSON of a folder is a list, however few workbooks it has.
-    invocation = Invocation(as_json, len(given) + len(folders))
+    invocation = Invocation(as_json, len(given) + len(folders), opens=opens)
     paths, left_out = _gather(invocation, given, folders, outputs)
     binder, figures_only = Binder(outputs), replace(outputs, report=(), output_dir=None)
     with _progress(invocation.terminal) as track:
@@ -68,7 +75,7 @@ def _report(
     invocation: Invocation, path: Path, choices: Choices, outputs: Outputs
 ) -> tuple[Analysis[Any, Any], Written]:
     invocation.claim_name(path, outputs)
-    analysis = analyse_inputs(read_inputs(Book.open(path), choices), choices.quick)
+    analysis = analyse_inputs(read_inputs(Book.open(path), choices, path), choices.quick)
     write_report(path, analysis, outputs, written := Written())
     return analysis, written
 

@@ -21,9 +21,15 @@ def write_report(
 ) -> None:
     if not (outputs.report or outputs.charts):
         return
+    outputs = outputs.under(analysis.inputs.office)
     stem, document = stem or path.stem, analysis.method.report(analysis).as_printed(outputs.brief)
     publication = Publication(
-        f"{document.title}: {document.subtitle}", [document], None, outputs.templates
+        f"{document.title}: {document.subtitle}",
+        [document],
+        None,
+        outputs.templates,
+        agency=outputs.agency,
+        logo=outputs.logo,
     )
     publish(publication, outputs.output_dir or path.parent, stem, outputs, written)
     if outputs.charts:

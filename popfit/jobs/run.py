@@ -43,7 +43,7 @@ def run_workbook(
     `stem` names the reports, and `name` the workbook in the output folder.
     """
     book = Book.open(path)
-    inputs, folder = read_inputs(book, choices), None if in_place else outputs.output_dir
+    inputs, folder = read_inputs(book, choices, path), None if in_place else outputs.output_dir
     elsewhere = folder and folder / (name or path.name)
     if earlier := earlier_copy(path, elsewhere):
         with suppress(PopfitError):

@@ -10,9 +10,10 @@ _STAMP = rb"popfit JCR of (\d{4})"
 _TITLE = r"(\d{4}) - JCR Evaluation Form"
 
 
-def stamp(year: int | None) -> str:
-    """For a report's metadata."""
-    return f"popfit JCR of {year}" if year else ""
+def stamp(year: int | None, code: str = "") -> str:
+    """For a report's metadata. `code` stands for the inputs that it was made from."""
+    title = f"popfit JCR of {year}" if year else "popfit report"
+    return f"{title} from inputs {code}" if code else title
 
 
 def _with_metadata(content: bytes, ending: str) -> bytes:

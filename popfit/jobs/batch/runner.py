@@ -55,7 +55,7 @@ class Batch:
         hashes, due = {}, []
         for task in tasks:
             hashes[task.name], last = joined(file_hashes(task.path)), self.ledger.last(task.name)
-            if last and not force and self._is_current(last, hashes[task.name]):
+            if last and not force and self._is_current(last, hashes[task.name], task.recipe):
                 yield replace(last, status="unchanged") if last.overview else last
             else:
                 due.append(task)
@@ -68,15 +68,19 @@ class Batch:
                         else Entry(task.name, "failed", problems=(answer,))
                     )
                     yield self._settle(
-                        replace(entry, content_hash=entry.content_hash or hashes[task.name])
+                        replace(
+                            entry,
+                            content_hash=entry.content_hash or hashes[task.name],
+                            recipe=task.recipe,
+                        )
                     )
         finally:
             self._sweep(due)
 
-    def _is_current(self, last: Entry, content_hash: str) -> bool:
+    def _is_current(self, last: Entry, content_hash: str, recipe: str) -> bool:
         if (last.content_hash, last.recipe) != (
             content_hash,
-            self.plan.recipe,
+            recipe,
         ) or last.status == "failed":
             return False
         has_files = all((self.plan.results / file).is_file() for file in last.files)
@@ -88,9 +92,7 @@ class Batch:
         last = self.ledger.last(entry.name) or Entry(entry.name, "failed")
         files = [Path(file) for file in entry.files]
         older = [results / file for file in last.files if results / file not in files]
-        entry = replace(
-            entry, recipe=self.plan.recipe, reported=last.reported, last_change=last.last_change
-        )
+        entry = replace(entry, reported=last.reported, last_change=last.last_change)
         if entry.status == "no input tab" and (last.overview or last.reported or last.is_stale):
             entry = replace(entry, status="failed")  # It was a herd before.
         if entry.overview and math.isfinite(entry.overview.estimate):

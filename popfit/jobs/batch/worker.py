@@ -14,8 +14,6 @@ def run_task(task: Task) -> Entry:
     # Imported here, so that the parent process doesn't load the workbook reader or the science.
     from popfit.jobs.safekeeping.side_copies import home_of
 
-    # A run makes many objects and little garbage, so one collection at its end will do.
-    gc.set_threshold(200_000)
     copy = conflict = ""
     try:
         hashes, home = file_hashes(task.path), home_of(task.path)

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from popfit.basics.files import cannot_write
 from popfit.basics.notices import Notice
-from popfit.basics.retrying import patiently, read_patiently
+from popfit.basics.retrying import once_closed, read_patiently
 from popfit.basics.version import __version__
 from popfit.herd.history import DAYS_A_JCR_STAYS_OPEN
 from popfit.jobs.safekeeping.saving import is_untouched
@@ -39,11 +39,11 @@ def _keep(old: Path, target: Path, new_year: int | None) -> str:
         year != new_year or is_old or release(content, target.suffix[1:]) not in (None, __version__)
     ):
         kept = dated if dated.is_file() and read_patiently(dated) == content else _free_name(dated)
-        patiently(lambda: old.replace(kept))
+        once_closed(old, lambda: old.replace(kept))
         return f"The {'earlier ' * (year == new_year)}report of {year} is kept as {kept.name}."
     if target.suffix == ".docx" and not is_untouched(old):
         kept = _free_name(dated.with_stem(f"{dated.stem}-edited"))
-        patiently(lambda: old.rename(kept))
+        once_closed(old, lambda: old.rename(kept))
         return (
             f"{old.name} is not as popfit wrote it, so it is kept as {kept.name}. "
             "The new report has none of its edits."

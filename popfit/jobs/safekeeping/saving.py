@@ -9,6 +9,7 @@ from pathlib import Path
 
 from popfit.basics.files import write_atomically
 from popfit.basics.notices import refusal
+from popfit.basics.retrying import LOCKED
 from popfit.jobs.safekeeping.backups import back_up, drop_old_backups
 from popfit.xlsx.package import Package, is_as_popfit_wrote_it
 
@@ -17,7 +18,7 @@ def save_in_place(path: Path, content: bytes, as_read: bytes) -> None:
     back_up_once = cache(back_up)
 
     def unchanged() -> None:
-        _refuse_if_open(path)
+        refuse_if_open(path)
         if not path.exists() or path.read_bytes() != as_read:
             message = f"{path.name} changed during the run, so it was left as it is. Run again."
             raise refusal("changed", message)
@@ -27,7 +28,6 @@ def save_in_place(path: Path, content: bytes, as_read: bytes) -> None:
         back_up_once(path, as_read)
         unchanged()
 
-    _refuse_if_open(path)
     # Through a link, so that the link stays one.
     write_atomically(path.resolve() if path.is_symlink() else path, content, last_steps)
     drop_old_backups(path)
@@ -35,7 +35,7 @@ def save_in_place(path: Path, content: bytes, as_read: bytes) -> None:
 
 def save_copy(path: Path, content: bytes) -> Path | None:
     """Returns the backup of an earlier copy, which is made if anyone has saved or run that copy."""
-    backup = _save_over(path, content, lambda: _refuse_if_open(path))
+    backup = _save_over(path, content, lambda: refuse_if_open(path))
     drop_old_backups(path)
     return backup
 
@@ -74,13 +74,13 @@ def unsealed(content: bytes) -> bytes:
     return buffer.getvalue()
 
 
-def _refuse_if_open(path: Path) -> None:
+def refuse_if_open(path: Path) -> None:
     for each in {path, path.resolve()}:
         for name, program in ((f"~${each.name}", "Excel"), (f".~lock.{each.name}#", "LibreOffice")):
             with suppress(OSError):  # The lock's name may be too long to exist.
                 if each.with_name(name).exists():
                     raise refusal(
-                        "locked",
+                        LOCKED,
                         f"{path.name} is open in {program}, so it was left as it was. Close it and "
                         f"run again. If it is closed, delete the hidden file {name} beside it.",
                     )

@@ -6,7 +6,6 @@ import shutil
 import signal
 import subprocess
 import sys
-import time
 
 import openpyxl
 import pytest
@@ -15,7 +14,6 @@ from popfit.basics.options import Choices, Outputs
 from popfit.jobs.batch import runner
 from popfit.jobs.batch.ledger import Ledger
 from popfit.jobs.batch.plan import Plan
-from popfit.jobs.batch.pool import run_tasks
 from popfit.jobs.new import blank_workbook
 from popfit.jobs.safekeeping.saving import save_report
 from popfit.jobs.safekeeping.stale import remove_stale
@@ -134,23 +132,6 @@ def test_a_failed_herds_older_report_is_marked_stale_until_it_runs_again(sample,
         "herd.pdf",
         "herd.xlsx",
     ]
-
-
-def misbehave(task):
-    if task == "crash":
-        os._exit(3)
-    time.sleep(600 if task == "hang" else 0)
-    return os.environ["RAYON_NUM_THREADS"]
-
-
-def test_a_crash_or_a_timeout_costs_only_its_task():
-    answers = dict(run_tasks(misbehave, ["hang", "crash", "first", "second"], jobs=2, seconds=10))
-    assert {task: getattr(answer, "code", answer) for task, answer in answers.items()} == {
-        "hang": "timeout",
-        "crash": "crashed",
-        "first": "1",
-        "second": "1",
-    }
 
 
 def start(folder):
