@@ -21,7 +21,7 @@ from popfit.herd.herd import Herd
 from popfit.herd.history import PastJcr, Revision, revision
 from popfit.herd.integrated.fitting import Integrated, fit_integrated
 from popfit.herd.integrated.survey_value import SurveyValue, survey_values
-from popfit.herd.recommendation import Recommendation, better_of, recommend, size_is_unknown
+from popfit.herd.recommendation import Recommendation, better_of, recommend
 from popfit.herd.spreadsheet.comparison import Comparison, compare_models
 from popfit.herd.spreadsheet.models import RECOMMENDED
 from popfit.stats import Floats
@@ -71,7 +71,7 @@ class HerdResult:
     @property
     def has_estimate(self) -> bool:
         """False when nothing sets the herd's size. The models' figures then mean nothing."""
-        return not size_is_unknown(self.herd)
+        return not self.integrated.size_is_unknown
 
     @property
     def shortfalls(self) -> tuple[Shortfall, ...]:
@@ -123,7 +123,7 @@ def analyse_herd(
     reported = estimates.get(herd.settings.reported_model or "", comparison.best)
     if herd.settings.reported_model == RECOMMENDED:
         reported = better_of(comparison.best, integrated)
-    advice = None if size_is_unknown(herd) else advise(integrated)
+    advice = None if integrated.size_is_unknown else advise(integrated)
     pair = refits = None
     if not quick:
         both = list({each.name: each for each in (reported, integrated)}.values())

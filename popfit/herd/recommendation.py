@@ -37,19 +37,28 @@ class Recommendation:
     disagreement: str | None
 
 
-def size_is_unknown(herd: Herd) -> bool:
-    """Whether the data would look the same for a herd of any size."""
-    data = herd.data
-    is_counted = herd.settings.trend_share and not np.isnan(data.trend_count).all()
-    return not (is_counted or herd.has_scale)
-
-
 def better_of(model: Estimate, integrated: Integrated) -> Estimate:
-    """The model if it has field data to go on and agrees with the integrated one, else that."""
+    """The model, unless there is a reason to prefer the integrated one."""
+    return integrated if _reason_against(model, integrated) else model
+
+
+def _reason_against(model: Estimate, integrated: Integrated) -> str | None:
     herd = integrated.herd
-    is_close = abs(_size(model, herd) / _size(integrated, herd) - 1) <= CLOSE
-    is_supported = herd.data.has_collars_or_abundance.any() and herd.has_scale
-    return model if is_close and is_supported else integrated
+    gap = _size(model, herd) / _size(integrated, herd) - 1
+    if model is integrated:
+        return "it uses all the data and lets survival differ from year to year"
+    if not herd.data.has_collars_or_abundance.any():
+        return f"{model.name} has no survival or abundance data to go on"
+    if abs(gap) > CLOSE:
+        return (
+            f"{model.name} is {above_or_below(gap)} it, and is usually the further from the truth "
+            "when the two differ"
+        )
+    if herd.settings.severe_winters or integrated.die_off:
+        return "it alone allows for the adults lost in a severe winter"
+    if integrated.size_is_unknown or not herd.has_scale:
+        return f"nothing that {model.name} uses sets the herd's size"
+    return None
 
 
 def _size(estimate: Estimate, herd: Herd) -> float:
@@ -61,24 +70,14 @@ def recommend(
 ) -> Recommendation:
     """`forecasts` are the reported model's and the integrated model's."""
     herd = integrated.herd
-    if size_is_unknown(herd):
+    if integrated.size_is_unknown:
         return Recommendation("", np.nan, _WHAT_TO_COLLECT, None)
     size, other = _size(reported, herd), _size(integrated, herd)
     chosen = better_of(reported, integrated)
-    if reported is integrated:
-        why = "it uses all the data and lets survival differ from year to year"
-    elif chosen is reported:
-        why = (
-            f"it rests on survival or abundance data and is within {CLOSE:.0%} of the integrated "
-            "estimate"
-        )
-    elif not herd.data.has_collars_or_abundance.any():
-        why = f"{reported.name} has no survival or abundance data to go on"
-    else:
-        why = (
-            f"{reported.name} is {above_or_below(size / other - 1)} it, and is usually the further "
-            "from the truth when the two differ"
-        )
+    why = _reason_against(reported, integrated) or (
+        f"it rests on survival or abundance data and is within {CLOSE:.0%} of the integrated "
+        "estimate"
+    )
     estimate = _size(chosen, herd)
     message = f"popfit recommends the {chosen.name} estimate, {estimate:,.0f}, because {why}."
     names = (reported.name, integrated.name)
@@ -102,12 +101,12 @@ def _disagreement(
         f"{name} puts the herd {above_or_below(s)} objective"
         for name, s in zip(names, standings, strict=True)
     ]
-    if females := [each.advice.nearest[FEMALES] for each in forecasts or () if each.advice]:
+    aims = [each.to_objective for each in forecasts or () if each.to_objective]
+    if females := [aim.nearest[FEMALES] for aim in aims]:
         fewer, more = sorted(females)
         differ |= more > max(_TIMES_THE_HARVEST * fewer, fewer + _SHARE_OF_OBJECTIVE * objective)
         views = [
-            f"{view} and calls for "
-            f"{counted(count, 'female') + ' a year' if count else 'no female harvest'}"
+            f"{view}, with {counted(count, 'female')} a year to spare on paper"
             for view, count in zip(views, females, strict=True)
         ]
     return f"The two estimates lead to different decisions: {'; '.join(views)}." if differ else None

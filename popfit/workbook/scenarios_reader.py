@@ -6,7 +6,7 @@ from popfit.basics.notices import Findings
 from popfit.basics.wording import squeezed, winter
 from popfit.herd.data import FEMALES, JUVENILES, MALES
 from popfit.herd.forecast.options import MOST_YEARS
-from popfit.herd.forecast.scenarios import BUILT_IN, Scenario, Take
+from popfit.herd.forecast.scenarios import ADVISED, BUILT_IN, Scenario, Take
 from popfit.tables.entries import EntryReader
 from popfit.tables.parsing import Unreadable, cell_year, is_blank
 from popfit.tables.tab_names import TabName
@@ -76,7 +76,8 @@ def read_scenarios(sheet: Sheet, last_fit_year: int | None, findings: Findings) 
                 "bad-scenario", f"{found}. Type a name of your own.", cells["name"].address
             )
             continue
-        scenario = scenarios.get(name.casefold(), Scenario(name))
+        own_name = f"{name} (as typed)" if squeezed(name) == squeezed(ADVISED) else name
+        scenario = scenarios.get(name.casefold(), Scenario(own_name))
         if (extended := _with_row(scenario, table, cells, last_fit_year, findings)) != scenario:
             scenarios[name.casefold()] = extended
             _record(table, cells, findings)
@@ -100,7 +101,7 @@ def read_scenarios(sheet: Sheet, last_fit_year: int | None, findings: Findings) 
 
 
 def _is_remark(text: str) -> bool:
-    is_built_in = squeezed(text) in map(squeezed, BUILT_IN)
+    is_built_in = squeezed(text) in map(squeezed, (*BUILT_IN, ADVISED))
     return is_built_in or len(text) > _LONGEST_NAME or text[0] in "*(" or bool(NOTES.search(text))
 
 
@@ -152,7 +153,13 @@ def _with_row(
             "licenses with their success add up."
         )
         findings.error("bad-scenario", message, cells["class"].address)
-    take = replace(take, harvest=take.harvest + sum(t.harvest for t in earlier))
+    for other in earlier:
+        take = replace(
+            take,
+            harvest=other.harvest + take.harvest,
+            licenses=other.licenses + take.licenses,
+            cells=other.cells + take.cells,
+        )
     return replace(scenario, takes=(*(t for t in scenario.takes if t not in earlier), take))
 
 
@@ -197,6 +204,8 @@ def _take(
         if ANTLERLESS in words:
             findings.warn("antlerless", ANTLERLESS_NOTE.format("row"), cells["class"].address)
         number = harvest.amount + licenses.amount * success.amount
-        return Take(_CLASSES[next(iter(words))], year, number, rate.amount, licenses.present)
+        issued = ((licenses.amount, success.amount),) if licenses.present else ()
+        animal_class = _CLASSES[next(iter(words))]
+        return Take(animal_class, year, number, rate.amount, issued, (cells["class"].address,))
     findings.error("bad-scenario", message, cells["class"].address)
     return None

@@ -27,19 +27,31 @@ def field_herd(seed, kind="ratios", years=None, species=None, severe=1 / 12, die
 
     `die_off` is (years before the last survey, share of adults lost).
     """
+    herd = living_herd(seed, years, species, severe, die_off)
+    return herd.record(kind) | {
+        "truth": herd.truth,
+        "severe_winters": herd.severe_winters,
+        # What further surveys would have met.
+        "field": {
+            "survival": herd.survival,
+            "seen": herd.seen,
+            "clumping": herd.clumping,
+            "counted": herd.counted,
+            "count_cv": herd.count_cv,
+        },
+    }
+
+
+def living_herd(seed, years=None, species=None, severe=1 / 12, die_off=None, biology=BIOLOGY):
+    """A herd that lasted through its history, within a factor of four of its first size."""
     rng = np.random.default_rng([7, seed])
     species = species or ("deer", "elk", "pronghorn")[seed % 3]
     years = years or int(rng.integers(12, 31))
     size = int(np.exp(rng.uniform(np.log(1000), np.log(40_000))))
     for _ in range(5000):
-        herd = _attempt(rng, species, years, size, severe, die_off)
-        if herd and max(herd["truth"]) < size * 4:
-            dropped = set(_KEYS["collars"]) - set(_KEYS[kind])
-            rows = [
-                {key: v for key, v in row.items() if key.removesuffix("_se") not in dropped}
-                for row in herd["rows"]
-            ]
-            return herd | {"rows": rows}
+        herd = LivingHerd(rng, species, biology[species], years, size, severe)
+        if herd.lasts(rng, die_off) and max(herd.truth) < size * 4:
+            return herd
     raise RuntimeError("no lasting herd")
 
 
@@ -70,98 +82,133 @@ def collar(rng, rate, collars):
     return max(alive, 1) / collars, math.sqrt(shrunk * (1 - shrunk) / collars)
 
 
-def _attempt(rng, species, years, size, severe, die_off):
-    biology, is_pronghorn = BIOLOGY[species], species == "pronghorn"
-    adult, juvenile, ratio = (rng.uniform(*biology[k][:2]) for k in ("adult", "juvenile", "ratio"))
-    adult_drift, juvenile_drift = _drift(rng, years, 0.03), _drift(rng, years, 0.12)
-    male_strength = 1 - rng.uniform(0, 0.15) * (rng.random() < 0.5)
-    flow = rng.normal(0, 0.03) * (rng.random() < 1 / 3)
-    summer, bulls = (0.98 if is_pronghorn else 1.0), (0.75 if species == "elk" else 1.0)
-    old_seen = rng.lognormal(-0.03, 0.13)
-    young_seen = old_seen * rng.lognormal(0, 0.08)
-    clumping, harvest_bias = rng.uniform(1, 4), rng.lognormal(0, 0.06)
-    counted = rng.uniform(0.15, 0.3) if rng.random() < 0.15 else rng.uniform(0.45, 0.9)
-    count_cv, sampled = rng.uniform(0.08, 0.22), rng.uniform(0.06, 0.2)
-    male_rate, quota = rng.uniform(0.2, 0.45), np.ones(years + 1)
-    if rng.random() < 0.25:
-        quota[rng.integers(3, years) :] = rng.choice([0.4, 0.6, 1.5])
-    growth = (adult + juvenile * ratio / 200) * summer * (1 + flow) * (1 - 0.2 * severe)
-    females = target = int(size / (1.3 + ratio / 100))
-    males, yearlings = int(females * rng.uniform(0.35, 0.6)), 0.4
-    surveys = set(rng.choice(years, 3, replace=False).tolist())
-    rows, truth, winters, rates_by_year, seen_by_year = [], [], [], [], []
-    least = size / 4 * (1 - die_off[1] if die_off else 1)
-    for t in range(years + 1):
-        row = {"year": 1990 + t, "objective": size}
-        start_adults = (males + females) / summer
-        # Managers lean on the females when the herd is above its usual size.
-        female_rate = (1 - 1 / growth) + 0.15 * math.log(females / target) + rng.normal(0, 0.02)
-        killed_males = rng.binomial(males, min(male_rate * quota[t] * rng.lognormal(0, 0.15), 0.8))
-        killed_females = rng.binomial(females, min(max(female_rate, 0.003), 0.5))
-        per_female = min(max(rng.normal(ratio, biology["ratio"][2]), 10) / 200, 1)
-        if is_pronghorn:
-            young = rng.binomial(2 * females, per_female)
-            visible = [young, males, females]
-        males, females = males - killed_males, females - killed_females
-        if not is_pronghorn:
-            young = rng.binomial(2 * females, per_female)
-            visible = [young, males, females]
-        killed_young = rng.binomial(young, 0.01)
-        young -= killed_young * is_pronghorn
-        truth.append(young + males + females)
-        if min(males, females) < 5 or truth[-1] < least:
-            return None
-        kills = {"juvenile": killed_young, "male": killed_males, "female": killed_females}
-        for name, kill in kills.items():
-            row[f"{name}_harvest"] = round(kill / 1.1 * harvest_bias * rng.lognormal(0, 0.06))
-        rows.append(row)
-        visible[1] *= bulls * (yearlings * young_seen + (1 - yearlings) * old_seen)
-        sample = int(min(max(sampled * sum(visible), 150), 2500))
-        seen_by_year.append((visible, sample, start_adults if is_pronghorn else truth[-1]))
-        if t == years:
-            break
-        if t in (0, years - 1) or rng.random() >= 0.1:
-            counts = classify(rng, visible, sample, clumping)
+class LivingHerd:
+    """A year is `hunt`, `survey`, then `winter`. `males` and `females` are the adults now."""
+
+    def __init__(self, rng, species, biology, years, size, severe):
+        self.species, self.biology, self.years, self.size = species, biology, years, size
+        self.severe, self.is_pronghorn = severe, species == "pronghorn"
+        self.adult, self.juvenile, self.ratio = (
+            rng.uniform(*biology[name][:2]) for name in ("adult", "juvenile", "ratio")
+        )
+        self.drift = np.array([_drift(rng, years, 0.03), _drift(rng, years, 0.12)]).T
+        self.male_strength = 1 - rng.uniform(0, 0.15) * (rng.random() < 0.5)
+        self.flow = rng.normal(0, 0.03) * (rng.random() < 1 / 3)
+        self.summer = 0.98 if self.is_pronghorn else 1.0
+        self.bulls = 0.75 if species == "elk" else 1.0
+        self.old_seen = rng.lognormal(-0.03, 0.13)
+        self.young_seen = self.old_seen * rng.lognormal(0, 0.08)
+        self.clumping, self.harvest_bias = rng.uniform(1, 4), rng.lognormal(0, 0.06)
+        self.counted = rng.uniform(0.15, 0.3) if rng.random() < 0.15 else rng.uniform(0.45, 0.9)
+        self.count_cv, self.sampled = rng.uniform(0.08, 0.22), rng.uniform(0.06, 0.2)
+        self.male_rate, self.quota = rng.uniform(0.2, 0.45), np.ones(years + 1)
+        if rng.random() < 0.25:
+            self.quota[rng.integers(3, years) :] = rng.choice([0.4, 0.6, 1.5])
+        self.females = int(size / (1.3 + self.ratio / 100))
+        self.males, self.yearlings = int(self.females * rng.uniform(0.35, 0.6)), 0.4
+        self.abundance_years = set(rng.choice(years, 3, replace=False).tolist())
+        self.rows, self.posthunt, self.severe_winters, self.survival, self.seen = [], [], [], [], []
+
+    @property
+    def truth(self):
+        return [sum(classes) for classes in self.posthunt]
+
+    def record(self, kind):
+        """What a biologist with this kind of data would have."""
+        dropped = set(_KEYS["collars"]) - set(_KEYS[kind])
+        rows = [
+            {key: value for key, value in row.items() if key.removesuffix("_se") not in dropped}
+            for row in self.rows
+        ]
+        return {"species": self.species, "factor": self.bulls * self.summer, "rows": rows}
+
+    def lasts(self, rng, die_off):
+        """Lives through its history. Managers lean on the females when they are many."""
+        usual_females, least = self.females, self.size / 4 * (1 - die_off[1] if die_off else 1)
+        growth = (self.adult + self.juvenile * self.ratio / 200) * self.summer
+        growth = growth * (1 + self.flow) * (1 - 0.2 * self.severe)
+        for t in range(self.years + 1):
+            excess = math.log(self.females / usual_females)
+            female_rate = (1 - 1 / growth) + 0.15 * excess + rng.normal(0, 0.02)
+            male_rate = min(self.male_rate * self.quota[t] * rng.lognormal(0, 0.15), 0.8)
+            males = rng.binomial(self.males, male_rate)
+            self.hunt(rng, males, rng.binomial(self.females, min(max(female_rate, 0.003), 0.5)))
+            if min(self.males, self.females) < 5 or sum(self.posthunt[-1]) < least:
+                return False
+            self.report_harvest(rng)
+            if t < self.years:
+                is_classified = t in (0, self.years - 1) or rng.random() >= 0.1
+                self.survey(rng, is_classified, t in self.abundance_years)
+                is_die_off = die_off and t == self.years - 1 - die_off[0]
+                self.winter(rng, self.drift[t], die_off[1] if is_die_off else 0)
+                if min(self.males, self.females) < 5:
+                    return False
+        return True
+
+    def take_back_hunt(self):
+        """Back to before the last season, which has not been surveyed."""
+        self.males, self.females = self.males + self.kill[1], self.females + self.kill[2]
+        del self.rows[-1], self.posthunt[-1], self.seen[-1]
+
+    def hunt(self, rng, males, females, juveniles=None):
+        """Kills this many. Of the juveniles, 1% unless a number is given, and at most 40%."""
+        start_adults = (self.males + self.females) / self.summer
+        per_female = min(max(rng.normal(self.ratio, self.biology["ratio"][2]), 10) / 200, 1)
+        prehunt = [self.males, self.females]
+        self.males, self.females = self.males - males, self.females - females
+        adults = prehunt if self.is_pronghorn else [self.males, self.females]
+        young = rng.binomial(2 * adults[1], per_female)
+        usual = rng.binomial(young, 0.01)
+        juveniles = usual if juveniles is None else min(juveniles, int(0.4 * young))
+        # A posthunt ratio already reflects the usual kill of juveniles.
+        self.young = young - juveniles + (0 if self.is_pronghorn else usual)
+        self.kill = juveniles, males, females
+        self.posthunt.append((self.young, self.males, self.females))
+        males_seen = self.yearlings * self.young_seen + (1 - self.yearlings) * self.old_seen
+        young = young if self.is_pronghorn else self.young
+        visible = [young, adults[0] * (self.bulls * males_seen), adults[1]]
+        sample = int(min(max(self.sampled * sum(visible), 150), 2500))
+        countable = start_adults if self.is_pronghorn else sum(self.posthunt[-1])
+        self.seen.append((visible, sample, countable))
+
+    def report_harvest(self, rng):
+        row = {"year": 1990 + len(self.rows), "objective": self.size}
+        for name, kill in zip(("juvenile", "male", "female"), self.kill, strict=True):
+            row[f"{name}_harvest"] = round(kill / 1.1 * self.harvest_bias * rng.lognormal(0, 0.06))
+        self.rows.append(row)
+
+    def survey(self, rng, is_classified, has_abundance):
+        row, (visible, sample, countable) = self.rows[-1], self.seen[-1]
+        if is_classified:
+            counts = classify(rng, visible, sample, self.clumping)
             row.update(zip(("juveniles", "males", "females"), counts, strict=True))
         if rng.random() < 0.6:
-            row["trend_count"] = round(truth[-1] * counted * rng.lognormal(0, count_cv))
-        if t in surveys:
-            estimate = seen_by_year[-1][2] * rng.lognormal(-0.005, 0.1)
+            count = sum(self.posthunt[-1]) * self.counted * rng.lognormal(0, self.count_cv)
+            row["trend_count"] = round(count)
+        if has_abundance:
+            estimate = countable * rng.lognormal(-0.005, 0.1)
             row.update(abundance=round(estimate), abundance_se=round(0.1 * estimate))
-        adult_now = _beta(rng, adult + adult_drift[t], biology["adult"][2])
-        juvenile_now = _beta(rng, juvenile + juvenile_drift[t], biology["juvenile"][2])
-        if die_off and t == years - 1 - die_off[0]:
-            adult_now, juvenile_now = adult_now * (1 - die_off[1]), juvenile_now * 0.15
-            winters.append(row["year"])
-        elif rng.random() < severe:
-            adult_now, juvenile_now = adult_now * rng.uniform(0.85, 0.95), juvenile_now / 2
-            winters.append(row["year"])
-        rates_by_year.append({"juvenile": juvenile_now, "adult": adult_now})
+
+    def winter(self, rng, drift, die_off=0):
+        """`drift` is added to the mean adult and juvenile survival."""
+        row = self.rows[-1]
+        adult = _beta(rng, self.adult + drift[0], self.biology["adult"][2])
+        juvenile = _beta(rng, self.juvenile + drift[1], self.biology["juvenile"][2])
+        if die_off:
+            adult, juvenile = adult * (1 - die_off), juvenile * 0.15
+            self.severe_winters.append(row["year"])
+        elif rng.random() < self.severe:
+            adult, juvenile = adult * rng.uniform(0.85, 0.95), juvenile / 2
+            self.severe_winters.append(row["year"])
+        self.survival.append({"juvenile": juvenile, "adult": adult})
         if rng.random() < 0.5:
             for name, collars in (("juvenile", 60), ("adult", 80)):
-                found = collar(rng, rates_by_year[-1][name], collars)
+                found = collar(rng, self.survival[-1][name], collars)
                 row[f"{name}_survival"], row[f"{name}_survival_se"] = found
-        recruits = rng.binomial(young, juvenile_now * summer)
+        recruits = rng.binomial(self.young, juvenile * self.summer)
         young_males = rng.binomial(recruits, 0.5)
-        male_survival = min(adult_now * male_strength * rng.lognormal(0, 0.03), 0.995)
-        males = rng.binomial(males, male_survival * summer) + young_males
-        females = rng.binomial(females, adult_now * summer) + recruits - young_males
-        yearlings = young_males / max(males, 1)
-        males, females = round(males * (1 + flow)), round(females * (1 + flow))
-        if min(males, females) < 5:
-            return None
-    return {
-        "species": species,
-        "factor": bulls * summer,
-        "rows": rows,
-        "truth": truth,
-        "severe_winters": winters,
-        # What further surveys would have met.
-        "field": {
-            "survival": rates_by_year,
-            "seen": seen_by_year,
-            "clumping": clumping,
-            "counted": counted,
-            "count_cv": count_cv,
-        },
-    }
+        male_survival = min(adult * self.male_strength * rng.lognormal(0, 0.03), 0.995)
+        males = rng.binomial(self.males, male_survival * self.summer) + young_males
+        females = rng.binomial(self.females, adult * self.summer) + recruits - young_males
+        self.yearlings = young_males / max(males, 1)
+        self.males, self.females = round(males * (1 + self.flow)), round(females * (1 + self.flow))

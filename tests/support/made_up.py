@@ -11,9 +11,9 @@ import numpy as np
 from popfit.basics.about import About
 from popfit.basics.verdict import Verdict
 from popfit.herd.analysis import HerdResult
-from popfit.herd.forecast.harvest_advice import HarvestAdvice
 from popfit.herd.forecast.options import Forecast, ScenarioForecast
 from popfit.herd.forecast.scenarios import Scenario
+from popfit.herd.forecast.to_objective import ToObjective
 from popfit.herd.herd import prepare
 from popfit.herd.integrated.fitting import Integrated
 from popfit.herd.integrated.posterior import Posterior
@@ -136,9 +136,9 @@ def option(name, sizes, harvest=(0, 170, 50), winters=()):
 
 
 def forecast_of(*options, females=70, year=2021):
-    advice = HarvestAdvice(1250, year, 40, 30, (5, 200, females), (5, 200, females), None, "Do so.")
+    aim = ToObjective(1250, year, 40, 30, (5, 200, females), (5, 200, females), None, "Do so.")
     options = options or (option("Proposed", [1700, 1800]),)
-    return Forecast("CJ,CA", options, None if females is None else advice)
+    return Forecast("CJ,CA", options, None if females is None else aim)
 
 
 def result_of(herd=None, *fits, integrated=None, report_integrated=False, **more):

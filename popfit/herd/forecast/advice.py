@@ -6,6 +6,7 @@ import numpy as np
 
 from popfit.basics.wording import above_or_below, counted
 from popfit.herd.data import FEMALES, JUVENILES, MALES
+from popfit.herd.forecast.scenarios import ADVISED, Scenario, Take
 from popfit.herd.integrated.fitting import Integrated
 
 
@@ -16,6 +17,11 @@ class Advice:
     year: int
     harvest: tuple[int, int, int]
     message: str
+
+    @property
+    def scenario(self) -> Scenario:
+        takes = (Take(index, harvest=count) for index, count in enumerate(self.harvest))
+        return Scenario(ADVISED, tuple(takes))
 
 
 def advise(fit: Integrated) -> Advice:

@@ -11,27 +11,31 @@ from popfit.herd.integrated.posterior import CLASSES, SURVIVAL, male_coefficient
 from popfit.herd.integrated.priors import angle
 from popfit.stats import Floats
 
+_MOST_RECRUITMENT_CV = 0.6
+
 
 @dataclass(frozen=True)
 class Draws:
     """Every array ends in an axis of runs."""
 
-    # Added to the logarithms of the herd and of each class.
+    # Added to the logarithm of the starting herd, and to each class's share of it (class x run).
     size: Floats
     make_up: Floats
-    # Added to the juvenile and adult angles: lastingly, and in each year.
+    # Added to the angles of survival: lastingly (age x run), and in each year (age x year x run).
     usual_survival: Floats
     survival: Floats
-    # Multipliers of the rates.
+    # Multipliers of the rates: year x run, one a run, and year x sex x run.
     recruitment: Floats
     male_coefficient: Floats
     net_gain: Floats
+    # Standard normal, for the chance in who survives: year x (adults, juveniles) x sex x run.
     luck: Floats
 
 
-def draws_from(fit: Integrated, rows: int) -> Draws:
+def draws_from(fit: Integrated, years: int) -> Draws:
+    """For the last surveyed year, which comes from the posterior, and so many years after it."""
     settings, posterior = fit.herd.settings.forecast, fit.posterior
-    runs = settings.runs
+    runs, rows = settings.runs, years + 1
     # Separate streams keep the first years the same whatever the length of the forecast.
     start, weather, change, chance = np.random.default_rng(settings.seed).spawn(4)
     yearly, lasting = fit.mixture.last_year_draws(start, runs)
@@ -48,7 +52,7 @@ def draws_from(fit: Integrated, rows: int) -> Draws:
         _deviations(yearly[CLASSES] - size),
         usual[:, 0],
         swings,
-        np.exp(min(posterior.ratio_cv, 0.6) * recruitment),
+        np.exp(min(posterior.ratio_cv, _MOST_RECRUITMENT_CV) * recruitment),
         1 + _deviations(male_coefficient(lasting)),
         np.exp(_deviations(np.log(net_gain(lasting))) + unexplained),
         chance.standard_normal((rows, 2, 2, runs), dtype=np.float32),  # type: ignore[arg-type]
@@ -60,7 +64,7 @@ def _deviations(draws: Floats) -> Floats:
 
 
 def _yearly_shocks(fit: Integrated, rng: np.random.Generator, rows: int, runs: int) -> Floats:
-    """Juvenile survival, adult survival and recruitment, each in SDs from its mean."""
+    """(juvenile survival, adult survival, recruitment) x year x run, in SDs from their means."""
     settings = fit.herd.settings.forecast
     if settings.resample_years:
         years = fit.herd.surveyed_years - 1

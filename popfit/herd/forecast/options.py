@@ -9,9 +9,7 @@ from popfit.herd.data import FEMALES, JUVENILES, MALES
 from popfit.herd.estimate import Estimate
 from popfit.herd.forecast.advice import Advice
 from popfit.herd.forecast.draws import draws_from
-from popfit.herd.forecast.harvest_advice import HarvestAdvice, harvest_to_objective
 from popfit.herd.forecast.scenarios import (
-    ADVISED,
     NO_ANTLERLESS,
     PROPOSED,
     TO_OBJECTIVE,
@@ -19,6 +17,7 @@ from popfit.herd.forecast.scenarios import (
     Take,
 )
 from popfit.herd.forecast.simulated_futures import Futures, draw_futures
+from popfit.herd.forecast.to_objective import ToObjective, harvest_to_objective
 from popfit.herd.integrated.fitting import Integrated
 from popfit.herd.projection import Hunt
 from popfit.stats import Floats, Ints
@@ -55,7 +54,7 @@ class Forecast:
 
     model: str
     scenarios: tuple[ScenarioForecast, ...]
-    advice: HarvestAdvice | None
+    to_objective: ToObjective | None
 
     @property
     def proposed(self) -> ScenarioForecast:
@@ -74,30 +73,31 @@ def forecasts(
     named = [year - base for scenario in scenarios for year in scenario.years]
     length = min(max(settings.years, objective_years, *named), MOST_YEARS)
     if advice:
-        takes = (Take(index, harvest=count) for index, count in enumerate(advice.harvest))
-        scenarios = (Scenario(ADVISED, tuple(takes)), *scenarios)
-    drawn = draws_from(integrated, length + 2)
-    return [
-        _forecast(draw_futures(estimate, integrated, length + 1, drawn), scenarios, objective_years)
-        for estimate in estimates
-    ]
+        scenarios = (advice.scenario, *scenarios)
+    # A pronghorn herd's prehunt ratio shows the last hunt's effect only in the year after.
+    drawn = draws_from(integrated, length + 1)
+    found = []
+    for estimate in estimates:
+        futures = draw_futures(estimate, integrated, drawn)
+        aim = None if integrated.size_is_unknown else harvest_to_objective(futures, objective_years)
+        found.append(_forecast(futures, aim, scenarios))
+    return found
 
 
-def _forecast(futures: Futures, scenarios: Sequence[Scenario], objective_years: int) -> Forecast:
-    # The last row is only for a pronghorn herd's next prehunt ratio.
+def _forecast(
+    futures: Futures, to_objective: ToObjective | None, scenarios: Sequence[Scenario]
+) -> Forecast:
     years = futures.herd.data.first_year + futures.rows[:-1]
-    base = int(years[0])
     options = [Scenario(PROPOSED), Scenario(NO_ANTLERLESS, (Take(JUVENILES), Take(FEMALES)))]
-    advice = harvest_to_objective(futures, objective_years)
-    if advice and advice.harvest:
+    if to_objective and to_objective.harvest:
         takes = [
-            Take(animal_class, base + ahead, harvest)
-            for ahead in range(1, objective_years + 1)
-            for animal_class, harvest in enumerate(advice.harvest)
+            Take(animal_class, year, harvest)
+            for year in range(int(years[1]), to_objective.year + 1)
+            for animal_class, harvest in enumerate(to_objective.harvest)
         ]
         options.append(Scenario(TO_OBJECTIVE, tuple(takes)))
     results = [_run(futures, option, years) for option in (*options, *scenarios)]
-    return Forecast(futures.estimate.name, tuple(results), advice)
+    return Forecast(futures.estimate.name, tuple(results), to_objective)
 
 
 def _run(futures: Futures, scenario: Scenario, years: Ints) -> ScenarioForecast:
@@ -127,6 +127,7 @@ def _run(futures: Futures, scenario: Scenario, years: Ints) -> ScenarioForecast:
 
 
 def _hunt(futures: Futures, scenario: Scenario, years: Ints) -> Hunt:
+    """The proposal, overlaid by the scenario's takes for every year, then by those for one."""
     proposal, wounding = futures.proposal, futures.herd.data.assumptions.kill_per_harvest
     kill, rate = np.array([proposal.kill, proposal.rate])[..., : len(years)]
     for take in sorted(scenario.takes, key=lambda take: take.year is not None):

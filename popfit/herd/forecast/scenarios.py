@@ -6,6 +6,7 @@ PROPOSED = "Proposed harvest"
 NO_ANTLERLESS = "No antlerless harvest"
 TO_OBJECTIVE = "Harvest to reach objective"
 ADVISED = "Advised harvest"
+# A scenario of the user's can't have one of these names. It may be called ADVISED, and is renamed.
 BUILT_IN = (PROPOSED, NO_ANTLERLESS, TO_OBJECTIVE)
 
 
@@ -17,7 +18,14 @@ class Take:
     year: int | None = None
     harvest: float = 0.0
     rate: float = 0.0
-    is_by_license: bool = False
+    # For a harvest given as licenses: each row's number of them, and its success.
+    licenses: tuple[tuple[float, float], ...] = ()
+    # The Class cell of each row of Scenarios that adds up to this, such as "Scenarios!C5".
+    cells: tuple[str, ...] = ()
+
+    @property
+    def is_by_license(self) -> bool:
+        return bool(self.licenses)
 
 
 @dataclass(frozen=True)
@@ -31,6 +39,6 @@ class Scenario:
 
     @property
     def years(self) -> list[int]:
-        return [take.year for take in self.takes if take.year] + [
-            y + 1 for y in self.severe_winters
-        ]
+        """The seasons that it names, and those that follow its severe winters."""
+        named = [take.year for take in self.takes if take.year]
+        return named + [first_year + 1 for first_year in self.severe_winters]

@@ -12,7 +12,7 @@ from scipy.special import chndtrix
 
 from popfit.herd.data import JUVENILES
 from popfit.herd.estimate import Estimate
-from popfit.herd.forecast.draws import Draws, draws_from
+from popfit.herd.forecast.draws import Draws
 from popfit.herd.herd import Herd
 from popfit.herd.integrated.fitting import Integrated
 from popfit.herd.integrated.priors import angle
@@ -25,12 +25,16 @@ SEVERE_WINTER_SDS = 2.0
 _YEARLY_LOG_SD = 0.1
 # A fixed harvest comes off a small herd as off a large one, which widens any spread by about this.
 _LEVERAGE = 1.15
+# On the log scale, so a model twelve times the integrated one or a twelfth of it.
 _WIDEST_GAP = 2.5
 
 
 @dataclass(frozen=True)
 class Course:
-    """Where a herd starts, and its rates. Row 0 is the last surveyed year, already hunted."""
+    """Where a herd starts (`posthunt`, class x set), and its rates.
+
+    Row 0 is the last surveyed year, already hunted.
+    """
 
     herd: Herd
     posthunt: Floats
@@ -58,7 +62,11 @@ class Course:
 
 
 def _binomial(count: Floats, chance: Floats, luck: Floats) -> Floats:
-    """A rounded normal approximation. For the same luck, more animals never leave fewer."""
+    """How many of `count` survive: np + luck × √(np(1 - p)), rounded.
+
+    Unlike a binomial draw, this never leaves fewer survivors from more animals, so options can be
+    compared run by run.
+    """
     expected = count * chance
     drawn = np.rint(expected + luck * np.sqrt(expected * np.abs(1 - chance)))
     return np.clip(drawn, 0, np.ceil(count * np.maximum(chance, 1)))
@@ -71,7 +79,7 @@ class Futures:
     estimate: Estimate
     expected: Course
     runs: Course
-    # The runs are then the integrated model's own.
+    # A model too far from the integrated one to spread runs around takes that one's runs.
     is_far_off: bool = False
 
     @property
@@ -84,6 +92,7 @@ class Futures:
 
     @cached_property
     def proposal(self) -> Hunt:
+        """The typed harvest, or else recent rates, for each of `rows`."""
         herd, past, rows = self.herd, self.estimate.trajectory, self.rows
         hunt = herd.proposal(past, rows)
         assert hunt.usual_juvenile_rate is not None
@@ -95,7 +104,10 @@ class Futures:
 
     @cached_property
     def centring(self) -> Floats:
-        """By year, what puts the runs' median on the line, as good and bad years don't cancel."""
+        """By year, the factor that puts the runs' median on the model's line.
+
+        The two would drift apart, because a bad year costs more than a good one gives.
+        """
         rates = self.herd.recent_harvest_rates(self.estimate.trajectory)[:, None]
         steady = replace(self.proposal, kill=0 * self.proposal.kill, rate=rates)
         line, median = (
@@ -104,22 +116,25 @@ class Futures:
         return np.where((median >= 1) & (not self.is_far_off), line / median.clip(1), 1)
 
 
-def draw_futures(
-    estimate: Estimate, integrated: Integrated, years: int, drawn: Draws | None = None
-) -> Futures:
-    """`drawn` saves drawing again for a second model."""
-    herd, drawn = integrated.herd, drawn or draws_from(integrated, years + 1)
-    rows = herd.surveyed_years - 1 + np.arange(years + 1)
+def severe_survival(estimate: Estimate, integrated: Integrated) -> Floats:
+    """Juvenile and adult survival in a severe winter: two yearly SDs below the usual angle."""
+    usual = angle(np.array([estimate.usual_survival[age] for age in AGE_CLASSES]))
+    return _survival(usual - SEVERE_WINTER_SDS * integrated.posterior.yearly_sd[:, 0, 0])
+
+
+def draw_futures(estimate: Estimate, integrated: Integrated, drawn: Draws) -> Futures:
+    """The estimate's line and its runs, for as many years as `drawn` has."""
+    herd = integrated.herd
+    rows = herd.surveyed_years - 1 + np.arange(len(drawn.recruitment))
     rates = estimate.rates.of_rows(rows.clip(max=len(herd.years) - 1))
     for survival, age in zip(rates.survival, AGE_CLASSES, strict=True):
         survival[rows >= len(herd.years)] = estimate.usual_survival[age]
-    usual = angle(np.array([[estimate.usual_survival[age]] for age in AGE_CLASSES]))
-    severe = usual - SEVERE_WINTER_SDS * integrated.posterior.yearly_sd[:, 0]
-    expected = Course(herd, estimate.trajectory.posthunt[:, rows[:1]], rates, _survival(severe))
+    severe = severe_survival(estimate, integrated)[:, None]
+    expected = Course(herd, estimate.trajectory.posthunt[:, rows[:1]], rates, severe)
     if _gap(estimate, integrated) > _WIDEST_GAP:
         # A herd that has all but vanished, or run away, is nothing to spread runs around.
         return replace(
-            draw_futures(integrated, integrated, years, drawn),
+            draw_futures(integrated, integrated, drawn),
             estimate=estimate,
             expected=expected,
             is_far_off=True,
@@ -140,6 +155,7 @@ def _survival(angles: Floats) -> Floats:
 def _scattered(
     expected: Course, estimate: Estimate, fit: Integrated, rows: Ints, drawn: Draws
 ) -> Course:
+    """The expected course, with each run's own starting herd and rates."""
     herd, usual = fit.herd, expected.rates
     spread = _widening(estimate, fit, float(drawn.size.std())) * drawn.size
     posthunt = expected.posthunt * np.exp(drawn.make_up + spread)
@@ -163,6 +179,8 @@ def _widening(estimate: Estimate, fit: Integrated, now: float) -> float:
     """How much further than the integrated model another one's runs must spread.
 
     Its line may lie off to one side, and its range has to hold the truth as often all the same.
+    For a line `gap` from a normal with SD s, the 95% half-width is s × √q, where q is the 95th
+    percentile of a noncentral chi-square with 1 degree of freedom and noncentrality (gap / s)².
     `now` is the SD of the integrated model's log herd size.
     """
     gap = _gap(estimate, fit)

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from popfit.herd.data import FEMALES, JUVENILES
+from popfit.herd.data import FEMALES, JUVENILES, MALES
 from popfit.herd.estimate import Estimate
 from popfit.herd.herd import RECENT_YEARS, Herd
 from popfit.herd.integrated.die_offs import suspected_die_off
@@ -26,6 +26,8 @@ from popfit.stats.chain import Mixture, Point, sliced
 
 # A count can be a little too high, so the herd may be this much of it.
 _SHARE_OF_COUNT = 0.98
+# Below this mean rate for both sexes, the harvest leaves no trace in the classifications.
+_TOKEN_HARVEST_RATE = 0.02
 
 
 @dataclass(frozen=True)
@@ -69,6 +71,15 @@ class Integrated(Estimate):
         data = self.herd.data
         is_counted = self.herd.settings.trend_share and not np.isnan(data.trend_count).all()
         return not (is_counted or data.abundance.present.any())
+
+    @property
+    def size_is_unknown(self) -> bool:
+        """Whether nothing was counted in animals, and the harvest is too light to stand in.
+
+        A harvest sets the size by how far it moves the male ratio.
+        """
+        rates = self.trajectory.harvest_rate[MALES:, : self.herd.surveyed_years]
+        return self.priors_set_the_size and bool(rates.mean(axis=1).max() < _TOKEN_HARVEST_RATE)
 
 
 def fit_integrated(herd: Herd) -> Integrated:

@@ -70,7 +70,8 @@ class Posterior:
     def start(self) -> Floats:
         yearly = np.zeros((self.chain.years, self.chain.yearly))
         yearly[:, CLASSES], yearly[:, SURVIVAL] = np.log(self.first_guess.T), self._mean.ravel()
-        yearly[:, PRESSURE] = np.log(self.herd.kill[MALES].mean() / self.first_guess[MALES] + 1e-3)
+        kill = self.herd.kill[MALES, : self.chain.years].mean()
+        yearly[:, PRESSURE] = np.log(kill / self.first_guess[MALES] + 1e-3)
         return np.append(yearly, np.zeros(self.chain.lasting))
 
     def usual_survival(self, lasting: Floats, years: slice = slice(None)) -> Floats:

@@ -1,5 +1,6 @@
 """The reported model's forecast, option by option."""
 
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -7,58 +8,98 @@ import numpy as np
 from popfit.basics.wording import listed, winter
 from popfit.herd.analysis import HerdResult
 from popfit.herd.data import CLASS_NAMES
-from popfit.herd.forecast.options import Forecast, ScenarioForecast
+from popfit.herd.forecast.options import ScenarioForecast
+from popfit.herd.forecast.scenarios import TO_OBJECTIVE
 from popfit.presentation import future_ranges
 from popfit.presentation.document import Block, Chart, Column, Paragraph, Series, Table, text_column
 from popfit.presentation.formats import COUNT, TEXT, YEAR, interval
 
 _YEARS_OF_HISTORY = 8
+_MALE_RATIO = "Males per 100 females"
 
 
-def season_options(result: HerdResult, is_narrow: bool = False) -> Table | None:
+def season_options(
+    result: HerdResult, is_narrow: bool = False, with_shortfalls: bool = True
+) -> Table | None:
     """For the season being set. The narrow form is the terminal's, which has no upper headings."""
-    if result.forecast is None:
+    if result.forecast is None or not result.has_estimate:
         return None
-    scenarios, aim = result.forecast.scenarios, result.forecast.advice
-    ranges = [scenario.future_range for scenario in scenarios]
-    year, harvest = ranges[0].years[0], np.array([each.harvest[:, 0] for each in scenarios]).T
-    taken = [
-        Column(name.capitalize(), counts, group="Harvest")
-        for name, counts in zip(CLASS_NAMES, harvest, strict=True)
-        if not is_narrow or counts.max() >= 0.5
-    ]
-    sizes = [
-        Column("Posthunt", [each.total[0] for each in ranges], group=f"Herd in {year}"),
+    options = [each for each in result.forecast.scenarios if each.name != TO_OBJECTIVE]
+    ranges = [option.future_range for option in options]
+    year, harvest = ranges[0].years[0], np.array([each.harvest[:, 0] for each in options]).T
+    is_at_recent_rates = result.herd.at_recent_rates[result.herd.surveyed_years]
+    names, in_year = [option.name for option in options], f"Herd in {year}"
+    limits = [interval(each.lower[0], each.upper[0]) for each in ranges]
+    notes = [_winters(options), _shortfalls(options, [0]) if with_shortfalls else ""]
+    if is_narrow:
+        limits = [text.replace(" to ", "–") for text in limits]
+        names[0] = "Recent rates" if is_at_recent_rates else names[0]
+    columns = [
+        text_column("Option", names, 3),
+        *(
+            Column(name.capitalize(), counts, group="Harvest", key=f"option_{name}")
+            for name, counts in zip(CLASS_NAMES, harvest, strict=True)
+            if not is_narrow or counts.max() >= 0.5
+        ),
+        Column("Posthunt", [each.total[0] for each in ranges], group=in_year, key="option_total"),
+        Column("95% range", limits, TEXT, in_year, 2),
         Column(
-            "95% range",
-            [interval(r.lower[0], r.upper[0]) for r in ranges],
-            TEXT,
-            f"Herd in {year}",
-            2,
+            "Males:100 females" if is_narrow else _MALE_RATIO,
+            [option.posthunt_male_ratio[0] for option in options],
+            group=in_year,
+            key="option_male_ratio",
         ),
     ]
-    columns = [text_column("Option", [each.name for each in scenarios], 3), *taken, *sizes]
-    note = _winters(result.forecast)
-    if result.herd.at_recent_rates[result.herd.surveyed_years]:
-        note = (
-            f"No harvest is entered for {year}, so the proposal is at recent rates. {note}".strip()
-        )
     if not is_narrow:
         columns += [c for c in future_ranges.chance_columns(ranges, [0]) if c.heading != "Extinct"]
+        aim = result.forecast.to_objective
         if later := (aim.year - year if aim else min(len(ranges[0].years) - 1, 1)):
             herds = [each.total[later] for each in ranges]
             columns.append(Column(str(year + later), herds, group="Later"))
-        note = f"{_threshold(result)} {note}".strip()
+        if is_at_recent_rates:
+            notes.append(f"No harvest is entered for {year}, so the proposal is at recent rates.")
+        notes += [_which_male_ratio(result), _threshold(result)]
     title = f"Options for the {year} season, from {result.selected}"
-    return Table("options", title, columns, note)
+    return Table("options", title, columns, _joined(notes))
 
 
-def _winters(forecast: Forecast) -> str:
+def _joined(sentences: Iterable[str | None]) -> str:
+    return " ".join(filter(None, sentences))
+
+
+def _winters(options: Sequence[ScenarioForecast]) -> str:
     return " ".join(
-        f"Severe winter in '{each.name}': {listed(map(winter, each.scenario.severe_winters))}."
-        for each in forecast.scenarios
-        if each.scenario.severe_winters
+        f"'{each.name}' assumes poor survival in {listed(map(winter, winters))}."
+        for each in options
+        if (winters := each.scenario.severe_winters)
     )
+
+
+def _shortfalls(options: Sequence[ScenarioForecast], columns: Sequence[int]) -> str:
+    """For each option, the first of these years in which the herd can't supply its harvest."""
+    sentences = []
+    for option in options:
+        is_short = option.asked > option.harvest + 0.5
+        column = next((each for each in columns if is_short[:, each].any()), None)
+        if column is not None:
+            classes = listed(
+                f"{COUNT(option.harvest[kind, column])} of the "
+                f"{COUNT(option.asked[kind, column])} {CLASS_NAMES[kind]}"
+                for kind in np.flatnonzero(is_short[:, column])
+            )
+            year = option.future_range.years[column]
+            sentences.append(f"{option.name}: in {year} the herd can supply only {classes}.")
+    return " ".join(sentences)
+
+
+def _which_male_ratio(result: HerdResult) -> str:
+    """Said where a classification would find something else."""
+    data = result.herd.data
+    if data.species.classified_prehunt:
+        return "The male ratio is the one left after the hunt."
+    if data.assumptions.bull_adjustment != 1:
+        return "The male ratio counts the males that a classification misses."
+    return ""
 
 
 def _threshold(result: HerdResult) -> str:
@@ -67,18 +108,7 @@ def _threshold(result: HerdResult) -> str:
 
 
 def advice(result: HerdResult, with_disagreement: bool) -> list[Block]:
-    """Where the disagreement is spelled out elsewhere, the advice only points to it."""
-    aim, differs = (
-        result.forecast.advice if result.forecast else None,
-        result.recommended.disagreement,
-    )
-    if aim is None:
-        return []
-    if differs and not with_disagreement:
-        differs = (
-            f"That is by {result.selected}; the Integrated model leads to a different decision."
-        )
-    return [Paragraph(f"{aim.message} {differs or ''}".strip())]
+    return advised_harvest(result)
 
 
 def advised_harvest(result: HerdResult, is_brief: bool = False) -> list[Block]:
@@ -87,15 +117,18 @@ def advised_harvest(result: HerdResult, is_brief: bool = False) -> list[Block]:
 
 
 def to_objective(result: HerdResult) -> list[Block]:
-    aim = result.forecast.advice if result.forecast and result.has_estimate else None
+    aim = result.forecast.to_objective if result.forecast else None
     if aim is None:
         return []
-    return [Paragraph(f"{aim.message} {result.recommended.disagreement or ''}".strip())]
+    caution = f"{TO_OBJECTIVE} is arithmetic, not advice: it takes {result.selected} as exact."
+    return [Paragraph(_joined([caution, aim.message, result.recommended.disagreement]))]
 
 
 def in_full(result: HerdResult, every_year: bool) -> list[Block]:
     if result.forecast is None:
         return []
+    if not result.has_estimate:
+        return [Paragraph("There is no forecast, because nothing sets the herd's size.")]
     scenarios = result.forecast.scenarios
     ranges = [scenario.future_range for scenario in scenarios]
     count = len(ranges[0].years)
@@ -115,25 +148,19 @@ def in_full(result: HerdResult, every_year: bool) -> list[Block]:
         Column(n.capitalize(), h, group="Harvest")
         for n, h in zip(CLASS_NAMES, harvest, strict=True)
     ]
-    chances = future_ranges.chance_columns(ranges, rows)
+    male_ratios = np.concatenate([scenario.posthunt_male_ratio[rows] for scenario in scenarios])
+    columns = [names, years, *taken, *sizes, Column(_MALE_RATIO, male_ratios)]
+    note = _joined([_winters(scenarios), _shortfalls(scenarios, range(count))])
+    tables = [Table("forecast", "What each option does", columns, note)]
+    if chances := future_ranges.chance_columns(ranges, rows):
+        title = "Chances under each option"
+        tables.append(
+            Table("forecast-chances", title, [names, years, *chances], _threshold(result))
+        )
     fans = [_fan(result, number, scenario) for number, scenario in enumerate(scenarios, 1)]
     return [
         Paragraph(_introduction(result)),
-        Table(
-            "forecast",
-            "What each option does",
-            [names, years, *taken, *sizes],
-            _winters(result.forecast),
-        ),
-        *[
-            Table(
-                "forecast-chances",
-                "Chances under each option",
-                [names, years, *chances],
-                _threshold(result),
-            )
-        ]
-        * bool(chances),
+        *tables,
         *_on_one_scale(fans),
         *future_ranges.exceedance_tables("exceedance", ranges, rows, names),
     ]
@@ -150,7 +177,7 @@ def _introduction(result: HerdResult) -> str:
         f"The forecast is {result.selected}'s own projection. The ranges and chances come from "
         f"{result.herd.settings.forecast.runs:,} runs around it, each with its own {spread} Where "
         "a year is not fitted and has no harvest typed, the proposal is the mean harvest rates of "
-        "the last five years."
+        "the last five years. After its first season, the advised harvest keeps its rates."
     )
 
 

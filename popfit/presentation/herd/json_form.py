@@ -127,12 +127,13 @@ def _revision(change: Revision) -> Json:
 
 
 def _forecast(forecast: Forecast) -> Json:
-    aim = forecast.advice
+    aim = forecast.to_objective
     scenarios = []
     for scenario in forecast.scenarios:
         years = future_range_json(scenario.future_range)
-        for year, harvest in zip(years, scenario.harvest.T, strict=True):
-            year["harvest"] = _classes(harvest)
+        for column, year in enumerate(years):
+            year["harvest"] = _classes(scenario.harvest[:, column])
+            year["posthunt_male_ratio"] = scenario.posthunt_male_ratio[column]
         scenarios.append(
             {
                 "name": scenario.name,

@@ -55,16 +55,16 @@ def test_the_proposal_is_each_models_own_projection(species, proposal):
 
 
 @pytest.mark.parametrize("species", SPECIES)
-def test_the_advised_harvest_brings_each_model_to_objective_when_typed_in(species):
+def test_the_arithmetic_brings_each_model_to_objective_when_typed_in(species):
     source = simulate(6, species, 12, rich=True)
     settings = Settings(forecast=ForecastSettings(years=3, runs=100, target_male_ratio=35))
     objective = round(0.7 * source["truth"][-2])
     source["rows"][-1]["objective"] = objective
     found = estimates(source, settings)
     for name in ("CJ,CA", "TSJ,CA,MSC", "Integrated"):
-        advice = forecast(found[name], found["Integrated"]).advice
+        aim = forecast(found[name], found["Integrated"]).to_objective
         typed = [
-            {"year": 2002 + t, **dict(zip(HARVESTS, advice.harvest, strict=True))} for t in range(3)
+            {"year": 2002 + t, **dict(zip(HARVESTS, aim.harvest, strict=True))} for t in range(3)
         ]
         again = estimates(
             source | {"rows": [*source["rows"][:-1], *typed, {"year": 2005, "male_harvest": 0}]},
@@ -73,7 +73,7 @@ def test_the_advised_harvest_brings_each_model_to_objective_when_typed_in(specie
         assert again.trajectory.total[14] == pytest.approx(objective, rel=0.002)
         seen = again.trajectory.male_ratio[14 + (species == "pronghorn")] * again.males_seen
         assert seen == pytest.approx(26.25 if species == "elk" else 35, abs=0.3)
-        assert ("26.2 males per 100 females as classified" in advice.message) == (species == "elk")
+        assert ("26.2 males per 100 females as classified" in aim.message) == (species == "elk")
 
 
 def test_untyped_years_are_hunted_at_recent_rates():
@@ -112,12 +112,12 @@ def test_the_usual_juvenile_harvest_is_already_in_the_ratio():
     )
 
 
-def test_the_advice_for_a_known_herd():
+def test_the_arithmetic_for_a_known_herd():
     # One year, at 40:100: 1,900 is 1,000 females, 500 juveniles and 400 males.
-    advice = steady_forecast(
+    aim = steady_forecast(
         source=steady_herd(objective=1900), years=1, target_male_ratio=40
-    ).advice
-    assert advice.harvest == (0, round(250 / 1.1), round(100 / 1.1))
+    ).to_objective
+    assert aim.harvest == (0, round(250 / 1.1), round(100 / 1.1))
 
 
 @pytest.mark.parametrize(
@@ -135,24 +135,24 @@ def test_the_advice_for_a_known_herd():
             2200,
             30,
             "male ratio",
-            "no antlerless harvest the male ratio stays higher. Taking 91 males, 0 females and 0 "
-            "juveniles a year meets the objective at 50 ",
+            "no antlerless harvest the male ratio stays higher. On paper, 91 males, 0 females and "
+            "0 juveniles a year would meet the objective at 50 ",
         ),
         # 2,000 with all 650 males leaves 900 females.
         (
             2000,
             90,
             "male ratio",
-            "no male harvest the male ratio stays lower. Taking 0 males, 182 females and 0 "
-            "juveniles a year meets the objective at 72 ",
+            "no male harvest the male ratio stays lower. On paper, 0 males, 182 females and 0 "
+            "juveniles a year would meet the objective at 72 ",
         ),
     ],
 )
 def test_the_real_obstacle_is_named(objective, ratio, obstacle, words):
     source = steady_herd(objective=objective)
-    advice = steady_forecast(source=source, years=1, target_male_ratio=ratio).advice
-    assert (advice.harvest, advice.obstacle, words in advice.message) == (None, obstacle, True)
-    assert ("can't be reached" in advice.message) == (obstacle == "herd size")
+    aim = steady_forecast(source=source, years=1, target_male_ratio=ratio).to_objective
+    assert (aim.harvest, aim.obstacle, words in aim.message) == (None, obstacle, True)
+    assert ("can't be reached" in aim.message) == (obstacle == "herd size")
 
 
 @pytest.mark.parametrize(
@@ -286,11 +286,11 @@ def test_pronghorn_fawns_can_keep_a_herd_above_its_objective():
     # The 1,000 × 1.1³ prehunt females have 665.5 fawns, however many adults are then shot.
     source = steady_herd(objective=300) | {"species": "pronghorn"}
     for row in source["rows"]:
-        row |= {"male_harvest": 0, "female_harvest": 0}
+        row |= {"male_harvest": 0, "female_harvest": 0, "abundance": 1700, "abundance_se": 500}
     source["rows"] = [row | {"year": 2000 + t} for t, row in enumerate(source["rows"][:3])]
-    advice = steady_forecast(source=source, years=1).advice
-    assert (advice.harvest, advice.obstacle) == (None, "juveniles")
-    assert re.search("66[56] juveniles would be left", advice.message)
+    aim = steady_forecast(source=source, years=1).to_objective
+    assert (aim.harvest, aim.obstacle) == (None, "juveniles")
+    assert re.search("66[56] juveniles would be left", aim.message)
 
 
 def test_recent_rates_are_of_the_latest_years_when_the_male_ratios_stop_early():
@@ -300,7 +300,7 @@ def test_recent_rates_are_of_the_latest_years_when_the_male_ratios_stop_early():
 
 
 def test_an_objective_typed_years_ahead_is_the_one_aimed_at():
-    advice = steady_forecast(
+    aim = steady_forecast(
         source=steady_herd({}, {}, {}, {}, {"objective": 1000}), years=5
-    ).advice
-    assert (advice.year, advice.objective) == (2024, 1000)
+    ).to_objective
+    assert (aim.year, aim.objective) == (2024, 1000)

@@ -10,9 +10,10 @@ from scipy.stats import norm
 
 from popfit.herd.analysis import analyse_herd
 from popfit.herd.data import FEMALES, MALES
-from popfit.herd.forecast.harvest_advice import harvest_to_objective
+from popfit.herd.forecast.draws import draws_from
 from popfit.herd.forecast.scenarios import Scenario, Take
 from popfit.herd.forecast.simulated_futures import Course, _binomial, draw_futures
+from popfit.herd.forecast.to_objective import harvest_to_objective
 from popfit.herd.herd import prepare
 from popfit.herd.integrated import priors
 from popfit.herd.integrated.posterior import MALE_SURVIVAL, MOVEMENT, Posterior
@@ -74,12 +75,16 @@ def steady(source=None, scale=1.0, limits=KNOWN.limits, **choices):
     return fit, replace(integrated_of(herd), trajectory=line, mixture=mixture)
 
 
+def futures_of(estimate, integrated, years):
+    return draw_futures(estimate, integrated, draws_from(integrated, years))
+
+
 def angles(survival):
     return np.arcsin(np.sqrt(survival))
 
 
 def test_each_rate_scatters_as_the_model_says():
-    runs = draw_futures(*steady(survival_correlation=0.6), 2).runs
+    runs = futures_of(*steady(survival_correlation=0.6), 2).runs
     rates, close = runs.rates, {"rel": 0.03}
     juvenile, adult = map(angles, rates.survival)
     assert np.median(rates.survival, axis=2) == approx(np.outer([0.8, 0.9], [1] * 3), abs=0.005)
@@ -106,7 +111,7 @@ def test_each_run_keeps_the_lasting_rates_of_its_own_draw():
     yearly, lasting = integrated.mixture.last_year_draws(np.random.default_rng(1), 5)
     lasting[[MALE_SURVIVAL, MOVEMENT]] = [-2, -1, 0, 1, 2], [-20, -10, 0, 10, 20]
     mixture = SimpleNamespace(last_year_draws=lambda *_: (yearly, lasting))
-    rates = draw_futures(fit, replace(integrated, mixture=mixture), 1).runs.rates
+    rates = futures_of(fit, replace(integrated, mixture=mixture), 1).runs.rates
     assert rates.male_coefficient == approx(1 + priors.MALE_SURVIVAL.sd * np.arange(-2, 3))
     assert np.log(rates.net_gain[0, 1]) == approx(
         10 * priors.MOVEMENT.sd * np.arange(-2, 3), abs=0.07
@@ -115,13 +120,13 @@ def test_each_run_keeps_the_lasting_rates_of_its_own_draw():
 
 def test_a_fixed_rate_does_not_scatter():
     limits = replace(KNOWN.limits, juvenile=RateLimits((0.8, 0.8), fixed={2020: 0.3}))
-    rates = draw_futures(*steady(limits=limits, runs=50), 3).runs.rates.juvenile_survival
+    rates = futures_of(*steady(limits=limits, runs=50), 3).runs.rates.juvenile_survival
     assert rates[1] == approx(0.3) and rates[2].std() > 0.01
 
 
 def test_resampled_years_keep_their_pattern_and_get_the_full_spread():
     # The made-up fit's juvenile survival rises year by year as its juvenile ratio falls.
-    rates = draw_futures(*steady(resample_years=True), 2).runs.rates
+    rates = futures_of(*steady(resample_years=True), 2).runs.rates
     juvenile = angles(rates.juvenile_survival[1])
     assert juvenile.std() == approx(np.hypot(0.1, 0.05), rel=0.03)
     assert juvenile.mean() == approx(angles(0.8), abs=0.005)
@@ -130,7 +135,7 @@ def test_resampled_years_keep_their_pattern_and_get_the_full_spread():
 
 @pytest.mark.parametrize("gap", [-0.5, 0.3])
 def test_a_line_off_to_one_side_gets_a_range_that_holds_95_percent(gap):
-    start = draw_futures(*steady(scale=np.exp(gap)), 1).runs.posthunt.sum(axis=0)
+    start = futures_of(*steady(scale=np.exp(gap)), 1).runs.posthunt.sum(axis=0)
     # A year adds an SD of 0.1 to the truth's 0.2, and the hunt stretches the widening by 15%.
     truth, widening = norm(gap, np.hypot(0.2, 0.1)), np.log(start).var() - 0.2**2
     reach = 1.96 * np.sqrt(truth.var() + 1.15**2 * widening)
@@ -158,25 +163,25 @@ def test_scenarios_by_hand():
     assert winter.future_range.total[0] == approx(males / 1.3 + 1.5 * females / 1.1)
 
 
-def test_the_advice_is_one_of_the_options_and_holds_for_its_years_only():
+def test_the_arithmetic_is_one_of_the_options_and_holds_for_its_years_only():
     found = forecast(*steady(steady_herd(objective=1800), runs=50, years=3, years_to_objective=2))
-    advice, option = found.advice, found.scenarios[2]
-    assert (advice.year, advice.objective, advice.observed_male_ratio) == (2021, 1800, 50)
-    assert approx(np.array([advice.harvest] * 2)) == option.harvest[:, :2].T
+    aim, option = found.to_objective, found.scenarios[2]
+    assert (aim.year, aim.objective, aim.observed_male_ratio) == (2021, 1800, 50)
+    assert approx(np.array([aim.harvest] * 2)) == option.harvest[:, :2].T
     assert option.future_range.total[1:] == approx([1800, 1800], abs=3)
 
 
-def test_the_advice_for_elk_and_for_a_herd_that_takes_juveniles():
+def test_the_arithmetic_for_elk_and_for_a_herd_that_takes_juveniles():
     source = steady_herd(objective=1900) | {"species": "elk", "factor": 0.8}
-    advice = harvest_to_objective(draw_futures(*steady(source, runs=50), 2), 1)
-    assert (advice.male_ratio, advice.observed_male_ratio) == approx((50, 40))
-    assert advice.harvest == (0, round(175 / 1.1), round(150 / 1.1))
-    assert "40 males per 100 females as classified (50 in the herd)" in advice.message
+    aim = harvest_to_objective(futures_of(*steady(source, runs=50), 2), 1)
+    assert (aim.male_ratio, aim.observed_male_ratio) == approx((50, 40))
+    assert aim.harvest == (0, round(175 / 1.1), round(150 / 1.1))
+    assert "40 males per 100 females as classified (50 in the herd)" in aim.message
     for taken, share in ((50 / 1.1, 0.5), (500, 1)):
         for row in source["rows"]:
             row["juvenile_harvest"] = taken
         juveniles, _, females = harvest_to_objective(
-            draw_futures(*steady(source, runs=50), 2), 1
+            futures_of(*steady(source, runs=50), 2), 1
         ).harvest
         assert juveniles == approx(share * females, abs=1)
 
@@ -185,8 +190,8 @@ def test_the_advice_for_elk_and_for_a_herd_that_takes_juveniles():
 def test_within_one_percent_counts_as_reaching_the_objective(objective, obstacle):
     # Unhunted, the herd is 2,300 at 59 males per 100 females.
     found = steady(steady_herd(objective=objective), runs=50, target_male_ratio=59)
-    advice = harvest_to_objective(draw_futures(*found, 2), 1)
-    assert (advice.obstacle, advice.nearest) == (obstacle, (0, 0, 0))
+    aim = harvest_to_objective(futures_of(*found, 2), 1)
+    assert (aim.obstacle, aim.nearest) == (obstacle, (0, 0, 0))
 
 
 @pytest.mark.parametrize("quick", [True, False])
@@ -204,16 +209,16 @@ def test_a_quick_analysis_leaves_out_the_forecasts_refits_and_surveys(quick):
         (2000, 90, (0, 0, 182), "no male harvest the male ratio stays lower"),
         (2200, 30, (0, 91, 0), "no antlerless harvest the male ratio stays higher"),
         (2200, 49.4, (0, 91, 0), "stays higher"),
-        (2200, 49.6, (0, 91, 0), "To reach"),
+        (2200, 49.6, (0, 91, 0), "would bring"),
         # 300 females with 150 juveniles and 30 males; 100 with 50 and 90.
-        (480, 10, (0, round(620 / 1.1), round(800 / 1.1)), "To reach"),
-        (240, 90, (0, round(560 / 1.1), round(1000 / 1.1)), "To reach"),
+        (480, 10, (0, round(620 / 1.1), round(800 / 1.1)), "would bring"),
+        (240, 90, (0, round(560 / 1.1), round(1000 / 1.1)), "would bring"),
     ],
 )
 def test_the_nearest_harvest_from_650_males_and_1100_females(objective, ratio, nearest, words):
     found = steady(steady_herd(objective=objective), runs=50, target_male_ratio=ratio)
-    advice = harvest_to_objective(draw_futures(*found, 2), 1)
-    assert (advice.nearest, words in advice.message) == (nearest, True)
+    aim = harvest_to_objective(futures_of(*found, 2), 1)
+    assert (aim.nearest, words in aim.message) == (nearest, True)
 
 
 def test_each_year_has_its_own_objective_and_ratio_and_the_last_ones_stand():
@@ -226,7 +231,7 @@ def test_each_year_has_its_own_objective_and_ratio_and_the_last_ones_stand():
         approx([1, 0, 0]),
         approx([0, 1, 1], abs=0.02),
     )
-    assert (found.advice.year, found.advice.objective) == (2022, 500)
+    assert (found.to_objective.year, found.to_objective.objective) == (2022, 500)
     females = (0.9 * 1000 + 0.4 * 200) / 1.1
     assert ahead.total == approx([2000, 1700, (450 + 80) / 1.3 + 1.2 * females])
 
@@ -234,7 +239,7 @@ def test_each_year_has_its_own_objective_and_ratio_and_the_last_ones_stand():
 def test_the_integrated_runs_start_no_lower_than_the_count():
     _, fit = steady(runs=1000)
     fit = replace(fit, floor=np.append(np.zeros(19), 1800))
-    start = draw_futures(fit, fit, 1).runs.posthunt.sum(axis=0)
+    start = futures_of(fit, fit, 1).runs.posthunt.sum(axis=0)
     assert (start.min(), np.median(start)) == approx((1800, 2000))
     assert np.isclose(start, 1800).mean() == approx(norm.cdf(np.log(0.9) / 0.2), abs=0.04)
 
@@ -248,21 +253,22 @@ def test_a_shortfall_is_warned_of():
 
 def test_a_stated_ratio_is_the_one_in_the_herd():
     source = steady_herd(objective=1900) | {"species": "elk", "factor": 0.8}
-    advice = harvest_to_objective(
-        draw_futures(*steady(source, runs=50, target_male_ratio=40), 2), 1
-    )
-    assert (advice.observed_male_ratio, advice.harvest) == (
+    aim = harvest_to_objective(futures_of(*steady(source, runs=50, target_male_ratio=40), 2), 1)
+    assert (aim.observed_male_ratio, aim.harvest) == (
         32,
         (0, round(250 / 1.1), round(100 / 1.1)),
     )
-    deer = harvest_to_objective(draw_futures(*steady(runs=50), 2), 1)
-    assert "at 50 males per 100 females, harvest 136 males, 91 females" in deer.message
+    deer = harvest_to_objective(futures_of(*steady(runs=50), 2), 1)
+    assert deer.message == (
+        "On paper, 136 males, 91 females and 0 juveniles a year would bring the herd to 2,000 by "
+        "2020 at 50 males per 100 females."
+    )
 
 
-def test_pronghorn_advice_aims_at_the_next_prehunt_ratio():
+def test_pronghorn_arithmetic_aims_at_the_next_prehunt_ratio():
     source = steady_herd(objective=1500) | {"species": "pronghorn"}
     fit, integrated = steady(source, runs=50, target_male_ratio=45)
-    _, males, females = harvest_to_objective(draw_futures(fit, integrated, 3), 1).harvest
+    _, males, females = harvest_to_objective(futures_of(fit, integrated, 3), 1).harvest
     fawns, bucks, does = fit.trajectory.prehunt[:, 20] - 1.1 * np.array([0, males, females])
     assert fawns + bucks + does == approx(1500, abs=2)
     assert (0.9 * bucks + 0.4 * fawns) / (0.9 * does + 0.4 * fawns) == approx(0.45, abs=0.002)
@@ -274,14 +280,12 @@ def test_each_run_starts_from_its_own_draw():
     drawn = np.array([[200, 500, 1200], [300, 500, 800], [500, 1000, 2000]])
     yearly[:3] = np.log(drawn)
     fit = replace(fit, mixture=SimpleNamespace(last_year_draws=lambda *_: (yearly, lasting)))
-    assert draw_futures(fit, fit, 1).runs.posthunt == approx(drawn)
+    assert futures_of(fit, fit, 1).runs.posthunt == approx(drawn)
 
 
 def test_the_futures_follow_the_years_after_the_last_survey():
     fit, integrated = steady(steady_herd({"male_harvest": 10}, {"male_harvest": 20}), runs=50)
-    futures = draw_futures(
-        replace(fit, usual_survival={"juvenile": 0.5, "adult": 1}), integrated, 3
-    )
+    futures = futures_of(replace(fit, usual_survival={"juvenile": 0.5, "adult": 1}), integrated, 3)
     assert futures.proposal.kill[MALES] == approx([150, 11, 22, 0])
     assert futures.expected.rates.juvenile_survival[:, 0] == approx([0.8, 0.8, 0.8, 0.5])
     assert futures.runs.rates.adult_survival[3].max() == 1
@@ -289,7 +293,7 @@ def test_the_futures_follow_the_years_after_the_last_survey():
 
 
 def test_survival_and_recruitment_vary_independently():
-    rates = draw_futures(*steady(), 1).runs.rates
+    rates = futures_of(*steady(), 1).runs.rates
     assert abs(np.corrcoef(rates.adult_survival[1], rates.juvenile_ratio[1])[0, 1]) < 0.04
 
 
@@ -307,7 +311,7 @@ def test_the_model_named_is_the_one_reported():
 
 @pytest.mark.parametrize(("scale", "middle"), [(10, 2000), (15, 30_000)])
 def test_a_line_too_far_off_takes_the_integrated_runs_as_they_are(scale, middle):
-    futures = draw_futures(*steady(scale=scale, runs=101), 1)
+    futures = futures_of(*steady(scale=scale, runs=101), 1)
     assert np.median(futures.runs.posthunt.sum(axis=0)) == approx(middle)
     assert futures.expected.posthunt.sum() == approx(2000)
     assert (futures.centring == 1).all() == (scale == 15)
@@ -316,13 +320,13 @@ def test_a_line_too_far_off_takes_the_integrated_runs_as_they_are(scale, middle)
 def test_fawns_alone_can_be_more_than_the_objective():
     source = steady_herd({"male_harvest": 0}, objective=450) | {"species": "pronghorn"}
     fit, integrated = steady(source, runs=50, limits=Limits())
-    advice = harvest_to_objective(draw_futures(fit, integrated, 3), 1)
+    aim = harvest_to_objective(futures_of(fit, integrated, 3), 1)
     fawns, bucks, does = fit.trajectory.prehunt[:, 20]
-    assert (advice.obstacle, advice.nearest) == (
+    assert (aim.obstacle, aim.nearest) == (
         "juveniles",
         (0, round(bucks / 1.1), round(does / 1.1)),
     )
-    assert f"{fawns:,.0f} juveniles would be left" in advice.message
+    assert f"{fawns:,.0f} juveniles would be left" in aim.message
 
 
 def test_only_winters_that_a_survey_has_seen_the_end_of_are_resampled():
@@ -330,14 +334,14 @@ def test_only_winters_that_a_survey_has_seen_the_end_of_are_resampled():
     ratios = np.full((22, 1), 50.0)
     ratios[18:] = [[25], [100], [100], [100]]
     integrated = replace(integrated, rates=replace(integrated.rates, juvenile_ratio=ratios))
-    drawn = np.log(draw_futures(fit, integrated, 1).runs.rates.juvenile_ratio[1] / 50)
+    drawn = np.log(futures_of(fit, integrated, 1).runs.rates.juvenile_ratio[1] / 50)
     # One year in 19 lies √18 SDs below the mean, at a CV of 0.117.
     assert ((drawn < -0.3).mean(), (drawn > 0.3).mean()) == (approx(1 / 19, abs=0.015), 0)
 
 
 def test_the_centring_does_not_depend_on_the_harvest_proposed():
     light, heavy = (
-        draw_futures(*steady(steady_herd({"female_harvest": n}), runs=200), 2) for n in (0, 900)
+        futures_of(*steady(steady_herd({"female_harvest": n}), runs=200), 2) for n in (0, 900)
     )
     assert light.centring == approx(heavy.centring)
 

@@ -1,4 +1,8 @@
-"""The steady yearly harvest that brings a model's herd to objective at a chosen male ratio."""
+"""The steady yearly harvest that brings a model's herd to objective at a chosen male ratio.
+
+This is arithmetic on one model's line, as if that were exact. Following it harms herds, so its
+messages are never worded as instructions. The harvest to take is in `advice`.
+"""
 
 from dataclasses import dataclass, replace
 from functools import cache, partial
@@ -17,7 +21,7 @@ Harvest = tuple[int, int, int]
 
 
 @dataclass(frozen=True)
-class HarvestAdvice:
+class ToObjective:
     """`harvest` is juveniles, males and females a year; None when there is an `obstacle`.
 
     `male_ratio` is the one in the herd, and `observed_male_ratio` what a survey would then find.
@@ -79,7 +83,7 @@ class _Aim:
         return mix * (most if excess(most) > 0 else brentq(excess, 0, most, xtol=0.01))
 
 
-def harvest_to_objective(futures: Futures, years: int) -> HarvestAdvice | None:
+def harvest_to_objective(futures: Futures, years: int) -> ToObjective | None:
     herd, estimate = futures.herd, futures.estimate
     year = herd.last_surveyed_year + years
     objective = float(herd.objective[min(herd.index(year), len(herd.years) - 1)])
@@ -104,7 +108,7 @@ def harvest_to_objective(futures: Futures, years: int) -> HarvestAdvice | None:
         f"{counted(males, 'male')}, {counted(females, 'female')} and "
         f"{counted(juveniles, 'juvenile')} a year"
     )
-    advice = HarvestAdvice(
+    found = ToObjective(
         objective, year, wanted / estimate.males_seen, wanted, None, nearest, None, ""
     )
     if size < (1 - _CLOSE_ENOUGH) * objective:
@@ -112,15 +116,13 @@ def harvest_to_objective(futures: Futures, years: int) -> HarvestAdvice | None:
             f"The objective of {goal} can't be reached: even with no harvest at all, the herd "
             f"would be {size:,.0f}."
         )
-        return replace(advice, obstacle="herd size", message=message)
+        return replace(found, obstacle="herd size", message=message)
     if size > (1 + _CLOSE_ENOUGH) * objective:
         message = (
             f"The objective of {goal} can't be reached by hunting adults: with every one taken, "
-            f"{size:,.0f} juveniles would be left. Allow more years on the Settings tab."
+            f"{size:,.0f} juveniles would be left."
         )
-        return replace(
-            advice, nearest=aim.available(harvest), obstacle="juveniles", message=message
-        )
+        return replace(found, nearest=aim.available(harvest), obstacle="juveniles", message=message)
     if abs(ratio - wanted) > 0.5:
         side, spared = ("lower", "male") if ratio < wanted else ("higher", "antlerless")
         why = f"even with no {spared} harvest the male ratio stays {side}"
@@ -128,13 +130,12 @@ def harvest_to_objective(futures: Futures, years: int) -> HarvestAdvice | None:
             why = "no steady harvest gives both"
         message = (
             f"The objective of {goal} is within reach, but not at {per_100}: {why}. "
-            f"Taking {taken} meets the objective at "
+            f"On paper, {taken} would meet the objective at "
             f"{ratio:.0f} males per 100 females."
         )
-        return replace(advice, obstacle="male ratio", message=message)
-    return replace(
-        advice, harvest=nearest, message=f"To reach {goal} at {per_100}, harvest {taken}."
-    )
+        return replace(found, obstacle="male ratio", message=message)
+    message = f"On paper, {taken} would bring the herd to {goal} at {per_100}."
+    return replace(found, harvest=nearest, message=message)
 
 
 def _nearest(aim: _Aim, ratio: float, most: float) -> Floats:

@@ -1,0 +1,96 @@
+"""A simulated herd hunted for eight years as a policy says. Shares no code with popfit.
+
+A policy is given the biologist's record, and returns a harvest of juveniles, males and females,
+or None to keep the earlier mean.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from tests.support.field_herds import BIOLOGY, KINDS, living_herd
+
+HISTORY, SEASONS = 15, 8
+_WOUNDING = 1.1
+_DEER_WITH_FEW_RECRUITS = {"adult": (0.90, 0.95, 0.03), "juvenile": (0.22, 0.38, 0.12)}
+_LOW_JUVENILE_SURVIVAL = {
+    "deer": BIOLOGY["deer"] | _DEER_WITH_FEW_RECRUITS,
+    "pronghorn": BIOLOGY["pronghorn"] | _DEER_WITH_FEW_RECRUITS,
+    "elk": BIOLOGY["elk"] | {"adult": (0.93, 0.97, 0.02), "juvenile": (0.40, 0.60, 0.07)},
+}
+ORDINARY, DIE_OFF, FEW_RECRUITS = "ordinary", "an unnamed die-off", "low juvenile survival"
+
+
+@dataclass(frozen=True)
+class Outcome:
+    near_objective: bool
+    crashed: bool
+    males_shot_out: bool
+    # As a share of the seasons.
+    male_season_closed: float
+    # The mean yearly harvest, and its mean change from one year to the next, as shares of the
+    # mean harvest in the five years before.
+    harvest: float
+    swing: float
+
+
+def kind_of_data(seed):
+    """Each species meets each kind equally often."""
+    return KINDS[seed // 3 % 3]
+
+
+def herd_to_manage(seed, trouble=ORDINARY):
+    """A die-off took half the adults, in one of the last three winters."""
+    die_off = (1 + seed // 9 % 3, 0.5) if trouble == DIE_OFF else None
+    biology = _LOW_JUVENILE_SURVIVAL if trouble == FEW_RECRUITS else BIOLOGY
+    herd = living_herd(seed, HISTORY, die_off=die_off, biology=biology)
+    herd.take_back_hunt()
+    herd.size = round(herd.truth[-1] * np.random.default_rng([8, seed]).uniform(0.7, 1.4))
+    for row in herd.rows:
+        row["objective"] = herd.size
+    return herd
+
+
+def follow(policy, herd, seed):
+    """Each step of each year has its own random stream, so every policy meets the same weather."""
+    earlier = _harvests(herd)[-5:].mean(axis=0)
+    # Mean survival wanders on as it did before.
+    steps = np.random.default_rng([9, seed]).normal(size=(SEASONS, 2)) * [0.03, 0.12]
+    drifts = herd.drift[-1] + steps.cumsum(axis=0) / np.sqrt(HISTORY)
+    for season, drift in enumerate(drifts):
+        hunters, births, reports, surveys, weather = (
+            np.random.default_rng([10, seed, season, step]) for step in range(5)
+        )
+        advised = policy(herd.record(kind_of_data(seed)))
+        wanted = _WOUNDING * np.array(earlier if advised is None else advised)
+        juveniles, males, females = np.rint(wanted * hunters.lognormal(0, 0.1, 3)).astype(int)
+        males, females = min(males, int(0.7 * herd.males)), min(females, int(0.4 * herd.females))
+        herd.hunt(births, males, females, juveniles)
+        herd.report_harvest(reports)
+        # Abundance is estimated one year in five, as it was before.
+        herd.survey(surveys, True, hunters.random() < 3 / HISTORY)
+        herd.winter(weather, drift)
+        # A class that has gone could not be classified, and the herd has crashed by then.
+        herd.males, herd.females = max(herd.males, 1), max(herd.females, 1)
+    return _outcome(herd, earlier)
+
+
+def _harvests(herd):
+    """Year x class."""
+    names = ("juvenile_harvest", "male_harvest", "female_harvest")
+    return np.array([[row[name] for name in names] for row in herd.rows])
+
+
+def _outcome(herd, earlier):
+    sizes, harvests = np.array(herd.truth), _harvests(herd)
+    _, males, females = np.array(herd.posthunt).T
+    few_males = 100 * males < 10 * females
+    totals = harvests.sum(axis=1) / earlier.sum()
+    return Outcome(
+        near_objective=np.abs(np.log(sizes[-4:] / herd.size)).mean() < 0.2,
+        crashed=sizes[HISTORY:].min() < min(sizes[HISTORY - 1], herd.size) / 2,
+        males_shot_out=few_males[HISTORY:].any() and not few_males[:HISTORY].any(),
+        male_season_closed=(harvests[HISTORY:, 1] < earlier[1] / 4).mean(),
+        harvest=totals[HISTORY:].mean(),
+        swing=np.abs(np.diff(totals[HISTORY - 1 :])).mean(),
+    )
