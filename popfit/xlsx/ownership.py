@@ -16,7 +16,8 @@ from popfit.xlsx.book import Book
 from popfit.xlsx.sheet import REMEMBERED, Cell
 
 MARK = "popfit_tab"
-_OPERATIONS = re.compile(r"""'[^']*'|"[^"]*"|([*/+^(])""")
+# Quoted text is passed over, as are the signs that LibreOffice adds in TRUE() and 1E+020.
+_OPERATIONS = re.compile(r"""'[^']*'|"[^"]*"|(?:TRUE|FALSE)\(\)|\d[Ee]\+|([*/+^(])""")
 _HARMLESS_PARTS = {"drawing", "printerSettings"}
 
 
