@@ -2,6 +2,15 @@
 
 Every array ends in a batch axis of parameter sets, and only years ahead are looped over.
 The arithmetic also runs on complex numbers, which gives the optimiser exact derivatives.
+
+The equations are White & Lubow's (2002). With J, M and F the posthunt classes, K a kill and a
+prime for next year:
+
+    J  = F x juvenile ratio / 100      (if classified prehunt: (F + K_F) x ratio / 100 - K_J)
+    M' = (M x adult survival x male coefficient + recruits x male share) x gain - K_M'
+    F' = (F x adult survival + recruits x (1 - male share)) x gain - K_F'
+
+Recruits are J x juvenile survival, and the gain is over-summer survival x `net_gain`.
 """
 
 from collections.abc import Callable
@@ -17,6 +26,8 @@ from popfit.stats.missing import share
 # Given a year of the proposal and (males, females) with their survival, then the juveniles with
 # their chance of becoming a male or a female, returns how many adults start the next year.
 Survivors = Callable[[int, Floats, Floats, Floats, Floats], Floats]
+# Prehunt juveniles are worked back from those left, which can't be done if every one was taken.
+_LEAST_SPARED = 0.01
 
 
 @dataclass(frozen=True)
@@ -28,7 +39,7 @@ class Rates:
     juvenile_ratio: Floats
     male_coefficient: Floats | float = 1.0
     # What movement, and anything else the rates leave out, multiplies next year's adults by.
-    # One number, or year x sex x set.
+    # One number, or year x sex x set when every year is a proposal.
     net_gain: Floats | float = 1.0
 
     @property
@@ -36,7 +47,7 @@ class Rates:
         return self.juvenile_survival, self.adult_survival
 
     def of_rows(self, rows: Ints) -> "Rates":
-        """A copy."""
+        """Copies of those years' rates, which the caller may change."""
         juvenile, adult, ratio = (rates[rows] for rates in (*self.survival, self.juvenile_ratio))
         gain = self.net_gain[rows] if isinstance(self.net_gain, np.ndarray) else self.net_gain
         return Rates(juvenile, adult, ratio, self.male_coefficient, gain)
@@ -62,7 +73,7 @@ class Hunt:
 
 @dataclass(frozen=True)
 class Trajectory:
-    """Class x year, with or without a last axis of sets."""
+    """The herd before and after each hunt: class x year, with or without a last axis of sets."""
 
     prehunt: Floats
     posthunt: Floats
@@ -83,18 +94,22 @@ class Trajectory:
 
     @property
     def start_adults(self) -> Floats:
+        """Males and females at the start of the biological year, before the summer."""
         return self.prehunt[MALES:] / self.over_summer_survival
 
     @property
     def male_ratio(self) -> Floats:
+        """The true males per 100 females, at the time of the classification."""
         counted = self.at_classification
         return share(100 * counted[MALES], counted[FEMALES])
 
     @property
     def harvest_rate(self) -> Floats:
+        """The segment harvest rate: kill / prehunt, by class."""
         return np.nan_to_num(share(self.kill, self.prehunt))
 
     def only(self, index: int = 0) -> "Trajectory":
+        """One of the sets, as class x year."""
         return Trajectory(
             self.prehunt[..., index],
             self.posthunt[..., index],
@@ -124,10 +139,11 @@ def project(
     classified_prehunt: bool,
     survivors: Survivors | None = None,
 ) -> Trajectory:
-    """`first_adults` is (males, females) x set at the first year's classification."""
+    """Class x year x set, from (males, females) x set at the first year's classification."""
     years, sets = len(rates.adult_survival), first_adults.shape[1]
     dtype = np.result_type(first_adults, rates.adult_survival, rates.juvenile_survival)
     summer = assumptions.over_summer_survival
+    # Sex x year x set: the share of adults that stay alive, and of juveniles that join that sex.
     staying = np.empty((2, years, sets), dtype)
     staying[1] = rates.adult_survival * summer
     staying[0] = staying[1] * rates.male_coefficient
@@ -137,14 +153,13 @@ def project(
     prehunt, posthunt = np.empty((2, 3, years, sets), dtype)
     adults = first_adults if classified_prehunt else first_adults + kill[MALES:, 0]
 
-    # History: the kills are fixed numbers, so each sex follows a linear rule.
+    # History: the kills are fixed numbers, so each sex's prehunt number follows a linear rule.
     if past := years if hunt.proposed_from is None else min(hunt.proposed_from, years):
         stay, join = staying[:, :past], joining[:, :past]
-        if isinstance(gain := rates.net_gain, np.ndarray):
-            gain = gain[:past].swapaxes(0, 1)
-        if isinstance(gain, np.ndarray) or gain != 1:
-            stay, join = stay * gain, join * gain
+        if rates.net_gain != 1:
+            stay, join = stay * rates.net_gain, join * rates.net_gain
         born, dead = per_female[:past], kill[:, :past]
+        # The hunt leaves `lost` fewer juveniles, and `missed` fewer adults next year.
         lost = dead[JUVENILES] if classified_prehunt else dead[FEMALES] * born
         missed = dead[MALES:] * stay
         females = _carried(adults[1], stay[1] + born * join[1], -lost * join[1] - missed[1])
@@ -155,6 +170,7 @@ def project(
         np.add(posthunt[:, :past], dead, out=prehunt[:, :past])
         adults = np.array([males[-1], females[-1]])
 
+    # The proposal: no class can go below zero, so the years are taken one at a time.
     spared_by_year = 1 - (hunt.rate + np.zeros(hunt.kill.shape))[..., None]
     for t in range(past, years):
         before, after = prehunt[:, t], posthunt[:, t]
@@ -164,10 +180,13 @@ def project(
         after[MALES:] = np.maximum(adults * spared[MALES:] - kill[MALES:, t], 0)
         young = (before if classified_prehunt else after)[FEMALES] * per_female[t]
         if classified_prehunt or not np.isnan(usual):
-            before[JUVENILES] = young if classified_prehunt else young / max(1 - usual, 0.01)
+            before[JUVENILES] = (
+                young if classified_prehunt else young / max(1 - usual, _LEAST_SPARED)
+            )
             young = np.maximum(before[JUVENILES] * spared[JUVENILES] - kill[JUVENILES, t], 0)
         else:
-            before[JUVENILES] = (young + kill[JUVENILES, t]) / np.maximum(spared[JUVENILES], 0.01)
+            with_kill = young + kill[JUVENILES, t]
+            before[JUVENILES] = with_kill / np.maximum(spared[JUVENILES], _LEAST_SPARED)
         after[JUVENILES] = young
         if survivors is None:
             adults = after[MALES:] * staying[:, t] + young * joining[:, t]

@@ -2,6 +2,8 @@
 lasting unknowns with standard normal priors.
 
 The curvature is then a band with a border, so the work grows only in step with the years.
+With residuals r and their slopes J, the cost (-2 log density) is r·r + lasting·lasting, and the
+curvature is the Gauss-Newton one: JᵀJ, plus 1 on the diagonal for each lasting unknown.
 """
 
 from collections.abc import Callable, Sequence
@@ -14,16 +16,24 @@ from scipy.special import ndtr, softmax
 
 from popfit.stats import Floats, Ints
 
+# The step of the finite differences.
 _NUDGE = 1e-7
+# Added to the curvature's diagonal, so that an unknown which nothing touches can be solved for.
+_RIDGE = 1e-6
+# No yearly unknown moves further than this in one step of the search.
 _LONGEST_STEP = 1.0
-# Slices end where the density has fallen this far, as a logarithm.
+_MOST_STEPS, _MOST_HALVINGS = 60, 10
+# Slices end where the log density has fallen this far, or after this many on each side.
 _NEGLIGIBLE = 4.5
 _MOST_SLICES = 12
-# As a share of the distance between slices.
+# How tightly a slice is held to its place, as a share of the distance between slices.
 _SLICE_SD = 0.55
+_SLICE_TOLERANCE = 0.01
+_QUANTILE_GRID = 150
 
 # Given this year's unknowns and the next's (unknown x year x set) and the lasting ones
-# (unknown x 1 x set), returns rows of year x set. The last year is its own next year.
+# (unknown x 1 x set), returns rows of year x set. Nothing follows the last year, so it is given
+# its own unknowns again as the next's: a row that links two years must come to 0 there.
 Rows = Callable[[Floats, Floats, Floats], Sequence[Floats]]
 
 
@@ -41,7 +51,7 @@ class Chain:
 
     @cached_property
     def places(self) -> Ints:
-        """For each year, where the unknowns that its rows touch stand in the vector."""
+        """Year x unknown: where in the vector are this year's, next year's and the lasting."""
         now = np.arange(self.years * self.yearly).reshape(self.years, -1)
         lasting = np.tile(np.arange(now.size, self.size), (self.years, 1))
         return np.hstack([now, np.vstack([now[1:], now[-1:]]), lasting])
@@ -51,7 +61,7 @@ class Chain:
         return self._rows(function, sets[self.places.T])
 
     def linearised(self, function: Rows, x: Floats) -> tuple[Floats, Floats]:
-        """Values (year x row) and their slopes by the unknowns in `places`."""
+        """Values (year x row), and their slopes (year x row x unknown in `places`)."""
         width = self.places.shape[1]
         found = self._rows(
             function, x[self.places.T, None] + _NUDGE * np.eye(width, width + 1)[:, None]
@@ -69,9 +79,8 @@ class Chain:
 
     def split(self, x: Floats) -> tuple[Floats, Floats]:
         """A vector's yearly unknowns and its lasting ones, shaped as `Rows` takes them."""
-        return x[: -self.lasting].reshape(self.years, -1).T[..., None], x[
-            -self.lasting :, None, None
-        ]
+        yearly, lasting = x[: -self.lasting], x[-self.lasting :]
+        return yearly.reshape(self.years, -1).T[..., None], lasting[:, None, None]
 
     def spread(self, slopes: Floats, years: Ints) -> Floats:
         """Slopes of one quantity for each of `years`, as columns over the whole vector."""
@@ -81,7 +90,11 @@ class Chain:
 
     @cached_property
     def _scatter(self) -> tuple[Ints, int]:
-        """Where each entry of a year's curvature goes: the band, the border, or (last) nowhere."""
+        """Where each entry of each year's JᵀJ is added, in one flat array of band then border.
+
+        The matrix is symmetric, so entries above the band or left of the corner aren't needed. They
+        go to one spare place at the end, which is returned too.
+        """
         row, column = self.places[:, :, None], self.places[:, None, :]
         inner, depth = self.size - self.lasting, 2 * self.yearly
         band = (row - column) * inner + column
@@ -91,12 +104,13 @@ class Chain:
         return np.where(column >= inner, border, in_band).ravel(), nowhere
 
     def curvature(self, slopes: Floats) -> "Curvature":
+        """Adds up each year's JᵀJ and factors the sum. `slopes` are as from `linearised`."""
         places, nowhere = self._scatter
         inner, depth = self.size - self.lasting, 2 * self.yearly
         sums = np.bincount(places, (slopes.transpose(0, 2, 1) @ slopes).ravel(), nowhere + 1)
         band = sums[: depth * inner].reshape(depth, inner)
         border = sums[depth * inner : -1].reshape(self.size, self.lasting)
-        band[0] += 1e-6
+        band[0] += _RIDGE
         factor = cholesky_banded(band, lower=True, check_finite=False)
         carried = cho_solve_banded((factor, True), border[:inner], check_finite=False)
         corner = border[inner:] + np.eye(self.lasting) - border[:inner].T @ carried
@@ -105,13 +119,18 @@ class Chain:
 
 @dataclass(frozen=True)
 class Curvature:
-    """The band's Cholesky factor, the border solved through it, and what is left of the corner."""
+    """The matrix [[A, B], [Bᵀ, C]], where A is the band and C is of the lasting unknowns.
+
+    `factor` is A's Cholesky factor, `carried` is A⁻¹B, and `corner` is C - BᵀA⁻¹B (the Schur
+    complement). Its inverse is the covariance of the unknowns.
+    """
 
     factor: Floats
     carried: Floats
     corner: Floats
 
     def solve(self, right: Floats) -> Floats:
+        """The matrix's inverse times `right`, by block elimination."""
         inner = len(self.carried)
         lasting = np.linalg.solve(self.corner, right[inner:] - self.carried.T @ right[:inner])
         yearly = cho_solve_banded((self.factor, True), right[:inner], check_finite=False)
@@ -146,7 +165,7 @@ class Point:
 
     @cached_property
     def gradient(self) -> Floats:
-        """Of half the cost."""
+        """The gradient of half the cost: Jᵀr, plus the lasting unknowns."""
         local = (self.residuals[:, None] @ self.slopes).ravel()
         gradient = np.bincount(self.chain.places.ravel(), local, self.chain.size).astype(float)
         gradient[-self.chain.lasting :] += self.lasting
@@ -158,13 +177,13 @@ class Point:
 
     @cached_property
     def local_covariance(self) -> Floats:
-        """For each year, among the unknowns in `places`."""
+        """Year x unknown x unknown: the covariance among each year's `places`."""
         places = self.chain.places
         return self.curvature.solve(np.eye(self.chain.size))[places[:, :, None], places[:, None]]
 
     @cached_property
     def leverage(self) -> Floats:
-        """The share of each residual that the fit absorbs."""
+        """Year x row: the share of each residual that the fit absorbs, diag(J covariance Jᵀ)."""
         return ((self.slopes @ self.local_covariance) * self.slopes).sum(axis=2)
 
     def response(self, quantity: Rows, year: int) -> tuple[float, float, Floats]:
@@ -182,14 +201,17 @@ class Point:
 
 
 def mode(chain: Chain, residuals: Rows, x: Floats, tolerance: float = 1e-3) -> Point:
-    """Gauss-Newton steps, halved until they help."""
+    """The lowest cost, by Gauss-Newton steps that are halved until they help.
+
+    It stops when a full step promises to gain less than `tolerance`.
+    """
     point = Point.at(chain, residuals, x)
-    for _ in range(60):
+    for _ in range(_MOST_STEPS):
         step = -point.curvature.solve(point.gradient)
         if -step @ point.gradient < tolerance:
             break
         step *= min(1.0, _LONGEST_STEP / np.abs(step[: -chain.lasting]).max())
-        for _ in range(10):
+        for _ in range(_MOST_HALVINGS):
             trial = Point.at(chain, residuals, point.x + step)
             if trial.cost < point.cost:
                 break
@@ -212,11 +234,11 @@ class Mixture:
         return self.weights @ np.array([point.x for point in self.slices])
 
     def blended(self, other: "Mixture") -> "Mixture":
-        """Half of each."""
+        """A mixture that gives half its weight to each of the two."""
         return Mixture(self.slices + other.slices, np.append(self.weights, other.weights) / 2)
 
     def quantiles(self, quantity: Rows, levels: Sequence[float]) -> Floats:
-        """Level x year, of a function with one row."""
+        """Quantiles of a one-row function, as level x year. In each slice it is taken as normal."""
         chain = self.slices[0].chain
         means, sds = np.empty((2, len(self.slices), chain.years))
         for index, point in enumerate(self.slices):
@@ -224,7 +246,8 @@ class Mixture:
             columns = chain.spread(slopes[:, 0], np.arange(chain.years))
             means[index] = values[:, 0]
             sds[index] = np.sqrt((columns * point.curvature.solve(columns)).sum(axis=0))
-        grid = np.linspace((means - 3 * sds).min(axis=0), (means + 3 * sds).max(axis=0), 150)
+        lowest, highest = (means - 3 * sds).min(axis=0), (means + 3 * sds).max(axis=0)
+        grid = np.linspace(lowest, highest, _QUANTILE_GRID)
         below = np.einsum("s,gsy->yg", self.weights, ndtr((grid[:, None] - means) / sds))
         return np.array([np.interp(levels, *pair) for pair in zip(below, grid.T, strict=True)]).T
 
@@ -234,6 +257,7 @@ class Mixture:
         wanted = chain.yearly + chain.lasting
         columns = np.eye(chain.size, wanted, wanted - chain.size)
         draws = rng.standard_normal((wanted, count))
+        # Each slice gets its share of the draws exactly, not by chance.
         owners = np.searchsorted(np.cumsum(self.weights), (rng.permutation(count) + 0.5) / count)
         for index, point in enumerate(self.slices):
             root = np.linalg.cholesky(point.curvature.solve(columns)[-wanted:])
@@ -257,7 +281,7 @@ def sliced(peak: Point, residuals: Rows, quantity: Rows, year: int) -> Mixture:
             miss = quantity(now, after, lasting)[0] - middle - place * spacing
             return [*residuals(now, after, lasting), miss * firmness]
 
-        return mode(chain, held, start, 0.01)
+        return mode(chain, held, start, _SLICE_TOLERANCE)
 
     found = [slice_at(0, peak.x)]
     for side in (1, -1):

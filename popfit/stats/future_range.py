@@ -67,10 +67,9 @@ def summarise(
     """`posthunt` is (young, males, females) x year x run; `objective` has one value a year."""
     totals = posthunt.sum(axis=0)
     unknown = np.full(len(years), np.nan)
-    # Adding this blanks a chance in the years that have no objective.
-    if_set = 0 * objective
-    above = (totals > objective[:, None] * (1 + OBJECTIVE_BAND)).mean(axis=1) + if_set
-    below = (totals < objective[:, None] * (1 - OBJECTIVE_BAND)).mean(axis=1) + if_set
+    above = (totals > objective[:, None] * (1 + OBJECTIVE_BAND)).mean(axis=1)
+    below = (totals < objective[:, None] * (1 - OBJECTIVE_BAND)).mean(axis=1)
+    above, below = np.where(np.isnan(objective), np.nan, [above, below])
     return FutureRange(
         years,
         _percentiles(totals),

@@ -17,6 +17,7 @@ from popfit.herd.settings import Settings
 from popfit.stats.chain import Point
 from tests.support.field_herds import classify, collar, field_herd
 from tests.support.herds import herd_data, piceance
+from tests.support.made_up import log_sd
 
 
 def fitted(source):
@@ -88,7 +89,7 @@ def surveys(herds=100):
         for seed in range(herds):
             source, rng = field_herd(seed, kind), np.random.default_rng(seed)
             values = survey_values(fitted(source))
-            widths = [fitted(surveyed(source, which, rng)).log_sd[-1] for which in range(6)]
+            widths = [log_sd(fitted(surveyed(source, which, rng)))[-1] for which in range(6)]
             predicted.append([each.narrowing for each in values])
             found.append(1 - np.array(widths) / widths[0])
         pairs = zip(np.median(predicted, axis=0)[1:], np.median(found, axis=0)[1:], strict=True)

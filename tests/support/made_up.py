@@ -117,6 +117,11 @@ def integrated_of(herd, scale=1.2, lower=0.75, upper=1.5, die_off=None):
     )
 
 
+def log_sd(fit):
+    """By year, the SD of the log herd size that an integrated interval implies."""
+    return np.log(fit.upper / fit.lower) / 3.92
+
+
 def comparison_of(*fits):
     scores, ks = ({fit.name: getattr(fit, key) for fit in fits} for key in ("aicc", "k"))
     return Comparison({fit.name: fit for fit in fits}, rank(scores, ks))

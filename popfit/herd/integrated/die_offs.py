@@ -12,12 +12,20 @@ from popfit.stats.chain import Point
 _NEEDED = np.array([3.0, 2.6, 1.0])
 # As a fall in the angle of survival. It is about a quarter of the adults.
 _LEAST_LOSS = 0.25
+# A count "fell" if it was under 75% in the next year, and under 60% on average over these years.
 _FEWER, _FAR_FEWER = 0.75, 0.6
 _YEARS_BEFORE, _YEARS_AFTER = 3, 2
 
 
 def suspected_die_off(posterior: Posterior, residuals: Residuals, point: Point) -> int | None:
-    """The first year of the likeliest such winter, by a score test of each."""
+    """The first year of the likeliest such winter, by a score test of each.
+
+    Suppose that a winter's juvenile and adult angles both fell by `loss`. A loss of 1 moves its two
+    residuals r by `push` (year x 2), and the fit would absorb part of that. Then
+
+        information = push · push - the part absorbed
+        loss = -(push · r) / information, with an SE of 1 / √information
+    """
     herd, years = posterior.herd, posterior.chain.years
     if herd.settings.severe_winters == ():
         return None
@@ -31,6 +39,7 @@ def suspected_die_off(posterior: Posterior, residuals: Residuals, point: Point) 
     loss = -(push * point.residuals[:, rows]).sum(axis=1) / information
     evidence = loss * np.sqrt(information)
     harvest_fell = _fell(herd.kill[MALES, :years])
+    # 0, 1 or 2, as an index of _NEEDED.
     signs = harvest_fell * (1 + _fell(herd.data.total_classified[:years]))
     suspect = (evidence > _NEEDED[signs]) & (loss > _LEAST_LOSS)
     suspect &= ~posterior.in_winter.any(axis=1)

@@ -17,11 +17,11 @@ from popfit.herd.integrated.posterior import (
     male_coefficient,
     net_gain,
 )
-from popfit.herd.integrated.residuals import FIELD_TERMS, Noise, Residuals
+from popfit.herd.integrated.residuals import FIELD_TERMS, TERMS, Noise, Residuals
 from popfit.herd.projection import Rates, Trajectory
 from popfit.herd.species import AGE_CLASSES
 from popfit.herd.spreadsheet.models import INTEGRATED
-from popfit.stats import Z95, Floats
+from popfit.stats import Floats
 from popfit.stats.chain import Mixture, Point, sliced
 
 # A count can be a little too high, so the herd may be this much of it.
@@ -36,8 +36,10 @@ class Integrated(Estimate):
 
     lower: Floats
     upper: Floats
+    # By year, the least that the herd can be, from the animals counted or classified.
     floor: Floats
-    # The first year of a winter that looks like a die-off. The fit takes it as one, half the time.
+    # The first year of a winter that looks like a die-off. The estimate then gives equal weight
+    # to a fit with that winter severe and one without.
     die_off: int | None
     posterior: Posterior
     noise: Noise
@@ -55,10 +57,6 @@ class Integrated(Estimate):
     @property
     def total(self) -> Floats:
         return self.trajectory.total[: self.herd.surveyed_years]
-
-    @property
-    def log_sd(self) -> Floats:
-        return np.log(self.upper / self.lower) / (2 * Z95)
 
     @property
     def trend_share(self) -> float:
@@ -83,6 +81,7 @@ class Integrated(Estimate):
 
 
 def fit_integrated(herd: Herd) -> Integrated:
+    """Each year's total is its posterior median. Its make-up and rates are posterior means."""
     posterior = Posterior(herd)
     noise, peak, mixture = _solved(posterior)
     if die_off := suspected_die_off(posterior, Residuals(posterior, noise), peak):
@@ -104,16 +103,10 @@ def fit_integrated(herd: Herd) -> Integrated:
         male_coefficient(lasting).item(),
         net_gain(lasting).item(),
     )
-    misses = posterior.chain.rows(Residuals(posterior, Noise({}, posthunt)), mixture.mean[:, None])
-    misses = np.where(peak.slopes.any(axis=2).T, misses[..., 0], np.nan)
-    to_come = (0, len(herd.years) - herd.surveyed_years)
     return Integrated(
         trajectory=_carried_on(herd, prehunt, posthunt, rates),
         rates=rates,
-        residuals={
-            term: np.pad(row, to_come, constant_values=np.nan)
-            for term, row in zip(FIELD_TERMS, misses, strict=False)
-        },
+        residuals=_field_misses(posterior, posthunt, peak, mixture),
         males_seen=posterior.males_seen(lasting).item(),
         usual_survival=dict(zip(AGE_CLASSES, usual.tolist(), strict=True)),
         lower=lower,
@@ -128,15 +121,29 @@ def fit_integrated(herd: Herd) -> Integrated:
 
 
 def _solved(posterior: Posterior) -> tuple[Noise, Point, Mixture]:
+    """The noise levels, the mode, and the posterior in slices along the last year's size."""
     noise, peak = fit_with_noise(posterior)
-    return (
-        noise,
-        peak,
-        sliced(peak, Residuals(posterior, noise), log_total, posterior.chain.years - 1),
-    )
+    last_year = posterior.chain.years - 1
+    return noise, peak, sliced(peak, Residuals(posterior, noise), log_total, last_year)
+
+
+def _field_misses(
+    posterior: Posterior, posthunt: Floats, peak: Point, mixture: Mixture
+) -> dict[str, Floats]:
+    """By year, each field figure's residual in its own stated SEs; NaN where there is none."""
+    herd = posterior.herd
+    misses = posterior.chain.rows(Residuals(posterior, Noise({}, posthunt)), mixture.mean[:, None])
+    has_figure = peak.slopes.any(axis=2).T
+    misses = np.where(has_figure, misses[..., 0], np.nan)
+    to_come = (0, len(herd.years) - herd.surveyed_years)
+    return {
+        term: np.pad(misses[TERMS.index(term)], to_come, constant_values=np.nan)
+        for term in FIELD_TERMS
+    }
 
 
 def _survival(herd: Herd, past: Floats, usual: Floats) -> tuple[Floats, Floats]:
+    """Juvenile and adult, each year x 1: as estimated, then the usual, within Settings' limits."""
     rates = np.tile(usual[:, None], len(herd.years))
     rates[:, : herd.surveyed_years] = past
     for own, age in zip(rates, AGE_CLASSES, strict=True):
@@ -146,6 +153,7 @@ def _survival(herd: Herd, past: Floats, usual: Floats) -> tuple[Floats, Floats]:
 
 
 def _juvenile_ratios(herd: Herd, past: Floats) -> Floats:
+    """Year x 1: as estimated, then as typed or else the recent mean."""
     typed = herd.data.juvenile_ratio.value[len(past) :]
     return np.append(past, np.where(np.isnan(typed), past[-RECENT_YEARS:].mean(), typed))[:, None]
 

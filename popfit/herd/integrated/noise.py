@@ -10,6 +10,10 @@ from popfit.stats import Floats
 from popfit.stats.chain import Point, mode
 
 _ROUNDS = 4
+# The modes of those rounds need only be rough.
+_ROUGH_TOLERANCE = 0.05
+# Starting loose lets a quota change settle on the one year in which it happened.
+_FIRST_PRESSURE_SCALE = 3.0
 # The usual level counts for as much as this many residuals.
 _WEIGHT_OF_USUAL = 4
 # Steps in hunting pressure follow Student's t with these degrees of freedom, so a few can be large.
@@ -39,12 +43,12 @@ _LEVELS = (
 
 
 def fit_with_noise(posterior: Posterior) -> tuple[Noise, Point]:
-    """The noise levels, and the mode under them."""
+    """The noise levels and the mode under them, each found from the other in turn."""
     usual = {term: level.usual for level in _LEVELS for term in level.terms}
-    # Starting loose lets a quota change settle on the one year in which it happened.
-    noise, x = Noise(usual | {"pressure": 3.0}, posterior.first_guess), posterior.start()
+    noise = Noise(usual | {"pressure": _FIRST_PRESSURE_SCALE}, posterior.first_guess)
+    x = posterior.start()
     for _ in range(_ROUNDS):
-        point = mode(posterior.chain, Residuals(posterior, noise), x, 0.05)
+        point = mode(posterior.chain, Residuals(posterior, noise), x, _ROUGH_TOLERANCE)
         noise, x = _learnt(point, noise), point.x
     return noise, mode(posterior.chain, Residuals(posterior, noise), x)
 
@@ -56,6 +60,11 @@ def excess_noise(point: Point, noise: Noise) -> tuple[str, float]:
 
 
 def _scatter(level: _Level, point: Point, noise: Noise) -> float:
+    """The multiplier that these terms' residuals call for, drawn towards the usual one.
+
+    scale² = (sum of squares + w x usual²) / (degrees of freedom + w), with w = _WEIGHT_OF_USUAL.
+    Each residual has 1 - leverage degrees of freedom.
+    """
     columns = [TERMS.index(term) for term in level.terms]
     squares = (point.residuals[:, columns] ** 2).sum() * noise.scales[level.terms[0]] ** 2
     freedom = (point.slopes.any(axis=2) * (1 - point.leverage))[:, columns].sum()
@@ -65,6 +74,11 @@ def _scatter(level: _Level, point: Point, noise: Noise) -> float:
 
 
 def _learnt(point: Point, noise: Noise) -> Noise:
+    """The next round's levels.
+
+    Each step in pressure gets its own, scale² = (v + expected step²) / (v + 1), which is how
+    Student's t with v degrees of freedom is fitted by reweighting.
+    """
     scales: dict[str, Floats | float] = {}
     for level in _LEVELS:
         scale = min(max(_scatter(level, point, noise), level.least), level.most)

@@ -1,6 +1,8 @@
 """What the integrated model assumes about rates before it sees the herd's trajectory."""
 
+import math
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
@@ -17,17 +19,22 @@ class Normal:
     sd: float
 
     def at(self, sds: Floats) -> Floats:
+        """The value that lies so many SDs from the mean."""
         return self.mean + self.sd * sds
 
 
 # Adult male survival as a share of the females'.
 MALE_SURVIVAL = Normal(0.96, 0.045)
-# These three are logarithms, so 0.13 is about 13%.
+# These four are logarithms, so 0.13 is about 13%.
 MALES_SEEN = Normal(-0.05, 0.13)
 MOVEMENT = Normal(0.0, 0.017)
 HARVEST_BIAS = Normal(0.0, 0.06)
+MEAN_RATIO_ERROR = Normal(0.0, 0.5)
+# A trend count most likely finds 20% to 90% of the herd.
 LOGIT_TREND_SHARE = Normal(0.5, 1.5)
+# See `severe_winter_factors`.
 LOG_WINTER_HAZARD = Normal(-1.9, 0.9)
+_JUVENILE_HAZARD, _JUVENILE_TIMES_ADULT_HAZARD = 0.25, 1.2
 # The SD of a survival rate's drift from mid-series to the end.
 DRIFT_IN_YEARLY_SDS = 0.6
 # Of males and females: the yearly change that the survival rates don't explain.
@@ -49,6 +56,9 @@ _LEAST_SHARE_OF_DEFAULT_SD = 0.9
 _DEFAULT_RATIO_CV = 0.13
 # Stands in when a typed juvenile ratio has no SE.
 _UNSTATED_RATIO_CV = 0.08
+# An angle lies between 0 and π/2, so a wider SD would mean nothing more.
+_MOST_ANGLE_SD = 0.4
+_STARTING_COLLARS, _COLLAR_STEPS = 30.0, 30
 
 
 @dataclass(frozen=True)
@@ -59,7 +69,7 @@ class SurvivalPrior:
 
 
 def process_sd(estimates: Estimates, default: float) -> float | None:
-    """The SD between years with sampling variance removed; None with too few years."""
+    """The SD between years, √(variance of the estimates - mean SE²); None with too few years."""
     present = estimates.present
     if present.sum() < _YEARS_TO_ESTIMATE_SD:
         return None
@@ -68,6 +78,7 @@ def process_sd(estimates: Estimates, default: float) -> float | None:
 
 
 def survival_prior(data: HerdData, settings: Settings, age: AgeClass) -> SurvivalPrior:
+    """What Settings gives, or else what the collars show, or else the species' usual."""
     usual, own = data.species.survival[age], settings.priors.get(age, Prior())
     from_collars = None if own.yearly_sd else process_sd(data.survival(age), usual.yearly_sd)
     return SurvivalPrior(
@@ -78,26 +89,41 @@ def survival_prior(data: HerdData, settings: Settings, age: AgeClass) -> Surviva
 
 
 def angle(survival: Floats | float) -> Floats:
+    """arcsin √survival. On this scale n collars have an SD of 1 / (2√n), whatever the rate."""
     return np.arcsin(np.sqrt(survival))
 
 
 def angle_sd(survival: Floats, sd: Floats) -> Floats:
-    return np.minimum(sd / (2 * np.sqrt(survival * (1 - survival))), 0.4)
+    """An SD of survival S as one of its angle, by the delta method: SD / (2√(S(1 - S)))."""
+    return np.minimum(sd / (2 * np.sqrt(survival * (1 - survival))), _MOST_ANGLE_SD)
 
 
 def collar_angles(survival: Estimates) -> tuple[Floats, Floats]:
-    """Angles and their SDs, from the number of collars that each SE implies."""
-    collars = np.full(len(survival.value), 30.0)
-    for _ in range(30 * survival.present.any()):
-        # An estimate of 0 or 1 has an SE only because it was moved off the boundary. There, whole
-        # steps would swing to and fro.
-        shrunk = (collars * survival.value + 1) / (collars + 2)
-        collars = np.sqrt(collars * np.maximum(shrunk * (1 - shrunk) / survival.se**2, 1))
+    """By year, each estimate's angle and its SD, from the number of collars that its SE implies.
+
+    A quarter of an animal is added to each fate, which keeps 0 and 1 off the boundary.
+    """
+    pairs = zip(survival.value.tolist(), survival.se.tolist(), strict=True)
+    collars = np.array([_implied_collars(rate, se) if se > 0 else np.nan for rate, se in pairs])
     return angle((collars * survival.value + 0.25) / (collars + 0.5)), 0.5 / np.sqrt(collars)
 
 
+@lru_cache(1024)
+def _implied_collars(survival: float, se: float) -> float:
+    """Solves n = p(1 - p) / SE², where p is the survival of n collars plus one of each fate."""
+    collars = _STARTING_COLLARS
+    for _ in range(_COLLAR_STEPS):
+        shrunk = (collars * survival + 1) / (collars + 2)
+        # Each step goes halfway, on the log scale. Near 0 or 1, whole steps would swing to and fro.
+        collars = math.sqrt(collars * max(shrunk * (1 - shrunk) / se**2, 1))
+    return collars
+
+
 def set_angles(herd: Herd, age: AgeClass) -> tuple[Floats, Floats]:
-    """Where the user has fixed or bounded a year's rate, that takes the place of the prior."""
+    """By year, the angle and SD of a rate that the user has fixed or bounded; otherwise NaN.
+
+    Bounds are taken as two SDs either side.
+    """
     bounds = herd.settings.limits.rate(age).by_year
     low, high = angle(np.array([bounds.get(y, (np.nan,) * 2) for y in herd.years.tolist()]).T)
     return (low + high) / 2, (high - low) / 4
@@ -106,11 +132,14 @@ def set_angles(herd: Herd, age: AgeClass) -> tuple[Floats, Floats]:
 def severe_winter_factors(severity: Floats, in_winter: Floats) -> Floats:
     """What the juvenile and adult angles are multiplied by. `severity` is winter x set, in SDs.
 
+    With h = exp(LOG_WINTER_HAZARD at that severity), they are exp(-0.25 - 1.2 h) and exp(-h), and
+    1 in other winters. `in_winter` is year x winter, and the result is age x year x set.
     The middle severity halves juvenile survival and costs about 15% of the adults; two SDs more
     cost two thirds of them.
     """
     hazard = in_winter @ np.exp(LOG_WINTER_HAZARD.at(severity))
-    return np.exp([-0.25 * in_winter.sum(axis=1, keepdims=True) - 1.2 * hazard, -hazard])
+    is_severe = in_winter.sum(axis=1, keepdims=True)
+    return np.exp([-_JUVENILE_HAZARD * is_severe - _JUVENILE_TIMES_ADULT_HAZARD * hazard, -hazard])
 
 
 def field_juvenile_ratios(data: HerdData) -> Estimates:

@@ -27,7 +27,10 @@ class SurveyValue:
 
 
 def survey_values(fit: Integrated) -> tuple[SurveyValue, ...]:
-    """Each survey is added to next year's row, finding just what the model expects."""
+    """Each survey is added to next year's row, finding just what the model expects.
+
+    The mode then stays where it is and only the curvature changes, so nothing is refitted.
+    """
     herd, row = fit.herd, fit.herd.surveyed_years
     usual = _classified(fit, 1)
     surveys = {
@@ -41,6 +44,7 @@ def survey_values(fit: Integrated) -> tuple[SurveyValue, ...]:
         more = _with(usual.survival(age), winters, rates, np.sqrt(rates * (1 - rates) / COLLARS))
         name = f"{COLLARS} collars on {animals} for three years"
         surveys[name] = replace(usual, **{f"{age}_survival": more})  # type: ignore[arg-type]
+    # The fit is carried on by a year, which starts as a copy of the last with the projected herd.
     pressure = np.append(fit.noise.scales["pressure"], 1.0)
     posthunt = np.c_[fit.noise.posthunt, fit.trajectory.posthunt[:, row].clip(1)]
     noise = Noise({**fit.noise.scales, "pressure": pressure}, posthunt)
@@ -56,7 +60,7 @@ def survey_values(fit: Integrated) -> tuple[SurveyValue, ...]:
 
 
 def _with(old: Estimates, rows: slice, value: Floats, se: Floats) -> Estimates:
-    """Where there is a figure already, the new one adds to its precision."""
+    """`old` with new figures in `rows`. Where it has one, the precisions (1 / SE²) add."""
     values, errors = old.value.copy(), old.se.copy()
     values[rows] = np.where(old.present, old.value, value)[rows]
     errors[rows] = ((np.nan_to_num(old.se**-2.0) * old.present + se**-2.0) ** -0.5)[rows]
@@ -64,6 +68,7 @@ def _with(old: Estimates, rows: slice, value: Floats, se: Floats) -> Estimates:
 
 
 def _classified(fit: Integrated, times: float) -> HerdData:
+    """The data with next year's classification, of `times` the herd's usual sample."""
     data, row = fit.herd.data, fit.herd.surveyed_years
     later, changes = np.arange(len(data.years)) >= row, {}
     expected = {

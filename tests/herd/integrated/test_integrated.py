@@ -14,6 +14,7 @@ from popfit.herd.spreadsheet.comparison import compare_models
 from popfit.stats.chain import Chain, mode, sliced
 from tests.support.field_herds import KINDS, field_herd
 from tests.support.herds import guide_example, herd_data, piceance, steady_herd
+from tests.support.made_up import log_sd
 from tests.support.workbooks import herd_book, saved
 
 
@@ -143,7 +144,7 @@ def test_an_abundance_survey_is_worth_what_two_independent_estimates_would_give(
     fit = integrated(field_herd(0, years=20))
     values = {each.survey: each.narrowing for each in survey_values(fit)}
     # A year's change adds about 10% to what is unknown.
-    expected = 1 - 0.15 / np.sqrt(0.15**2 + fit.log_sd[-1] ** 2 + 0.1**2)
+    expected = 1 - 0.15 / np.sqrt(0.15**2 + log_sd(fit)[-1] ** 2 + 0.1**2)
     assert values["An abundance survey with a CV of 15%"] == pytest.approx(expected, abs=0.08)
     assert (
         values["A classification twice the size"]

@@ -19,7 +19,7 @@ from popfit.herd.integrated.residuals import TERMS, Noise, Residuals
 from popfit.herd.integrated.survey_value import survey_values
 from popfit.herd.settings import Limits, Prior, RateLimits, TrendShare
 from popfit.stats.chain import Chain, Mixture, Point, mode, sliced
-from tests.support.made_up import AVERAGED, NAN, NO_HARVEST, data_of, herd_of, measured
+from tests.support.made_up import AVERAGED, NAN, NO_HARVEST, data_of, herd_of, log_sd, measured
 
 
 def estimates(values, se):
@@ -318,9 +318,8 @@ def test_a_closely_watched_herd_is_described_as_it_is():
     assert fit.survival("juvenile")[6:] == approx([0.8, 0.3, 0.8], **close)
     assert fit.usual_survival == approx({"juvenile": 0.8, "adult": 0.9}, **close)
     assert fit.trend_share == approx(0.5, rel=0.05)
-    assert fit.log_sd == approx(np.log(fit.upper / fit.lower) / 3.92, rel=1e-3)
     # No better than the mean of seven estimates with a CV of 5%, and no worse than one.
-    assert (fit.log_sd > 0.05 / sqrt(7)).all() and (fit.log_sd < 0.05).all()
+    assert (log_sd(fit) > 0.05 / sqrt(7)).all() and (log_sd(fit) < 0.05).all()
     expected = np.log(2000 / fit.total) / hypot(0.05, 0.01)
     assert fit.residuals["abundance"] == approx([*expected, NAN, NAN], abs=0.05, nan_ok=True)
     assert np.isnan(fit.residuals["adult survival"]).all()
@@ -336,7 +335,7 @@ def test_a_count_lifts_the_estimate_and_the_interval_keeps_its_reach():
 def test_a_survey_is_worth_what_it_adds_in_precision(species):
     fit = fit_integrated(herd_of(species=species))
     nothing, larger, count, abundance, *collars = (each.narrowing for each in survey_values(fit))
-    expected = 1 - 0.15 / sqrt(0.15**2 + fit.log_sd[-1] ** 2 + 0.1**2)
+    expected = 1 - 0.15 / sqrt(0.15**2 + log_sd(fit)[-1] ** 2 + 0.1**2)
     assert (nothing, abundance) == (0, approx(expected, abs=0.08))
     assert larger > 0 and 0 < count < abundance and 0 < min(collars) < max(collars) < abundance
 
