@@ -2,13 +2,20 @@
 
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Literal
+from typing import NamedTuple
 
 from popfit.basics.office import Office
 
 REPORT_FORMATS = ("html", "pdf", "docx")
 DEFAULT_FORMATS = ("html", "pdf")
-Years = tuple[int, ...] | Literal["auto"]
+
+
+class Dropdown(NamedTuple):
+    """Summary's choice of model: what it shows, popfit's hidden memory of it, and its cell."""
+
+    text: str
+    memory: str
+    address: str
 
 
 @dataclass(frozen=True)
@@ -17,12 +24,10 @@ class Choices:
 
     quick: bool = False
     model: str | None = None
-    juvenile_bounds: tuple[float, float] | None = None
-    adult_bounds: tuple[float, float] | None = None
-    vary_juvenile: Years | None = None
-    vary_adult: Years | None = None
-    trend_share: tuple[float, float] | None = None
-    severe_winters: tuple[int, ...] | None = None
+    # The key and value of each herd setting that was given as an option.
+    settings: tuple[tuple[str, object], ...] = ()
+    # From an output copy in which a model was picked. It stands in for the workbook's own.
+    dropdown: Dropdown | None = None
 
 
 @dataclass(frozen=True)

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import fields
-from functools import wraps
+from functools import partial, wraps
 from pathlib import Path
 from typing import Any
 
@@ -11,6 +11,7 @@ import click
 from popfit.basics.options import Choices, Outputs
 from popfit.cli.wildcards import each_herd_once
 from popfit.jobs import option_values
+from popfit.workbook.settings.setting_list import OPTIONS
 
 FOLDER = click.Path(file_okay=False, path_type=Path)
 workbooks = click.argument(
@@ -64,39 +65,17 @@ _SHARED = (
         "--model",
         metavar="NAME",
         callback=_checked(option_values.model_name),
-        help="Report this model, such as TSJ,CA or Integrated.",
+        help="Report this model, such as Recommended, TSJ,CA or Integrated.",
     ),
     *(
         click.option(
-            f"--{age}-bounds",
-            nargs=2,
-            metavar="LOW HIGH",
-            callback=_checked(option_values.bounds),
-            help=f"Bounds on {age} survival, for all models.",
+            f"--{key.replace('_', '-')}",
+            nargs=len(option.metavar.split()),
+            metavar=option.metavar,
+            callback=_checked(partial(option_values.setting_value, key)),
+            help=option.help,
         )
-        for age in ("juvenile", "adult")
-    ),
-    *(
-        click.option(
-            f"--vary-{age}",
-            metavar="YEARS",
-            callback=_checked(option_values.years),
-            help=f"Winters {age} survival varies in SCJ,SCA: 1983-84,1992-93, none or auto.",
-        )
-        for age in ("juvenile", "adult")
-    ),
-    click.option(
-        "--trend-share",
-        nargs=2,
-        metavar="MEAN SD",
-        callback=_checked(option_values.share_and_sd),
-        help="The share of the herd that trend counts find, such as 0.7 0.1.",
-    ),
-    click.option(
-        "--severe-winters",
-        metavar="WINTERS",
-        callback=_checked(option_values.winters),
-        help="Past severe winters: 2016-17,2022-23 or none. 2022 means 2022-23.",
+        for key, option in OPTIONS.items()
     ),
     click.option(
         "--templates",
@@ -119,7 +98,8 @@ def run_options(command: Callable[..., None]) -> Callable[..., None]:
 
     @wraps(command)
     def gathered(**values: Any) -> None:
-        choices = Choices(**{item.name: values.pop(item.name) for item in fields(Choices)})
+        settings = [(key, value) for key in OPTIONS if (value := values.pop(key)) is not None]
+        choices = Choices(values.pop("quick"), values.pop("model"), tuple(settings))
         asked = [item.name for item in fields(Outputs) if item.name in values]
         outputs = Outputs(**{name: values.pop(name) for name in asked})
         command(choices=choices, outputs=outputs, **values)

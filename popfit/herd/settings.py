@@ -1,20 +1,70 @@
-"""Everything the biologist can set. None always means the default."""
+"""Everything the biologist can set. None always means the default.
+
+Each field is annotated with its `Setting`. Its row on the Settings tab, its option, and how it is
+read and printed all follow from that.
+"""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
-from typing import Literal
+from dataclasses import dataclass, field, fields, replace
+from typing import TYPE_CHECKING, Annotated, Literal
 
-from popfit.herd.species import AgeClass, Bounds, Species
+from popfit.herd.declaring import (
+    FORECAST,
+    GENERAL,
+    INTEGRATED_MODEL,
+    LIMITS,
+    YES_OR_NO,
+    Form,
+    Number,
+    OneOf,
+    Option,
+    Setting,
+    WholeNumber,
+)
+from popfit.herd.species import AGE_CLASSES, AgeClass, Bounds, Species
+from popfit.herd.spreadsheet.models import MODELS, RECOMMENDED
+
+if TYPE_CHECKING:
+    from popfit.herd.herd import Herd
 
 COEFFICIENT_BOUNDS = (0.5, 1.0)
+MOST_FORECAST_YEARS = 100
 VaryingYears = tuple[int, ...] | Literal["auto"]
 
 
 @dataclass(frozen=True)
 class RateLimits:
-    bounds: Bounds | None = None
-    year_bounds: Mapping[int, Bounds] = field(default_factory=dict)
-    fixed: Mapping[int, float] = field(default_factory=dict)
+    bounds: Annotated[
+        Bounds | None,
+        Setting(
+            "{Age} survival bounds",
+            LIMITS,
+            Form.BOUNDS,
+            "The lowest and highest survival that a model may estimate, such as 0.4 to 0.9.",
+            Option("LOW HIGH", "Bounds on {age} survival, for all models.", "{age}_year_bounds"),
+            in_use=lambda herd, age, bounds: bounds or herd.data.species.survival[age].bounds,
+        ),
+    ] = None
+    year_bounds: Annotated[
+        Mapping[int, Bounds],
+        Setting(
+            "{Age} survival bounds by year",
+            LIMITS,
+            Form.BOUNDS_BY_WINTER,
+            "Other bounds for some winters, such as 1983-84: 0.05 to 0.3. They apply only in "
+            "models that give that winter a survival rate of its own.",
+        ),
+    ] = field(default_factory=dict)
+    fixed: Annotated[
+        Mapping[int, float],
+        Setting(
+            "Fixed {age} survival",
+            LIMITS,
+            Form.RATE_BY_WINTER,
+            "Survival rates that you know, such as 1983-84: 0.2; 1992-93: 0.35. The models use "
+            "them as typed, so AICc doesn't count them as parameters.",
+        ),
+    ] = field(default_factory=dict)
 
     @property
     def by_year(self) -> dict[int, Bounds]:
@@ -29,17 +79,39 @@ class RateLimits:
         )
 
 
+def _first_year_size(name: str, animals: str) -> Setting:
+    words = f"The {animals} that a model may have in its first year, in animals."
+    return Setting(name, LIMITS, Number(0, 1e9), words)
+
+
 @dataclass(frozen=True)
 class Limits:
-    """What Solver's dialog held. First-year sizes are in animals."""
+    """What Solver's dialog held. Each can be set for all models, and for each one."""
 
     juvenile: RateLimits = RateLimits()
     adult: RateLimits = RateLimits()
-    coefficient: Bounds | None = None
-    least_males: float | None = None
-    least_females: float | None = None
-    most_males: float | None = None
-    most_females: float | None = None
+    coefficient: Annotated[
+        Bounds | None,
+        Setting(
+            "Male survival coefficient bounds",
+            LIMITS,
+            Form.BOUNDS,
+            "For TSJ,CA,MSC: the lowest and highest male survival, as a share of female survival.",
+            in_use=lambda _herd, _age, bounds: bounds or COEFFICIENT_BOUNDS,
+        ),
+    ] = None
+    least_males: Annotated[
+        float | None, _first_year_size("Least first-year males", "fewest males")
+    ] = None
+    least_females: Annotated[
+        float | None, _first_year_size("Least first-year females", "fewest females")
+    ] = None
+    most_males: Annotated[float | None, _first_year_size("Most first-year males", "most males")] = (
+        None
+    )
+    most_females: Annotated[
+        float | None, _first_year_size("Most first-year females", "most females")
+    ] = None
 
     def rate(self, age: AgeClass) -> RateLimits:
         return self.juvenile if age == "juvenile" else self.adult
@@ -48,25 +120,48 @@ class Limits:
         return self.rate(age).bounds or species.survival[age].bounds
 
     def over(self, general: "Limits") -> "Limits":
-        def either(own: float | None, shared: float | None) -> float | None:
-            return shared if own is None else own
+        """These limits, with the general ones wherever these say nothing."""
+        own = {item.name: getattr(self, item.name) for item in fields(self)}
+        own |= {age: self.rate(age).over(general.rate(age)) for age in AGE_CLASSES}
+        return replace(general, **{name: limit for name, limit in own.items() if limit is not None})
 
-        return Limits(
-            self.juvenile.over(general.juvenile),
-            self.adult.over(general.adult),
-            self.coefficient or general.coefficient,
-            either(self.least_males, general.least_males),
-            either(self.least_females, general.least_females),
-            either(self.most_males, general.most_males),
-            either(self.most_females, general.most_females),
-        )
+
+def _prior(name: str, part: str, words: str) -> Setting:
+    def in_use(herd: "Herd", age: AgeClass, _given: float | None) -> float:
+        from popfit.herd.integrated.priors import survival_prior
+
+        return round(float(getattr(survival_prior(herd.data, herd.settings, age), part)), 3)
+
+    return Setting(name, INTEGRATED_MODEL, Number(0.001, 0.99), words, in_use=in_use)
 
 
 @dataclass(frozen=True)
 class Prior:
-    mean: float | None = None
-    sd: float | None = None
-    yearly_sd: float | None = None
+    mean: Annotated[
+        float | None,
+        _prior(
+            "{Age} survival prior mean",
+            "mean",
+            "The average {age} survival that you would expect before seeing this herd's data.",
+        ),
+    ] = None
+    sd: Annotated[
+        float | None,
+        _prior(
+            "{Age} survival prior SD",
+            "sd",
+            "How far this herd's average may be from that, as a standard deviation.",
+        ),
+    ] = None
+    yearly_sd: Annotated[
+        float | None,
+        _prior(
+            "{Age} survival yearly SD",
+            "yearly_sd",
+            "How much {age} survival varies from year to year, as a standard deviation. With six "
+            "years of collar data, popfit estimates it.",
+        ),
+    ] = None
 
 
 @dataclass(frozen=True)
@@ -79,33 +174,228 @@ class TrendShare:
 
 @dataclass(frozen=True)
 class ForecastSettings:
-    years: int = 2
-    runs: int = 10_000
-    seed: int = 1
-    resample_years: bool = False
-    survival_correlation: float = 0.5
-    threshold: float | None = None
-    years_to_objective: int | None = None
-    target_male_ratio: float | None = None
+    years: Annotated[
+        int,
+        Setting(
+            "Forecast years",
+            FORECAST,
+            WholeNumber(1, MOST_FORECAST_YEARS),
+            f"How many years ahead to forecast, from 1 to {MOST_FORECAST_YEARS}.",
+        ),
+    ] = 2
+    runs: Annotated[
+        int,
+        Setting(
+            "Forecast runs",
+            FORECAST,
+            WholeNumber(100, 50_000),
+            "How many possible futures to simulate. More give steadier chances, but take longer.",
+        ),
+    ] = 10_000
+    seed: Annotated[
+        int,
+        Setting(
+            "Random seed",
+            FORECAST,
+            WholeNumber(0, 10**9),
+            "Any whole number. The same number always gives the same simulated futures.",
+        ),
+    ] = 1
+    resample_years: Annotated[
+        bool,
+        Setting(
+            "Resample past years",
+            FORECAST,
+            YES_OR_NO,
+            "Yes: each future year is as good or bad as one of this herd's past years, picked at "
+            "random.",
+        ),
+    ] = False
+    survival_correlation: Annotated[
+        float,
+        Setting(
+            "Survival correlation",
+            FORECAST,
+            Number(-1, 1),
+            "How closely juvenile and adult survival move together from year to year: 0 for not "
+            "at all, 1 for in step.",
+        ),
+    ] = 0.5
+    threshold: Annotated[
+        float | None,
+        Setting(
+            "Population threshold",
+            FORECAST,
+            Number(1, 1e9),
+            "The forecast gives the chance of a posthunt herd under this size.",
+        ),
+    ] = None
+    years_to_objective: Annotated[
+        int | None,
+        Setting(
+            "Years to reach objective",
+            FORECAST,
+            WholeNumber(1, MOST_FORECAST_YEARS),
+            "How many seasons the Forecast tab's 'Harvest to reach objective' is spread over.",
+            unset="the forecast years",
+        ),
+    ] = None
+    target_male_ratio: Annotated[
+        float | None,
+        Setting(
+            "Target male ratio",
+            FORECAST,
+            Number(1, 200),
+            "The males per 100 females that the male harvest aims to leave. For elk, give the "
+            "true ratio, not the ratio seen.",
+            unset="the five-year mean",
+        ),
+    ] = None
+
+
+def _varying_years_in_use(herd: "Herd", age: AgeClass, given: VaryingYears | None) -> VaryingYears:
+    from popfit.herd.spreadsheet.varying_years import given_years
+
+    return "auto" if given == "auto" else given_years(herd)[age]
 
 
 @dataclass(frozen=True)
 class Settings:
-    reported_model: str | None = None
-    first_year: int | None = None
-    last_year: int | None = None
-    jcr_year: int | None = None
+    # None is the lowest AICc. Its option, --model, is shared with the other methods.
+    reported_model: Annotated[
+        str | None,
+        Setting(
+            "Reported model",
+            GENERAL,
+            Form.MODEL,
+            "The model that Summary and the report use. Recommended lets popfit choose the one "
+            "that suits the herd's data. A blank means the lowest AICc. An office's choice "
+            "replaces a blank or 'Recommended (default)'.",
+            starts_as=RECOMMENDED,
+        ),
+    ] = None
+    first_year: Annotated[
+        int | None,
+        Setting(
+            "First year used",
+            GENERAL,
+            Form.YEAR,
+            "Earlier rows are ignored, for example to start again after a catastrophic winter.",
+            in_use=lambda herd, *_: herd.data.first_year,
+        ),
+    ] = None
+    last_year: Annotated[
+        int | None,
+        Setting(
+            "Last year used",
+            GENERAL,
+            Form.YEAR,
+            "Later rows are ignored.",
+            in_use=lambda herd, *_: int(herd.years[herd.data.has_any_figure][-1]),
+        ),
+    ] = None
+    jcr_year: Annotated[
+        int | None,
+        Setting(
+            "JCR year",
+            GENERAL,
+            Form.YEAR,
+            "The year reported on. A blank means the last with a real survey or collar figure.",
+            in_use=lambda herd, *_: herd.jcr_year,
+        ),
+    ] = None
+    automatic_narrative: Annotated[
+        bool,
+        Setting(
+            "Automatic narrative",
+            GENERAL,
+            YES_OR_NO,
+            "No: the report's narrative is only your own text, from the JCR tab.",
+        ),
+    ] = True
+    varying_years: Annotated[
+        Mapping[AgeClass, VaryingYears],
+        Setting(
+            "Years {age} survival varies",
+            GENERAL,
+            Form.WINTERS_OR_AUTO,
+            "For SCJ,SCA: the winters with a survival rate of their own, such as 1983-84, "
+            "1992-93. Or type none, or auto to have popfit search. A blank means those with "
+            "collar data.",
+            Option(
+                "YEARS", "Winters {age} survival varies in SCJ,SCA: 1983-84,1992-93, none or auto."
+            ),
+            unset="those with collar data",
+            in_use=_varying_years_in_use,
+            key="vary_{age}",
+        ),
+    ] = field(default_factory=dict)
+    leave_out_averaged: Annotated[
+        bool,
+        Setting(
+            "Leave averaged ratios out",
+            GENERAL,
+            YES_OR_NO,
+            "Yes: male ratios with an AVERAGE formula or a yellow or blue fill are not fitted.",
+        ),
+    ] = False
+    usually_classified: Annotated[
+        int | None,
+        Setting(
+            "Usual number classified",
+            GENERAL,
+            WholeNumber(10, 1_000_000),
+            "Animals of all classes in a usual survey. Gives an SE to ratios that have no counts.",
+        ),
+    ] = None
+    transect_ends_year: Annotated[
+        bool,
+        Setting(
+            "Line transect timing",
+            GENERAL,
+            OneOf(
+                {"start of year": False, "end of year": True},
+                {"start": False, "end": True, "next": True},
+            ),
+            "For pronghorn: whether a line transect was flown at the start of its row's "
+            "biological year, or at the end.",
+        ),
+    ] = False
     limits: Limits = Limits()
-    model_limits: Mapping[str, Limits] = field(default_factory=dict)
-    varying_years: Mapping[AgeClass, VaryingYears] = field(default_factory=dict)
-    transect_ends_year: bool = False
-    leave_out_averaged: bool = False
-    usually_classified: int | None = None
-    automatic_narrative: bool = True
-    priors: Mapping[AgeClass, Prior] = field(default_factory=dict)
-    trend_share: TrendShare | None = None
+    model_limits: Mapping[str, Limits] = field(
+        default_factory=lambda: dict.fromkeys(MODELS, Limits())
+    )
+    trend_share: Annotated[
+        TrendShare | None,
+        Setting(
+            "Share seen on trend counts",
+            INTEGRATED_MODEL,
+            Form.SHARE_AND_SD,
+            "The share of the posthunt herd that a count finds, and how sure you are: 0.7 ± 0.1.",
+            Option("MEAN SD", "The share of the herd that trend counts find, such as 0.7 0.1."),
+            unset="unknown",
+        ),
+    ] = None
     # Each winter's first year. An empty tuple says that there were none.
-    severe_winters: tuple[int, ...] | None = None
+    severe_winters: Annotated[
+        tuple[int, ...] | None,
+        Setting(
+            "Severe winters",
+            INTEGRATED_MODEL,
+            Form.WINTERS,
+            "Past winters with heavy losses, such as 2022-23. A herd's and its office's add up. "
+            "Type none if you know that there was no die-off, and popfit won't look for one.",
+            Option(
+                "WINTERS",
+                "Severe winters to add to a herd's own, such as 2016-17,2022-23, or none. "
+                "2022 means 2022-23.",
+            ),
+            unset="not stated",
+        ),
+    ] = None
+    priors: Mapping[AgeClass, Prior] = field(
+        default_factory=lambda: dict.fromkeys(AGE_CLASSES, Prior())
+    )
     forecast: ForecastSettings = ForecastSettings()
 
     def limits_for(self, model: str) -> Limits:

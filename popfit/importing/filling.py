@@ -17,7 +17,7 @@ from popfit.workbook.data_input.headings import DATA_TABLE
 from popfit.workbook.data_input.species_names import species_named
 from popfit.workbook.jcr_reader import JCR_TAB
 from popfit.workbook.settings.setting_list import SETTINGS
-from popfit.workbook.settings.setting_values import shown
+from popfit.workbook.settings.setting_values import printed
 from popfit.workbook.settings.settings_reader import SETTINGS_TAB
 from popfit.xlsx.book import Book
 from popfit.xlsx.package import Element, Package, serialise
@@ -39,7 +39,7 @@ class BlankHerd:
         book = draft.finish()
         self._parts = {tab.name: tab.part for tab in book.tabs}
         sheet = book.stored(SETTINGS_TAB.name)
-        typed = {SETTINGS[key].name: shown(value) for key, value in settings.items()}
+        typed = {SETTINGS[key].name: printed(key, value) for key, value in settings.items()}
         beside = {
             sheet.at(cell.row, cell.column + 1).coordinate: typed[cell.text]
             for cell in sheet

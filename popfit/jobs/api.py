@@ -20,8 +20,8 @@ PathName = str | PathLike[str]
 def read(path: PathName, **choices: Any) -> Inputs[Any]:
     """The workbook's inputs. Raises PopfitError, which lists every problem.
 
-    `choices` are `model`, `juvenile_bounds`, `adult_bounds`, `vary_juvenile`, `vary_adult`,
-    `trend_share` and `severe_winters`.
+    `choices` are `model` and the command line's options for settings, spelled with underscores:
+    `severe_winters=["2022-23"]`, `adult_bounds=(0.7, 0.95)` and so on.
     """
     checked = option_values.checked_choices(False, **choices)
     return read_inputs(Book.open(Path(path)), checked, Path(path))

@@ -1,12 +1,12 @@
 """Checks the values of options, for the command line and for Python alike. Raises ValueError."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from typing import Any
 
-from popfit.basics.options import REPORT_FORMATS, Choices, Years
+from popfit.basics.options import REPORT_FORMATS, Choices
 from popfit.basics.wording import listed, squeezed, suggestion
 from popfit.methods import METHOD_NAMES, method_named
-
-Pair = Sequence[float | str]
+from popfit.workbook.settings.setting_list import OPTIONS
 
 
 def report_formats(value: str | Sequence[str]) -> tuple[str, ...]:
@@ -28,53 +28,24 @@ def model_name(text: str) -> str:
     raise ValueError(f"There is no model '{text}'.{hint}")
 
 
-def bounds(pair: Pair) -> tuple[float, float]:
-    from popfit.workbook.settings import setting_values
+def setting_value(key: str, given: object) -> Any:
+    """`given` is text as on the Settings tab, a number, or several of either."""
+    from popfit.workbook.settings.setting_values import parsed
 
-    return setting_values.bounds(" to ".join(map(str, pair)))
-
-
-def years(value: str | Sequence[int]) -> Years:
-    from popfit.workbook.settings import setting_values
-
-    return setting_values.varying_years(_as_list(value))
+    if isinstance(given, Iterable) and not isinstance(given, str):
+        return parsed(key, ", ".join(map(str, given)) or "none")
+    return parsed(key, str(given))
 
 
-def winters(value: str | Sequence[int | str]) -> tuple[int, ...]:
-    from popfit.workbook.settings import setting_values
-
-    return tuple(setting_values.severe_winters(_as_list(value)))
+def bounds(pair: Sequence[float | str]) -> tuple[float, float]:
+    return setting_value("adult_bounds", pair)
 
 
-def share_and_sd(pair: Pair) -> tuple[float, float]:
-    from popfit.workbook.settings import setting_values
-
-    share = setting_values.trend_share(" ± ".join(map(str, pair)))
-    return share.mean, share.sd
-
-
-def _as_list(value: str | Sequence[int | str]) -> str:
-    return value if isinstance(value, str) else ",".join(map(str, value)) or "none"
-
-
-def checked_choices(
-    quick: bool,
-    *,
-    model: str | None = None,
-    juvenile_bounds: Pair | None = None,
-    adult_bounds: Pair | None = None,
-    vary_juvenile: str | Sequence[int] | None = None,
-    vary_adult: str | Sequence[int] | None = None,
-    trend_share: Pair | None = None,
-    severe_winters: str | Sequence[int | str] | None = None,
-) -> Choices:
-    return Choices(
-        quick,
-        None if model is None else model_name(model),
-        None if juvenile_bounds is None else bounds(juvenile_bounds),
-        None if adult_bounds is None else bounds(adult_bounds),
-        None if vary_juvenile is None else years(vary_juvenile),
-        None if vary_adult is None else years(vary_adult),
-        None if trend_share is None else share_and_sd(trend_share),
-        None if severe_winters is None else winters(severe_winters),
+def checked_choices(quick: bool, *, model: str | None = None, **settings: object) -> Choices:
+    if unknown := sorted(settings.keys() - OPTIONS.keys()):
+        known = listed(["model", *OPTIONS])
+        raise TypeError(f"Unexpected keyword argument '{unknown[0]}'. The choices are {known}.")
+    values = tuple(
+        (key, setting_value(key, settings[key])) for key in OPTIONS if settings.get(key) is not None
     )
+    return Choices(quick, None if model is None else model_name(model), values)

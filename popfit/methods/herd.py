@@ -9,7 +9,6 @@ from popfit.basics.notices import Findings
 from popfit.basics.options import Choices
 from popfit.herd.analysis import HerdResult, analyse_herd
 from popfit.herd.species import SPECIES
-from popfit.herd.spreadsheet.models import INTEGRATED, MODELS
 from popfit.methods.method import Analysis, Inputs, Method
 from popfit.presentation.document import Block, Document
 from popfit.presentation.herd import json_form, layouts
@@ -24,8 +23,8 @@ from popfit.workbook.data_input.species_names import species_named
 from popfit.workbook.herd_reader import HerdInputs, read_herd
 from popfit.workbook.past_jcrs import carried_over, marks_of, read_past_jcrs
 from popfit.workbook.results.result_tabs import draft_result_tabs, result_tab_names
-from popfit.workbook.settings.setting_list import name_of, winters_named
-from popfit.workbook.settings.setting_values import shown
+from popfit.workbook.settings.setting_list import name_of
+from popfit.workbook.settings.setting_values import MODEL_CHOICES, printed, winters_named
 from popfit.xlsx.book import Book
 from popfit.xlsx.sheet import Sheet
 from popfit.xlsx.writing.draft import Draft
@@ -36,7 +35,7 @@ HerdAnalysis = Analysis[HerdInputs, HerdResult]
 class HerdMethod(Method[HerdInputs, HerdResult]):
     name = "herd"
     input_tabs = (TabName("DataInput", "inputdata datain datainp", "data input inputs dataentry"),)
-    model_names = (*MODELS, INTEGRATED)
+    model_names = MODEL_CHOICES
 
     def recognises(self, sheet: Sheet) -> bool:
         table = locate_table(sheet, DATA_TABLE)
@@ -75,11 +74,11 @@ class HerdMethod(Method[HerdInputs, HerdResult]):
         settings = [
             SettingUsed(
                 name_of(setting_id),
-                shown(given.value),
+                printed(setting_id[1], given.value),
                 given.source,
-                winters_named(setting_id, given.value),
+                winters_named(setting_id[1], given.value),
             )
-            for setting_id, given in inputs.data.settings.given.items()
+            for setting_id, given in inputs.data.settings.chosen.items()
         ]
         return HerdView(
             inputs.about,

@@ -5,8 +5,7 @@ from popfit.workbook import jcr_reader, scenarios_reader
 from popfit.workbook.data_input.assumptions import items_for
 from popfit.workbook.layout import forms
 from popfit.workbook.layout.forms import SHARE, Blank, text_blank
-from popfit.workbook.settings.settings_tab import write_settings_tab
-from popfit.workbook.settings.solver_import import SolverImport
+from popfit.workbook.settings.settings_tab import write_blank_settings_tab
 from popfit.xlsx.writing import palette
 from popfit.xlsx.writing.draft import Draft, Tab
 
@@ -18,7 +17,7 @@ def draft_blank_herd(draft: Draft, species: Species) -> None:
     _data_input(draft.input_tab("DataInput"), species)
     _jcr(draft.input_tab(jcr_reader.JCR_TAB.name))
     _scenarios(draft.input_tab(scenarios_reader.SCENARIOS_TAB.name))
-    write_settings_tab(draft, SolverImport())
+    write_blank_settings_tab(draft)
 
 
 def _counts(group: str, letters: str, total: str) -> list[Blank]:

@@ -28,9 +28,13 @@ from popfit.workbook.layout.block_tabs import SUMMARY
 from popfit.workbook.past_jcrs import PastJcrs, carried_over, read_past_jcrs
 from popfit.workbook.results.typed_rates import warn_of_typed_rates
 from popfit.workbook.scenarios_reader import SCENARIOS_TAB, read_scenarios
-from popfit.workbook.settings.given_settings import GivenSettings, with_choices
-from popfit.workbook.settings.model_choice import ModelChoice, warn_of_override, with_summary_choice
-from popfit.workbook.settings.setting_list import build_settings
+from popfit.workbook.settings.given_settings import GivenSettings, given_by_options, laid_over
+from popfit.workbook.settings.model_choice import (
+    ModelChoice,
+    dropdown_of,
+    remark_on_override,
+    with_summary_choice,
+)
 from popfit.workbook.settings.settings_reader import SETTINGS_TAB, read_settings
 from popfit.workbook.settings.settings_review import review_settings, review_years_used
 from popfit.workbook.settings.solver_import import SolverImport, import_solver
@@ -57,6 +61,9 @@ class HerdInputs:
     assumption_links: Mapping[str, str]
     # The tabs whose changes put the results out of date, each with its one column or None for all.
     watched: Mapping[str, int | None]
+    # The tables that were read. Summary follows and watches their cells.
+    data_table: Table
+    scenarios_table: Table | None
 
 
 def read_herd(book: Book, tab: str, choices: Choices, findings: Findings) -> HerdInputs:
@@ -67,10 +74,12 @@ def read_herd(book: Book, tab: str, choices: Choices, findings: Findings) -> Her
     about = read_about(box, book.counts_from_1904, findings)
     known = species_named(about.species)
     given, solver = _given_settings(book, known or DEER, findings)
-    own, model_choice = with_summary_choice(book, given, findings)
-    given = with_choices(own, choices, findings)
-    warn_of_override(own, given, findings)
-    settings = build_settings(given.values)
+    dropdown = choices.dropdown or dropdown_of(book)
+    own, model_choice = with_summary_choice(dropdown, given, {}, findings)
+    options = given_by_options(choices, findings)
+    remark_on_override(own, options, findings)
+    given = replace(own, given=laid_over(options, own.given))
+    settings = given.as_settings()
     species = known or _other_species(
         about, box.get("species") or sheet.at(1, 1), settings, findings
     )
@@ -118,6 +127,8 @@ def read_herd(book: Book, tab: str, choices: Choices, findings: Findings) -> Her
         rows.links,
         assumption_links,
         watched,
+        table,
+        findings.cells.tables.get(scenarios_tab or ""),
     )
 
 

@@ -21,7 +21,7 @@ from popfit.tables.tab_names import TabName
 from popfit.tables.table import Table, check_headings, locate_table, simple_spec
 from popfit.tables.vocabulary import Vocabulary
 from popfit.workbook.layout.block_tabs import SUMMARY
-from popfit.workbook.settings.setting_list import ALL_IDS, SETTINGS, build_settings, name_of
+from popfit.workbook.settings.setting_values import settings_from_record
 from popfit.xlsx.book import VERSION_NAME, Book
 from popfit.xlsx.ownership import is_marked
 from popfit.xlsx.sheet import Cell
@@ -155,17 +155,9 @@ def _assumptions(mark: str) -> Assumptions | None:
 def _with_settings(record: Record) -> Record:
     if not record.settings:
         return record
-    by_name = {squeezed(name_of(setting_id)): setting_id for setting_id in ALL_IDS}
-    given = {}
-    for entry in (
-        [] if record.settings == DEFAULTS else record.settings.split(SETTINGS_APART.strip())
-    ):
-        name, _, value = entry.partition("=")
-        if (setting_id := by_name.get(squeezed(name))) is None:
-            raise Unreadable(f"There is no setting '{name.strip()}'.")
-        if value.strip() != "none" or SETTINGS[setting_id[1]].names_winters:
-            given[setting_id] = SETTINGS[setting_id[1]].parse(value.strip())
-    return replace(record, jcr=replace(record.jcr, settings=build_settings(given)))
+    entries = [] if record.settings == DEFAULTS else record.settings.split(SETTINGS_APART.strip())
+    pairs = [(name, value) for name, _, value in (entry.partition("=") for entry in entries)]
+    return replace(record, jcr=replace(record.jcr, settings=settings_from_record(pairs)))
 
 
 def _on_first_release_summary(book: Book) -> Iterator[Record]:

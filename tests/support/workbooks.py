@@ -50,7 +50,10 @@ def type_text(cell, text):
 
 
 def herd_book(herd, unit="Test herd", settings=None):
-    """The workbook of `popfit new`, filled in. Its formulas have no stored values."""
+    """The workbook of `popfit new`, filled in. Its formulas have no stored values.
+
+    It reports the lowest AICc, unless `settings` name a Reported model.
+    """
     book = blank("herd", herd["species"])
     sheet = book["DataInput"]
     type_text(sheet["C5"], unit)
@@ -61,7 +64,7 @@ def herd_book(herd, unit="Test herd", settings=None):
         for key, value in row.items():
             if key != "males" or "adult_males" not in row:
                 sheet[f"{COLUMNS[key]}{number}"] = value
-    set_settings(book, settings or {})
+    set_settings(book, {"Reported model": None} | (settings or {}))
     return book
 
 

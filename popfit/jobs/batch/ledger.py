@@ -4,6 +4,7 @@ import hashlib
 import json
 import math
 import os
+from collections.abc import Iterable
 from dataclasses import asdict, dataclass, field, fields, replace
 from pathlib import Path
 from typing import Any, Literal
@@ -40,6 +41,9 @@ class Entry:
     conflict: str = ""
     reported: Reported | None = None
     last_change: Change | None = None
+    # The office workbook, by its path from the batch's folder, and the settings taken from it.
+    office: str = ""
+    inherited: tuple[str, ...] = ()
     # Kept here only until it is on disk.
     result: dict[str, Any] = field(default_factory=dict)
 
@@ -67,8 +71,17 @@ class Ledger:
 
     def last(self, name: str) -> Entry | None:
         """None also for a record that can't be read: the workbook is then run as a new one."""
+        return self._entry(self._file(name, "entry"))
+
+    def others(self, names: Iterable[str]) -> list[Entry]:
+        """The records of all workbooks but these: those that were renamed, moved or deleted."""
+        known = {self._file(name, "entry") for name in names}
+        files = sorted(set(self.folder.glob("*.entry.json")) - known)
+        return list(filter(None, map(self._entry, files)))
+
+    def _entry(self, file: Path) -> Entry | None:
         try:
-            saved = json.loads(read_patiently(self._file(name, "entry")))
+            saved = json.loads(read_patiently(file))
             saved["overview"] = saved["overview"] and _built(Overview, saved["overview"])
             saved["problems"] = tuple(_built(Notice, problem) for problem in saved["problems"])
             if "reported" not in saved:

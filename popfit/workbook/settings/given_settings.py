@@ -1,64 +1,107 @@
-"""The settings that someone chose, with where each came from."""
+"""The settings that someone chose, where each came from, and which source wins."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import Any
 
 from popfit.basics.notices import Findings
 from popfit.basics.options import Choices
-from popfit.herd.settings import TrendShare
-from popfit.herd.species import AGE_CLASSES
-from popfit.herd.spreadsheet.models import MODELS
+from popfit.herd.declaring import Form
+from popfit.herd.settings import Settings
 from popfit.tables.parsing import Unreadable
-from popfit.workbook.settings import setting_values as values
-from popfit.workbook.settings.setting_list import SettingId
+from popfit.workbook.settings.setting_list import OPTIONS, SETTINGS, SettingId, build_settings
+from popfit.workbook.settings.setting_values import model, printed
 from popfit.xlsx.sheet import Cell
 
 FROM_TAB, FROM_SOLVER, FROM_COMMAND = "Settings tab", "Solver", "command line"
 FROM_SUMMARY = "Summary tab"
+# What a new workbook starts with. Every other source wins over it.
+FROM_DEFAULT = "default"
+REPORTED_MODEL: SettingId = (None, "reported_model")
 
 
 @dataclass(frozen=True)
 class Given:
+    """Winters that were added up from several sources keep each one's share in `shares`."""
+
     value: Any
     source: str
     cell: str | None = None
+    shares: tuple["Given", ...] = ()
+
+    @property
+    def by_source(self) -> tuple["Given", ...]:
+        return self.shares or (self,)
+
+
+Layer = Mapping[SettingId, Given]
 
 
 @dataclass(frozen=True)
 class GivenSettings:
     """`in_use_cells` are where the tab shows each setting's value in use."""
 
-    given: Mapping[SettingId, Given] = field(default_factory=dict)
+    given: Layer = field(default_factory=dict)
     in_use_cells: Mapping[SettingId, Cell] = field(default_factory=dict)
     value_column: int | None = None
 
     @property
-    def values(self) -> dict[SettingId, Any]:
-        return {setting_id: item.value for setting_id, item in self.given.items()}
+    def chosen(self) -> Layer:
+        """Those that somebody set, which leaves out a new workbook's default."""
+        return {each: item for each, item in self.given.items() if item.source != FROM_DEFAULT}
 
     def cell(self, setting_id: SettingId) -> str | None:
         return self.given[setting_id].cell if setting_id in self.given else None
 
+    def as_settings(self) -> Settings:
+        return build_settings({setting_id: item.value for setting_id, item in self.given.items()})
 
-def with_choices(settings: GivenSettings, choices: Choices, findings: Findings) -> GivenSettings:
-    given = dict(settings.given)
+
+def as_default(key: str) -> str:
+    """The text that a new workbook has under Your value. Empty for most settings."""
+    value = SETTINGS[key].starts_as
+    return "" if value is None else f"{printed(key, value)} ({FROM_DEFAULT})"
+
+
+def given_by_options(choices: Choices, findings: Findings) -> Layer:
+    given: dict[SettingId, Given] = {}
     if choices.model:
         try:
-            given[None, "reported_model"] = Given(values.model(choices.model), FROM_COMMAND)
+            given[REPORTED_MODEL] = Given(model(choices.model), FROM_COMMAND)
         except Unreadable:
             message = f"'{choices.model}' is not a herd model, so that choice is ignored here."
             findings.warn("unused-option", message)
-    if choices.trend_share:
-        given[None, "trend_share"] = Given(TrendShare(*choices.trend_share), FROM_COMMAND)
-    if choices.severe_winters is not None:
-        given[None, "severe_winters"] = Given(values.Winters(choices.severe_winters), FROM_COMMAND)
-    for age in AGE_CLASSES:
-        if (years := getattr(choices, f"vary_{age}")) is not None:
-            given[None, f"vary_{age}"] = Given(years, FROM_COMMAND)
-        if bounds := getattr(choices, f"{age}_bounds"):
-            for model in (None, *MODELS):
-                given.pop((model, f"{age}_bounds"), None)
-                given.pop((model, f"{age}_year_bounds"), None)
-            given[None, f"{age}_bounds"] = Given(bounds, FROM_COMMAND)
-    return replace(settings, given=given)
+    return given | {(None, key): Given(value, FROM_COMMAND) for key, value in choices.settings}
+
+
+def laid_over(upper: Layer, lower: Layer) -> Layer:
+    """The upper values win, but severe winters add up unless either says that there were none.
+
+    A limit for all models also wins over the lower layer's limits for single models.
+    """
+    merged = dict(lower)
+    for setting_id, item in upper.items():
+        for_model, key = setting_id
+        if item.source == FROM_DEFAULT and setting_id in lower:
+            continue
+        if for_model is None:
+            replaced = {key, OPTIONS[key].replaces} if _is_option(key, item) else {key}
+            for beaten in lower:
+                if beaten[1] in replaced and merged.get(beaten) is lower[beaten]:
+                    del merged[beaten]
+        below = lower.get(setting_id)
+        if SETTINGS[key].form is Form.WINTERS and below and below.value and item.value:
+            merged[setting_id] = _added_up(key, (*item.by_source, *below.by_source))
+        else:
+            merged[setting_id] = item
+    return merged
+
+
+def _is_option(key: str, item: Given) -> bool:
+    return item.source == FROM_COMMAND and key in OPTIONS
+
+
+def _added_up(key: str, shares: tuple[Given, ...]) -> Given:
+    winters = tuple(sorted({year for share in shares for year in share.value}))
+    sources = "; ".join(f"{share.source}: {printed(key, share.value)}" for share in shares)
+    return Given(winters, sources, shares=shares)

@@ -3,20 +3,27 @@
 from dataclasses import dataclass, replace
 
 from popfit.basics.notices import Findings
+from popfit.basics.options import Dropdown
 from popfit.tables.parsing import Unreadable
 from popfit.workbook.layout.block_tabs import SUMMARY
 from popfit.workbook.settings import setting_values as values
-from popfit.workbook.settings.given_settings import FROM_COMMAND, FROM_SUMMARY, Given, GivenSettings
+from popfit.workbook.settings.given_settings import (
+    FROM_SUMMARY,
+    REPORTED_MODEL,
+    Given,
+    GivenSettings,
+    Layer,
+    laid_over,
+)
 from popfit.xlsx.book import Book
 from popfit.xlsx.ownership import users_notes
 
-LABEL, LOWEST_AICC, MEMORY = "Reported model", "Lowest AICc", "popfit_choice"
-_SETTING = (None, "reported_model")
+LABEL, LOWEST_AICC, MEMORY = "Reported model", values.LOWEST_AICC, "popfit_choice"
 
 
 @dataclass(frozen=True)
 class ModelChoice:
-    """What the user last picked on Summary, and what Settings said. Empty for neither."""
+    """What the user last picked on Summary, and what they typed on Settings. Empty for neither."""
 
     picked: str = ""
     on_settings: str = ""
@@ -26,43 +33,71 @@ class ModelChoice:
         return f'"{shown}|{self.picked}|{self.on_settings}"'
 
 
+def dropdown_of(book: Book) -> Dropdown | None:
+    """None unless the workbook has a Summary that popfit wrote."""
+    if not (cell := users_notes(book, SUMMARY).get(LABEL)):
+        return None
+    memory = book.names.get((cell.sheet, MEMORY), "").strip('="')
+    return Dropdown(cell.text, memory, cell.address) if memory.count("|") == 2 else None
+
+
+def pick_in(dropdown: Dropdown) -> str:
+    """What was last picked there, since the last run or before it. Empty for nothing."""
+    shown, picked, _ = dropdown.memory.split("|")
+    return picked if dropdown.text == shown else dropdown.text
+
+
 def with_summary_choice(
-    book: Book, settings: GivenSettings, findings: Findings
+    dropdown: Dropdown | None, own: GivenSettings, inherited: Layer, findings: Findings
 ) -> tuple[GivenSettings, ModelChoice]:
-    """Where Summary and Settings disagree, the one changed last wins."""
-    setting = settings.given.get(_SETTING)
-    on_settings = (setting.value or LOWEST_AICC) if setting else ""
-    cell = users_notes(book, SUMMARY).get(LABEL)
-    memory = book.names.get((cell.sheet, MEMORY), "").strip('="').split("|") if cell else []
-    if not cell or len(memory) != 3:
-        return settings, ModelChoice("", on_settings)
-    shown, picked, settings_before = memory
+    """Where Summary and Settings disagree, the one changed last wins.
+
+    Picking what the herd would report anyway takes an earlier pick back, so that the herd follows
+    its office again.
+    """
+    on_settings = _model_in(own.chosen)
+    no_pick = own, ModelChoice("", on_settings)
+    if dropdown is None:
+        return no_pick
+    shown, picked, settings_before = dropdown.memory.split("|")
     try:
-        chosen = values.model(cell.text) or LOWEST_AICC
+        in_dropdown = values.model(dropdown.text) or LOWEST_AICC
     except Unreadable as error:
-        findings.error("bad-setting", f"{LABEL}: {error}", cell.address)
-        return settings, ModelChoice("", on_settings)
-    settings_win = chosen == shown and on_settings not in ("", settings_before)
-    picked = picked if chosen == shown else chosen
+        findings.error("bad-setting", f"{LABEL}: {error}", dropdown.address)
+        return no_pick
+    is_new_pick = in_dropdown != shown
+    if is_new_pick:
+        picked = in_dropdown
+    settings_win = not is_new_pick and on_settings not in ("", settings_before)
     if picked and on_settings not in ("", picked):
         used, advice = (on_settings, "") if settings_win else (picked, " Clear the setting.")
         findings.warn(
             "model-conflict",
             f"Summary's dropdown says {picked} and the Settings tab says {on_settings}. {used} was "
             f"chosen last, so it stands.{advice}",
-            settings.cell(_SETTING) or cell.address,
+            own.cell(REPORTED_MODEL),
         )
-    if settings_win or not picked or (picked == LOWEST_AICC and not on_settings):
-        return settings, ModelChoice("", on_settings)
-    given = {**settings.given, _SETTING: Given(values.model(picked), FROM_SUMMARY, cell.address)}
-    return replace(settings, given=given), ModelChoice(picked, on_settings)
+    anyway = _model_in(laid_over(own.given, inherited)) or LOWEST_AICC
+    is_taken_back = is_new_pick and not on_settings and picked == anyway
+    if settings_win or is_taken_back or not picked:
+        return no_pick
+    given = {
+        **own.given,
+        REPORTED_MODEL: Given(values.model(picked), FROM_SUMMARY, dropdown.address),
+    }
+    return replace(own, given=given), ModelChoice(picked, on_settings)
 
 
-def warn_of_override(before: GivenSettings, after: GivenSettings, findings: Findings) -> None:
-    own, used = before.given.get(_SETTING), after.given.get(_SETTING)
-    if own and used and used.source == FROM_COMMAND and own.value not in (None, used.value):
+def _model_in(layer: Layer) -> str:
+    """Empty if the layer doesn't say."""
+    return (layer[REPORTED_MODEL].value or LOWEST_AICC) if REPORTED_MODEL in layer else ""
+
+
+def remark_on_override(own: GivenSettings, options: Layer, findings: Findings) -> None:
+    chosen, asked = _model_in(own.chosen), _model_in(options)
+    if asked and chosen not in ("", LOWEST_AICC, asked):
         findings.remark(
             "model-conflict",
-            f"--model {used.value} wins over the workbook's {own.value}, for this run only.",
-            own.cell,
+            f"--model {asked} wins over the workbook's {chosen}, for this run only.",
+            own.cell(REPORTED_MODEL),
         )

@@ -1,70 +1,139 @@
-"""Reads and writes the values that settings take. Command-line options use the same forms."""
+"""Reads and prints settings' values, alike on a tab, on the command line and in Past JCRs."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Mapping
+from typing import Any
 
 from popfit.basics.wording import listed, squeezed, suggestion, winter
-from popfit.herd.settings import TrendShare, VaryingYears
+from popfit.herd.declaring import Form, Number, OneOf, WholeNumber
+from popfit.herd.settings import Settings, TrendShare, VaryingYears
 from popfit.herd.species import Bounds
-from popfit.herd.spreadsheet.models import INTEGRATED, MODELS, model_named
-from popfit.tables.parsing import EARLIEST_YEAR, LATEST_YEAR, Unreadable, tidy
-from popfit.tables.typed_values import number_within, rate, spelled_winter
+from popfit.herd.spreadsheet.models import INTEGRATED, MODELS, RECOMMENDED
+from popfit.tables import typed_values as typed
+from popfit.tables.parsing import EARLIEST_YEAR, LATEST_YEAR, Unreadable, is_blank, tidy
+from popfit.workbook.settings.setting_list import BY_NAME, SETTINGS, build_settings
 
+LOWEST_AICC = "Lowest AICc"
+MODEL_CHOICES = (RECOMMENDED, LOWEST_AICC, *MODELS, INTEGRATED)
 _RATE = r"\d*[.,]?\d+(?:e-\d+)? ?%?"
 
 
+def parsed(key: str, text: str) -> Any:
+    """Raises Unreadable, which says what to type instead."""
+    match SETTINGS[key].form:
+        case Number(low, high):
+            return typed.number_within(low, high)(text)
+        case WholeNumber(low, high):
+            return typed.whole_within(low, high)(text)
+        case OneOf(words, other_words):
+            return typed.one_of(words, other_words)(text)
+        case Form() as form:
+            return _FORMS[form][0](text)
+
+
+def printed(key: str, value: Any) -> str:
+    """The value in words that read back the same."""
+    setting = SETTINGS[key]
+    if value is None and setting.form is not Form.MODEL:
+        return setting.unset
+    match setting.form:
+        case Number() | WholeNumber():
+            return _number(value)
+        case OneOf(words):
+            return next(word for word, meaning in words.items() if meaning == value)
+        case Form() as form:
+            return _FORMS[form][1](value)
+
+
+def says_nothing(key: str, text: str) -> bool:
+    """Whether the text leaves the setting unset, as a blank does."""
+    setting, word = SETTINGS[key], squeezed(text)
+    if word == "none" and setting.form in (Form.WINTERS, Form.WINTERS_OR_AUTO):
+        return False
+    return is_blank(text) or word in ("default", squeezed(setting.unset))
+
+
+def winters_named(key: str, value: Any) -> str:
+    """The winters that a value means, spelled out. Empty if it names none."""
+    if not (SETTINGS[key].names_winters and value) or value == "auto":
+        return ""
+    return _whole_winters(sorted(value))
+
+
+def settings_from_record(entries: Iterable[tuple[str, str]]) -> Settings:
+    """From each setting's name and printed value, as Past JCRs has them. Raises Unreadable."""
+    given = {}
+    for name, text in entries:
+        if (setting_id := BY_NAME.get(squeezed(name))) is None:
+            raise Unreadable(f"There is no setting '{name.strip()}'.")
+        key, text = setting_id[1], text.strip()
+        if isinstance(SETTINGS[key].form, OneOf) and text in ("yes", "no"):
+            # Before 0.3.0, the line transect's timing was printed so too.
+            given[setting_id] = text == "yes"
+        elif not says_nothing(key, text):
+            given[setting_id] = parsed(key, text)
+    return build_settings(given)
+
+
 def model(text: str) -> str | None:
-    if squeezed(text) in ("auto", "best", "lowestaicc"):
+    """None is the lowest AICc."""
+    word = squeezed(text)
+    if word in ("auto", "best", squeezed(LOWEST_AICC)):
         return None
-    if name := model_named(text):
+    if name := next((name for name in MODEL_CHOICES if squeezed(name) == word), None):
         return name
-    choices = (*MODELS, INTEGRATED)
-    hint = suggestion(text, choices) or f" Choose {listed(map(repr, choices), 'or')}."
+    hint = suggestion(text, MODEL_CHOICES) or f" Choose {listed(map(repr, MODEL_CHOICES), 'or')}."
     raise Unreadable(f"There is no model '{text}'.{hint}")
 
 
 def bounds(text: str) -> Bounds:
     """'0.4 to 0.9', '0.4-0.9', '40% 90%' or '0.4, 0.9'."""
-    match = re.fullmatch(
-        rf"({_RATE})(?: ?(?:to|-|\.\.|;|,) ?| )({_RATE})", tidy(text).strip("()[]")
-    )
-    if not match:
+    if not (pair := _pair(tidy(text).strip("()[]"), r"to|-|\.\.")):
         raise Unreadable(f"Found '{text}'. Type the lower and upper bound, such as 0.4 to 0.9.")
-    in_percent = match[2].endswith("%") and not match[1].endswith("%")
-    low, high = rate(match[1] + "%" * in_percent), rate(match[2])
+    low, high = map(typed.rate, pair)
     if low > high:
         raise Unreadable(f"In '{text}' the lower bound is above the upper. Swap them.")
     return low, high
 
 
-def trend_share(text: str) -> TrendShare:
+def _share_and_sd(text: str) -> TrendShare:
     """'0.7 ± 0.1', '70% +/- 10%' or '0.7, 0.1'."""
-    match = re.fullmatch(rf"({_RATE})(?: ?(?:±|\+/?-|;|,|sd) ?| )({_RATE})", tidy(text))
-    if not match:
+    if not (pair := _pair(tidy(text), r"±|\+/?-|sd")):
         raise Unreadable(f"Found '{text}'. Type the share and its SD, such as 0.7 ± 0.1.")
-    in_percent = match[2].endswith("%") and not match[1].endswith("%")
-    mean, sd = number_within(0.01, 1)(match[1] + "%" * in_percent), rate(match[2])
+    mean, sd = typed.number_within(0.01, 1)(pair[0]), typed.rate(pair[1])
     if sd >= mean:
         raise Unreadable(f"In '{text}' the SD is as large as the share. Type the share first.")
     return TrendShare(mean, sd)
 
 
-def winters(text: str, spans: bool = True) -> tuple[int, ...]:
+def _pair(text: str, separators: str) -> tuple[str, str] | None:
+    """Two rates. A percent sign after the second is meant for both, as in 70-95%."""
+    match = re.fullmatch(rf"({_RATE})(?: ?(?:{separators}|;|,) ?| )({_RATE})", text)
+    if not match:
+        return None
+    first, second = match.groups()
+    if second.endswith("%") and not first.endswith("%"):
+        first += "%"
+    return first, second
+
+
+def _winters(text: str, spans: bool = True) -> tuple[int, ...]:
     """The first year of each: '1983, 1992-93'. With `spans`, '1983-1984' is two winters.
 
     Excel may have run a list together into one number.
     """
     found: list[int] = []
+    not_a_year = 0
     for item in re.split(r"[,; ]+|and", re.sub(r" ?(-|\bto\b) ?", "-", tidy(text))):
         span = re.fullmatch(r"(\d{4})-(\d{4})", item)
-        if not (span and spans) and (first := spelled_winter(item)):
+        if not (span and spans) and (first := typed.spelled_winter(item)):
             found.append(first)
         elif span and spans:
-            found += range(int(span[1]), int(span[2]) + 1) or [0]
+            found += range(int(span[1]), int(span[2]) + 1) or [not_a_year]
         elif re.fullmatch(r"(\d{4})*", item):
             found += map(int, re.findall(r"\d{4}", item))
         else:
-            found.append(0)
+            found.append(not_a_year)
     if not found or not all(EARLIEST_YEAR <= each <= LATEST_YEAR for each in found):
         raise Unreadable(
             f"Found '{text}'. Type winters such as 1983-84, 1992-93, or their first years."
@@ -72,51 +141,66 @@ def winters(text: str, spans: bool = True) -> tuple[int, ...]:
     return tuple(sorted(set(found)))
 
 
-class Winters(tuple[int, ...]):
-    """First years that are shown as whole winters."""
+def _severe_winters(text: str) -> tuple[int, ...]:
+    return () if squeezed(text) == "none" else _winters(text, spans=False)
 
 
-def severe_winters(text: str) -> Winters:
-    return Winters(() if squeezed(text) == "none" else winters(text, spans=False))
-
-
-def varying_years(text: str) -> VaryingYears:
+def _varying_years(text: str) -> VaryingYears:
     if squeezed(text) == "auto":
         return "auto"
-    return () if squeezed(text) == "none" else winters(text)
+    return () if squeezed(text) == "none" else _winters(text)
 
 
-def by_year(parse: Callable[[str], object], example: str) -> Callable[[str], dict[int, object]]:
+def _by_winter(text: str, parse: Callable[[str], object], example: str) -> dict[int, object]:
     """'1983: 0.2; 1992: 0.35'."""
-
-    def parse_all(text: str) -> dict[int, object]:
-        pieces = re.split(r"((?<![\d.])\d{4}(?:[-, ]+\d{4}|[-/]\d\d|/\d{4})*) ?[:=]", tidy(text))
-        if pieces[0].strip() or len(pieces) == 1:
-            raise Unreadable(f"Found '{text}'. Type each year and its value, such as {example}.")
-        found = {}
-        for label, value in zip(pieces[1::2], pieces[2::2], strict=True):
-            for each in winters(label):
-                if each in found:
-                    raise Unreadable(f"{each} is given twice in '{text}'. Keep one.")
-                found[each] = parse(value.strip(" ;,"))
-        return found
-
-    return parse_all
+    pieces = re.split(r"((?<![\d.])\d{4}(?:[-, ]+\d{4}|[-/]\d\d|/\d{4})*) ?[:=]", tidy(text))
+    if pieces[0].strip() or len(pieces) == 1:
+        raise Unreadable(f"Found '{text}'. Type each year and its value, such as {example}.")
+    found = {}
+    for label, value in zip(pieces[1::2], pieces[2::2], strict=True):
+        for each in _winters(label):
+            if each in found:
+                raise Unreadable(f"{each} is given twice in '{text}'. Keep one.")
+            found[each] = parse(value.strip(" ;,"))
+    return found
 
 
-def shown(value: object) -> str:
-    """A value in a form that reads back the same."""
-    if isinstance(value, bool):
-        return "yes" if value else "no"
-    if isinstance(value, TrendShare):
-        return f"{shown(value.mean)} ± {shown(value.sd)}"
-    if isinstance(value, Winters):
-        return ", ".join(map(winter, value)) or "none"
-    if isinstance(value, dict):
-        return "; ".join(f"{key}: {shown(item)}" for key, item in sorted(value.items())) or "none"
-    if isinstance(value, tuple):
-        is_bounds = bool(value) and isinstance(value[0], float)
-        return (" to " if is_bounds else ", ").join(map(shown, value)) or "none"
-    if isinstance(value, float):
-        return f"{value:.10g}"
-    return "none" if value is None else str(value)
+def _number(value: float) -> str:
+    return f"{value:.10g}"
+
+
+def _range(bounds: Bounds) -> str:
+    return " to ".join(map(_number, bounds))
+
+
+def _whole_winters(first_years: Iterable[int]) -> str:
+    return ", ".join(map(winter, first_years)) or "none"
+
+
+def _each_winter(values: Mapping[int, Any], show: Callable[[Any], str]) -> str:
+    return "; ".join(f"{year}: {show(value)}" for year, value in sorted(values.items())) or "none"
+
+
+# How each form is read, and how it is printed.
+_FORMS: dict[Form, tuple[Callable[[str], Any], Callable[[Any], str]]] = {
+    Form.MODEL: (model, lambda name: name or LOWEST_AICC),
+    Form.YEAR: (typed.year, str),
+    Form.BOUNDS: (bounds, _range),
+    Form.SHARE_AND_SD: (
+        _share_and_sd,
+        lambda share: f"{_number(share.mean)} ± {_number(share.sd)}",
+    ),
+    Form.WINTERS: (_severe_winters, _whole_winters),
+    Form.WINTERS_OR_AUTO: (
+        _varying_years,
+        lambda years: "auto" if years == "auto" else ", ".join(map(str, years)) or "none",
+    ),
+    Form.BOUNDS_BY_WINTER: (
+        lambda text: _by_winter(text, bounds, "1992: 0.2 to 0.6"),
+        lambda values: _each_winter(values, _range),
+    ),
+    Form.RATE_BY_WINTER: (
+        lambda text: _by_winter(text, typed.rate, "1992: 0.35"),
+        lambda values: _each_winter(values, _number),
+    ),
+}

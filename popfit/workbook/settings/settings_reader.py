@@ -1,16 +1,27 @@
 """Reads the Settings tab."""
 
-from typing import Any
-
 from popfit.basics.notices import Findings
 from popfit.basics.wording import squeezed, suggestion
 from popfit.tables.parsing import Unreadable, is_blank
 from popfit.tables.tab_names import TabName
 from popfit.tables.table import Table, account_for_boxes, check_headings, locate_table, simple_spec
 from popfit.tables.vocabulary import Vocabulary
-from popfit.workbook.settings.given_settings import FROM_TAB, Given, GivenSettings
-from popfit.workbook.settings.setting_list import ALL_IDS, SECTIONS, SETTINGS, SettingId, name_of
-from popfit.workbook.settings.setting_values import shown
+from popfit.workbook.settings.given_settings import (
+    FROM_DEFAULT,
+    FROM_TAB,
+    Given,
+    GivenSettings,
+    as_default,
+)
+from popfit.workbook.settings.setting_list import (
+    ALL_IDS,
+    BY_NAME,
+    SECTIONS,
+    SETTINGS,
+    SettingId,
+    name_of,
+)
+from popfit.workbook.settings.setting_values import parsed, printed, says_nothing
 from popfit.xlsx.sheet import Cell, Sheet
 
 SETTINGS_TAB = TabName("Settings", "popfitsettings")
@@ -21,7 +32,6 @@ _SPEC = simple_spec(
     "Setting and Your value",
     labels=frozenset({"use"}),
 )
-_BY_NAME = {squeezed(name_of(setting_id)): setting_id for setting_id in ALL_IDS}
 _HEADINGS = set(map(squeezed, SECTIONS))
 
 
@@ -32,7 +42,7 @@ def read_settings(sheet: Sheet, findings: Findings) -> GivenSettings:
         _review_values_in_use(table, findings)
         rows = table.body_rows
         name_column, value_column = (table.columns[key].cell.column for key in ("setting", "value"))
-    elif known := [cell for cell in sheet if squeezed(cell.text) in _BY_NAME]:
+    elif known := [cell for cell in sheet if squeezed(cell.text) in BY_NAME]:
         account_for_boxes(sheet, _SPEC, findings)
         rows = [row for row in sheet.rows if row >= known[0].row]
         name_column, value_column = known[0].column, known[0].column + 1
@@ -48,7 +58,7 @@ def read_settings(sheet: Sheet, findings: Findings) -> GivenSettings:
     in_use_cells = {}
     for row in rows:
         name, cell = sheet.at(row, name_column), sheet.at(row, value_column)
-        setting_id = _BY_NAME.get(squeezed(name.text))
+        setting_id = BY_NAME.get(squeezed(name.text))
         if setting_id and table and (in_use := table.cell(row, "use")):
             in_use_cells[setting_id] = in_use
         if not _has_value(cell, setting_id):
@@ -67,8 +77,8 @@ def read_settings(sheet: Sheet, findings: Findings) -> GivenSettings:
             findings.error("repeated-setting", message, cell.address)
         else:
             try:
-                given[setting_id] = Given(_parsed(setting_id, cell), FROM_TAB, cell.address)
-                findings.cells.use(cell, shown(given[setting_id].value), name_of(setting_id))
+                item = given[setting_id] = _given(setting_id[1], cell)
+                findings.cells.use(cell, printed(setting_id[1], item.value), name_of(setting_id))
                 if name.look.font.is_struck and not cell.look.font.is_struck:
                     message = f"'{name.text}' is struck through, but it is used. Clear its value."
                     findings.warn("struck-through", message, name.address)
@@ -83,9 +93,7 @@ def _review_values_in_use(table: Table, findings: Findings) -> None:
         return
     cells = table.cells_under(table.columns["use"])
     findings.cells.pass_over(cells)
-    settings = sum(
-        squeezed(c.text) in _BY_NAME for c in table.cells_under(table.columns["setting"])
-    )
+    settings = sum(squeezed(c.text) in BY_NAME for c in table.cells_under(table.columns["setting"]))
     for cell in cells:
         is_typed = isinstance(cell.value, float) or len(cells) < settings / 4
         if is_typed and not cell.formula and is_blank(table.cell_or_blank(cell.row, "value").text):
@@ -96,17 +104,12 @@ def _review_values_in_use(table: Table, findings: Findings) -> None:
 
 
 def _has_value(cell: Cell, setting_id: SettingId | None) -> bool:
-    # For winters, "none" is a choice and not a blank.
-    if (
-        setting_id
-        and setting_id[1].startswith(("vary_", "severe_"))
-        and squeezed(cell.text) == "none"
-    ):
-        return True
-    return not is_blank(cell.text) and squeezed(cell.text) != "default"
+    return not (says_nothing(setting_id[1], cell.text) if setting_id else is_blank(cell.text))
 
 
-def _parsed(setting_id: SettingId, cell: Cell) -> Any:
+def _given(key: str, cell: Cell) -> Given:
     if cell.look.is_date and isinstance(cell.value, float):
         raise Unreadable("Excel turned this into a date. Format the cell as Text and retype it.")
-    return SETTINGS[setting_id[1]].parse(cell.text)
+    if (default := as_default(key)) and squeezed(cell.text) == squeezed(default):
+        return Given(SETTINGS[key].starts_as, FROM_DEFAULT, cell.address)
+    return Given(parsed(key, cell.text), FROM_TAB, cell.address)

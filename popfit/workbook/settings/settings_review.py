@@ -1,14 +1,24 @@
 """Checks settings against the herd, so that none is silently without effect."""
 
+from typing import Any
+
 from popfit.basics.notices import Findings
 from popfit.basics.wording import year_list
 from popfit.herd.data import HerdData
+from popfit.herd.declaring import Form
 from popfit.herd.herd import Herd
-from popfit.herd.species import AGE_CLASSES
 from popfit.herd.spreadsheet.models import MODELS
 from popfit.herd.spreadsheet.varying_years import given_years, searched_ages
 from popfit.workbook.settings.given_settings import GivenSettings
-from popfit.workbook.settings.setting_list import SettingId, name_of
+from popfit.workbook.settings.setting_list import SETTINGS, SettingId, age_of, name_of
+
+TREND_SHARE: SettingId = (None, "trend_share")
+_WHY_IDLE: dict[object, str] = {
+    Form.WINTERS_OR_AUTO: "outside the fit years",
+    Form.WINTERS: "outside the surveyed years. A winter to come belongs on the Scenarios tab",
+    Form.RATE_BY_WINTER: "outside the years used",
+    Form.BOUNDS_BY_WINTER: "where that rate doesn't vary",
+}
 
 
 def review_years_used(settings: GivenSettings, data: HerdData, findings: Findings) -> None:
@@ -16,7 +26,7 @@ def review_years_used(settings: GivenSettings, data: HerdData, findings: Finding
     if not len(years):
         return
     first, last = int(years[0]), int(years[-1])
-    values = settings.values
+    values = {setting_id: item.value for setting_id, item in settings.given.items()}
     start = max(values.get((None, "first_year"), first), first)
     end = min(values.get((None, "last_year"), last), last)
     for key, low, high in (
@@ -35,28 +45,15 @@ def review_years_used(settings: GivenSettings, data: HerdData, findings: Finding
 
 
 def review_settings(settings: GivenSettings, herd: Herd, findings: Findings) -> None:
-    fit_years = set(herd.years[: herd.fit_years].tolist())
-    for setting_id, given in settings.given.items():
-        key = setting_id[1]
-        if key.startswith("vary_") and given.value != "auto":
-            idle, reason = set(given.value) - fit_years, "outside the fit years"
-        elif key == "severe_winters":
-            idle = set(given.value) - set(herd.years[: herd.surveyed_years].tolist())
-            reason = "outside the surveyed years. A winter to come belongs on the Scenarios tab"
-        elif key == "trend_share" and not (herd.data.trend_count > 0).any():
-            message = f"{name_of(setting_id)} has no effect, as there is no trend count."
-            findings.warn("unused-setting", message, given.cell)
-            continue
-        elif key.endswith("_fixed"):
-            idle, reason = set(given.value) - set(herd.years.tolist()), "outside the years used"
-        elif key.endswith("_year_bounds"):
-            idle = set(given.value) - _varying_years(herd, setting_id)
-            reason = "where that rate doesn't vary"
-        else:
-            continue
-        if idle:
-            message = f"{name_of(setting_id)} has no effect in {year_list(idle)}, {reason}."
-            findings.warn("unused-setting", message, given.cell)
+    for setting_id, item in settings.given.items():
+        for given in item.by_source:
+            if idle := idle_winters(herd, setting_id, given.value):
+                reason = _WHY_IDLE[SETTINGS[setting_id[1]].form]
+                message = f"{name_of(setting_id)} has no effect in {year_list(idle)}, {reason}."
+                findings.warn("unused-setting", message, given.cell)
+    if TREND_SHARE in settings.given and not has_trend_count(herd):
+        message = f"{name_of(TREND_SHARE)} has no effect, as there is no trend count."
+        findings.warn("unused-setting", message, settings.cell(TREND_SHARE))
     for model in MODELS:
         limits = herd.settings.limits_for(model)
         for sex in ("males", "females"):
@@ -67,9 +64,29 @@ def review_settings(settings: GivenSettings, herd: Herd, findings: Findings) -> 
                 findings.error("bad-setting", message, cell)
 
 
+def has_trend_count(herd: Herd) -> bool:
+    return bool((herd.data.trend_count > 0).any())
+
+
+def idle_winters(herd: Herd, setting_id: SettingId, value: Any) -> set[int]:
+    """The winters named in a setting's value that make no difference to this herd."""
+    match SETTINGS[setting_id[1]].form:
+        case Form.WINTERS_OR_AUTO if value != "auto":
+            with_effect = set(herd.years[: herd.fit_years].tolist())
+        case Form.WINTERS:
+            with_effect = set(herd.years[: herd.surveyed_years].tolist())
+        case Form.RATE_BY_WINTER:
+            with_effect = set(herd.years.tolist())
+        case Form.BOUNDS_BY_WINTER:
+            with_effect = _varying_years(herd, setting_id)
+        case _:
+            return set()
+    return set(value) - with_effect
+
+
 def _varying_years(herd: Herd, setting_id: SettingId) -> set[int]:
-    name, key = setting_id
-    age = next(age for age in AGE_CLASSES if key.startswith(age))
+    name, age = setting_id[0], age_of(setting_id[1])
+    assert age is not None
     variations = {model.variation(age) for model in MODELS.values() if name in (None, model.name)}
     if "yearly" in variations or ("chosen years" in variations and age in searched_ages(herd)):
         return set(herd.years[: herd.fit_years].tolist())

@@ -19,7 +19,7 @@ from popfit.workbook.results.model_cells import (
 )
 from popfit.workbook.settings.given_settings import FROM_SOLVER, Given
 from popfit.workbook.settings.setting_list import SettingId, name_of
-from popfit.workbook.settings.setting_values import shown
+from popfit.workbook.settings.setting_values import printed
 from popfit.xlsx.book import Book
 from popfit.xlsx.sheet import Cell
 from popfit.xlsx.solver import SolverModel, is_popfits_own, read_solver
@@ -34,7 +34,10 @@ class SolverImport:
 
     @property
     def imported(self) -> list[str]:
-        return [f"{name_of(key)} = {shown(item.value)}" for key, item in self.given.items()]
+        return [
+            f"{name_of(setting_id)} = {printed(setting_id[1], item.value)}"
+            for setting_id, item in self.given.items()
+        ]
 
 
 def model_of_tab(tab: str) -> Model | None:
