@@ -150,10 +150,5 @@ def analyse_herd(
         earlier and revision(*earlier, herd, estimates, reported.name),
         checks,
         tally(checks, surveys, quick),
-        (
-            *fit_warnings.about_integrated(integrated),
-            *fit_warnings.about_reported(herd, reported),
-            *fit_warnings.about_models(herd, comparison),
-            *(fit_warnings.about_forecast(future) if future else ()),
-        ),
+        fit_warnings.about_analysis(comparison, reported, integrated, future),
     )

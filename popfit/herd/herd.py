@@ -14,9 +14,13 @@ from popfit.stats import Flags, Floats, Ints
 YEARS_AHEAD = 2
 RECENT_YEARS = 5
 HERD_PER_MALE_HARVESTED = 12
-# A change in the first year compounds through all the rest. Past the first of these lengths the
-# optimum gets hard to find, and past the second a search for it would run for many minutes.
-LONG_SERIES, TOO_LONG_TO_POLISH = 60, 100
+# A change in the first year compounds through all the rest, so with more years than this the best
+# fit gets hard to find.
+LONG_SERIES = 60
+# With more years than this, a search for the best fit would run for many minutes.
+TOO_LONG_TO_POLISH = 100
+_LEAST_FIT_YEARS = 3
+_NO_LAST_YEAR = 9999
 _UNKNOWN_HERD_SIZE = 1000.0
 
 
@@ -46,8 +50,9 @@ class Herd:
 
     @cached_property
     def surveyed_years(self) -> int:
-        """The rows that are past. Later ones are proposals, even where averages are fitted."""
-        return int(max([self.jcr_index, 2, *np.flatnonzero(self.data.has_field_figure)])) + 1
+        """How many years are past. Later ones are proposals, even where averages are fitted."""
+        last_row = max([self.jcr_index, *np.flatnonzero(self.data.has_field_figure)])
+        return max(int(last_row) + 1, _LEAST_FIT_YEARS)
 
     @property
     def last_surveyed_year(self) -> int:
@@ -57,7 +62,7 @@ class Herd:
     def least_posthunt(self) -> Floats:
         """The animals counted or classified each year, less any that were shot after that."""
         data = self.data
-        shot_since = self.kill.sum(axis=0) * data.species.classified_prehunt
+        shot_since = self.kill.sum(axis=0) if data.species.classified_prehunt else 0
         return np.fmax(data.total_classified - shot_since, data.trend_count).clip(0)
 
     @cached_property
@@ -99,6 +104,7 @@ class Herd:
 
     @property
     def n(self) -> int:
+        """AICc's sample size: each fit year's juvenile ratio, and every field figure fitted."""
         data = self.data
         fitted = (data.male_ratio, data.juvenile_survival, data.adult_survival, data.abundance)
         return self.fit_years + sum(int(series.present.sum()) for series in fitted)
@@ -109,6 +115,7 @@ class Herd:
 
     @property
     def generic_population(self) -> float:
+        """The rule of thumb for the first years' herd, from their male harvest."""
         first_years = np.nan_to_num(self.data.harvest[MALES, : min(RECENT_YEARS, self.fit_years)])
         return HERD_PER_MALE_HARVESTED * float(first_years.mean())
 
@@ -137,7 +144,7 @@ class Herd:
     def project_from(
         self, posthunt: Floats, rates: Rates, hunt: Hunt, survivors: Survivors | None = None
     ) -> Trajectory:
-        """Row 0 is a herd that has been hunted already: `posthunt`, as class x set."""
+        """Projects on from `posthunt` (class x set), which is the first row, already hunted."""
         ratio = np.broadcast_to(rates.juvenile_ratio, rates.adult_survival.shape).copy()
         ratio[0] = 100 * posthunt[JUVENILES] / np.maximum(posthunt[FEMALES], 1e-9)
         data, later = self.data, np.arange(len(ratio)) > 0
@@ -159,7 +166,8 @@ class Herd:
 
     def proposal(self, past: Trajectory, rows: Ints) -> Hunt:
         """The typed harvest, or else recent harvest rates. `rows` may run on past the data."""
-        recent, inside = self.recent_harvest_rates(past), rows.clip(max=len(self.years) - 1)
+        recent = self.recent_harvest_rates(past)
+        inside = rows.clip(max=len(self.years) - 1)
         is_typed = ~self.at_recent_rates[inside] & (rows == inside)
         return Hunt(
             self.kill[:, inside] * is_typed,
@@ -175,6 +183,7 @@ class Herd:
 
     @property
     def at_recent_rates(self) -> Flags:
+        """Projected years with no harvest typed, which are hunted at recent harvest rates."""
         return ~self.harvest_typed & (np.arange(len(self.years)) >= self.fit_years)
 
 
@@ -185,52 +194,60 @@ def _carried_forward(objective: Floats) -> Floats:
 
 
 def prepare(data: HerdData, settings: Settings) -> Herd:
-    data = replace(data, objective=_carried_forward(data.objective))
-    in_use = data.years[data.has_any_figure]
-    in_use = in_use[
-        (in_use >= (settings.first_year or 0)) & (in_use <= (settings.last_year or 9999))
-    ]
-    first, last = map(int, in_use[[0, -1]] if len(in_use) else data.years[[0, 0]])
-    data = data.between(first, max(settings.last_year or int(data.years[-1]), first))
+    """Settles the years used, the years fitted and the JCR year, or refuses too little data."""
+    data = _years_used(replace(data, objective=_carried_forward(data.objective)), settings)
     if settings.leave_out_averaged:
         data = replace(data, male_ratio=data.male_ratio.without(data.male_ratio_averaged))
-    fitted = np.flatnonzero(data.male_ratio.present | data.has_collars_or_abundance)
-    where = data.cell("year", first)
+    fit_years = _count_fit_years(data)
+    last_fit_year = data.first_year + fit_years - 1
+    surveyed = data.years[data.has_field_figure]
+    jcr_year = settings.jcr_year or int(surveyed[-1] if len(surveyed) else last_fit_year)
+    horizon = _last_projected_year(data, settings, max(last_fit_year, jcr_year))
+    herd = Herd(data.between(data.first_year, horizon), settings, fit_years, jcr_year)
+    _refuse_harvest_of_no_juveniles(herd)
+    return herd
+
+
+def _years_used(data: HerdData, settings: Settings) -> HerdData:
+    """From the first year with a figure, within 'First year used' and 'Last year used'."""
+    years = data.years[data.has_any_figure]
+    years = years[years >= (settings.first_year or 0)]
+    years = years[years <= (settings.last_year or _NO_LAST_YEAR)]
+    first = int(years[0]) if len(years) else data.first_year
+    return data.between(first, max(settings.last_year or int(data.years[-1]), first))
+
+
+def _count_fit_years(data: HerdData) -> int:
+    """The fit runs through the last male ratio, survival or abundance figure."""
+    first, where = data.first_year, data.cell("year", data.first_year)
     if not data.juvenile_ratio.present.any():
         message = "No year in use has a juvenile ratio. Enter classification counts or ratios."
         raise refusal("no-classification", message, where)
+    fitted = np.flatnonzero(data.male_ratio.present | data.has_collars_or_abundance)
     if not len(fitted):
-        raise refusal(
-            "too-few-years",
+        message = (
             "No year in use has a male ratio, survival or abundance figure. Juvenile ratios, "
-            "harvest "
-            "and trend counts alone can't support an estimate: enter the males classified.",
-            where,
+            "harvest and trend counts alone can't support an estimate: enter the males classified."
         )
-    if fitted[-1] < 2:
-        raise refusal(
-            "too-few-years",
-            f"The last male ratio, survival or abundance figure is of {first + fitted[-1]}, and a "
-            "fit "
-            f"needs one from {first + 2} or later. Add one, or widen the years used on the "
-            "Settings tab.",
-            where,
-        )
+        raise refusal("too-few-years", message, where)
     fit_years = int(fitted[-1]) + 1
-    real = data.years[data.has_field_figure]
-    jcr_year = settings.jcr_year or int(real[-1] if len(real) else first + fit_years - 1)
-    horizon = max(last, max(first + fit_years - 1, jcr_year) + YEARS_AHEAD)
-    # An objective that changes further ahead matters to a forecast that gets there.
-    reach = (
-        horizon
-        + max(settings.forecast.years, settings.forecast.years_to_objective or 0)
-        - YEARS_AHEAD
-    )
+    if fit_years < _LEAST_FIT_YEARS:
+        message = (
+            f"The last male ratio, survival or abundance figure is of {first + fitted[-1]}, and a "
+            f"fit needs one from {first + _LEAST_FIT_YEARS - 1} or later. Add one, or widen the "
+            "years used on the Settings tab."
+        )
+        raise refusal("too-few-years", message, where)
+    return fit_years
+
+
+def _last_projected_year(data: HerdData, settings: Settings, last_estimated: int) -> int:
+    """Far enough for every proposal, and for any change of objective that the forecast reaches."""
+    horizon = max(int(data.years[data.has_any_figure][-1]), last_estimated + YEARS_AHEAD)
+    forecast_years = max(settings.forecast.years, settings.forecast.years_to_objective or 0)
+    reach = min(horizon - YEARS_AHEAD + forecast_years, settings.last_year or _NO_LAST_YEAR)
     changes = data.years[1:][np.diff(np.nan_to_num(data.objective)) != 0]
-    horizon = int(max([horizon, *changes[changes <= min(reach, settings.last_year or reach)]]))
-    herd = Herd(data.between(first, horizon), settings, fit_years, jcr_year)
-    _refuse_harvest_of_no_juveniles(herd)
-    return herd
+    return int(max([horizon, *changes[changes <= reach]]))
 
 
 def _refuse_harvest_of_no_juveniles(herd: Herd) -> None:

@@ -2,14 +2,17 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from popfit.herd.analysis import HerdResult
+from popfit.herd.analysis import HerdResult, Shortfall
+from popfit.herd.checks.winters import severe_winters
 from popfit.herd.data import FEMALES, JUVENILES, MALES
 from popfit.herd.estimate import Estimate
 from popfit.herd.herd import RECENT_YEARS, Herd
+from popfit.herd.phases import Phase, phases
+from popfit.herd.projection import Trajectory
 from popfit.stats import Flags, Floats, Ints
 from popfit.stats.missing import mean_of_present, share
 
@@ -34,7 +37,11 @@ class JcrEntries:
 
 @dataclass(frozen=True)
 class Evaluation:
-    """Each of `rows` is (mean of the earlier years, JCR year, proposed); `rates` the last two."""
+    """The figures of page 1. With no estimate, those that depend on the herd's size are NaN.
+
+    Each of `rows` is (mean of the earlier years, JCR year, proposed), and each of `rates` is
+    (JCR year, proposed).
+    """
 
     earlier_years: Ints
     rows: Mapping[str, Floats]
@@ -44,6 +51,15 @@ class Evaluation:
     years_on_that_side: int
     # The posthunt herd's mean yearly change over the earlier years.
     trend: float
+    phases: list[Phase]
+    # The classes whose proposed harvest the herd can't supply.
+    shortfalls: list[Shortfall]
+
+    @property
+    def supplied(self) -> float:
+        """As much of the proposed harvest as the herd can supply."""
+        missing = sum(each.harvest - each.supply for each in self.shortfalls)
+        return float(self.rows["harvest"][2] - missing)
 
 
 @dataclass(frozen=True)
@@ -61,19 +77,48 @@ def expected_harvest(herd: Herd, estimate: Estimate) -> Floats:
 
 
 def evaluate(result: HerdResult, entries: JcrEntries) -> Evaluation:
-    herd, data, trajectory = result.herd, result.herd.data, result.reported.trajectory
-    now, total = herd.jcr_index, trajectory.total
+    herd, now = result.herd, result.herd.jcr_index
+    trajectory = _reported_trajectory(result)
+    total, first = trajectory.total, max(now - RECENT_YEARS, 0)
+    sides_back_from_now = np.sign(total - herd.objective)[now::-1]
+    trend = (total[now] / total[first]) ** (1 / (now - first)) - 1 if now > first else math.nan
+    winters = severe_winters(result.integrated)
+    return Evaluation(
+        earlier_years=herd.years[first:now],
+        rows=_rows(result, total, entries),
+        rates={name: values[now : now + 2] for name, values in _rates(trajectory).items()},
+        objective=float(herd.objective[now]),
+        from_objective=float(total[now] / herd.objective[now] - 1),
+        years_on_that_side=int(np.cumprod(sides_back_from_now == sides_back_from_now[0]).sum()),
+        trend=float(trend),
+        phases=phases(int(herd.years[first]), total[first : now + 1], winters),
+        shortfalls=[each for each in result.shortfalls if each.year == herd.jcr_year + 1],
+    )
+
+
+def _reported_trajectory(result: HerdResult) -> Trajectory:
+    """NaN throughout when there is no estimate, and so is every figure worked out from it."""
+    trajectory = result.reported.trajectory
+    if result.has_estimate:
+        return trajectory
+    unknown = np.full_like(trajectory.posthunt, np.nan)
+    return replace(trajectory, prehunt=unknown, posthunt=unknown)
+
+
+def _rows(result: HerdResult, total: Floats, entries: JcrEntries) -> dict[str, Floats]:
+    herd, data, now = result.herd, result.herd.data, result.herd.jcr_index
     earlier = slice(max(now - RECENT_YEARS, 0), now)
 
-    def three(values: Floats) -> Floats:
+    def columns(values: Floats) -> Floats:
         return np.array([mean_of_present(values[earlier]), values[now], values[now + 1]])
 
     def per(part: Floats, whole: Floats) -> Floats:
-        """Of means, over the years that have both."""
-        return share(three(part + 0 * whole), three(whole + 0 * part))
+        """The earlier years' figure is a ratio of means, over the years that have both."""
+        part, whole = np.where(np.isnan(part + whole), np.nan, [part, whole])
+        return share(columns(part), columns(whole))
 
     def surveyed(values: Floats, averaged: Flags) -> Floats:
-        return three(np.where(averaged | (np.arange(len(values)) > now), np.nan, values))
+        return columns(np.where(averaged | (herd.years > herd.jcr_year), np.nan, values))
 
     harvest = expected_harvest(herd, result.reported).sum(axis=0)
     hunters, licenses, days = (
@@ -81,37 +126,31 @@ def evaluate(result: HerdResult, entries: JcrEntries) -> Evaluation:
         for key in ("hunters", "licenses", "days")
     )
     # Success and effort per animal would state an assumed harvest as fact.
-    known = np.where(herd.harvest_typed | (np.arange(len(harvest)) != now), harvest, np.nan)
-    rows = {
-        "population": three(total),
-        "harvest": three(harvest),
-        "hunters": three(hunters),
+    known = np.where(herd.harvest_typed | (herd.years != herd.jcr_year), harvest, np.nan)
+    return {
+        "population": columns(total),
+        "harvest": columns(harvest),
+        "hunters": columns(hunters),
         "hunter_success": per(known, hunters),
-        "licenses": three(licenses),
+        "licenses": columns(licenses),
         "license_success": per(known, licenses),
-        "days": three(days),
+        "days": columns(days),
         "days_per_animal": per(days, known),
         "male_ratio": surveyed(data.male_ratio.value, data.male_ratio_averaged),
         "juvenile_ratio": surveyed(data.juvenile_ratio.value, data.juvenile_ratio_averaged),
     }
-    rates = {
-        "females": trajectory.harvest_rate[FEMALES],
-        "males": trajectory.harvest_rate[MALES],
-        "juveniles": trajectory.harvest_rate[JUVENILES],
+
+
+def _rates(trajectory: Trajectory) -> dict[str, Floats]:
+    total = trajectory.total
+    by_class = np.where(np.isnan(total), np.nan, trajectory.harvest_rate)
+    return {
+        "females": by_class[FEMALES],
+        "males": by_class[MALES],
+        "juveniles": by_class[JUVENILES],
         "total": share(trajectory.kill.sum(axis=0), trajectory.prehunt.sum(axis=0)),
         "change": share(total, np.append(np.nan, total[:-1])) - 1,
     }
-    side = np.sign(total - herd.objective)[now::-1]
-    span = now - earlier.start
-    return Evaluation(
-        herd.years[earlier],
-        rows,
-        {name: values[now : now + 2] for name, values in rates.items()},
-        float(herd.objective[now]),
-        float(total[now] / herd.objective[now] - 1),
-        int(np.cumprod(side == side[0]).sum()),
-        float((total[now] / total[earlier.start]) ** (1 / span) - 1) if span else math.nan,
-    )
 
 
 def ratio_margin(ratio_se: Floats, classified: Floats, population: Floats) -> Floats:
@@ -153,12 +192,12 @@ def classify(result: HerdResult) -> Classification:
     rows = slice(max(herd.jcr_index + 1 - CLASSIFICATION_YEARS, 0), herd.jcr_index + 1)
     juveniles = data.juvenile_ratio.without(data.juvenile_ratio_averaged)
     males = data.male_ratio.without(data.male_ratio_averaged)
-    unsurveyed = np.where(juveniles.present | males.present, 0, np.nan)
+    is_surveyed = juveniles.present | males.present
     figures = classification_figures(
-        data.classified + unsurveyed,
-        np.array([data.yearling_males, data.adult_males]) + unsurveyed,
+        np.where(is_surveyed, data.classified, np.nan),
+        np.where(is_surveyed, [data.yearling_males, data.adult_males], np.nan),
         np.array([juveniles.value, males.value]),
         np.array([juveniles.se, males.se]),
-        result.reported.trajectory.at_classification.sum(axis=0),
+        _reported_trajectory(result).at_classification.sum(axis=0),
     )
     return Classification(herd.years[rows], {name: v[rows] for name, v in figures.items()})

@@ -8,6 +8,13 @@ from popfit.basics.wording import counted
 from popfit.herd.analysis import HerdResult
 from popfit.herd.spreadsheet.misfit import TERMS
 
+_LEAST_YEARS = 15
+# Collar data are counted over this many recent years.
+_RECENT_YEARS = 10
+_COLLARED_YEARS = {"Good": 2, "Excellent": 5}
+# The guide judges alignment by eye. These limits on the typical miss, in SEs, are popfit's own.
+_MOST_MISS = {"Fair": 3, "Good": 2, "Excellent": 1.5}
+
 
 @dataclass(frozen=True)
 class Requirement:
@@ -26,38 +33,57 @@ class Quality:
 
 
 def rate_quality(result: HerdResult) -> Quality:
-    herd, data = result.herd, result.herd.data
-    years = min(herd.fit_years, herd.surveyed_years)
-    real = data.male_ratio.present & ~data.male_ratio_averaged & data.juvenile_ratio.present
-    surveyed = int(real[:years].sum())
-    collared = int(
-        (data.juvenile_survival.present & data.adult_survival.present)[:years][-10:].sum()
-    )
-    estimates = int(data.abundance.present.sum())
-    residuals = np.array([result.reported.residuals[term] for term in TERMS])
-    # The guide judges alignment by eye; these limits, in SEs, are ours.
-    gap = float(np.sqrt(np.nanmean(residuals**2)))
-    fit_text = f"typically {gap:.1f} SEs from the field data"
-    collar_text = f"in {collared} of the last {min(years, 10)} years"
-    abundance_text = counted(estimates, "estimate")
-    trusted = result.verdict.level != "unreliable"
-    rows = [
-        ("Fair", "At least 15 years of data", years >= 15, counted(years, "year")),
-        ("Fair", "Ratio data in every year", surveyed == years, f"in {surveyed} of {years} years"),
-        ("Fair", "Fits at least fairly (within 3 SEs)", gap <= 3, fit_text),
-        ("Fair", "No grave failure in the checks", trusted, result.verdict.label),
-        ("Fair", "Biologically defensible", None, "the biologist's call"),
-        ("Good", "Juvenile and adult survival in 2 of 10 years", collared >= 2, collar_text),
-        ("Good", "At least one abundance estimate", estimates >= 1, abundance_text),
-        ("Good", "Aligns fairly well (within 2 SEs)", gap <= 2, fit_text),
-        ("Excellent", "Juvenile and adult survival in 5 of 10 years", collared >= 5, collar_text),
-        ("Excellent", "At least two abundance estimates", estimates >= 2, abundance_text),
-        ("Excellent", "Aligns well (within 1.5 SEs)", gap <= 1.5, fit_text),
-    ]
-    requirements = tuple(Requirement(*row) for row in rows)
+    requirements = tuple(_requirements(result))
     rating = "Poor"
     for level in ("Fair", "Good", "Excellent"):
         if any(item.met is False for item in requirements if item.lowest_rating == level):
             break
         rating = level
     return Quality(rating, requirements)
+
+
+def _requirements(result: HerdResult) -> list[Requirement]:
+    herd, data, verdict = result.herd, result.herd.data, result.verdict
+    years = min(herd.fit_years, herd.surveyed_years)
+    has_ratios = data.male_ratio.present & ~data.male_ratio_averaged & data.juvenile_ratio.present
+    classified = int(has_ratios[:years].sum())
+    has_collars = data.juvenile_survival.present & data.adult_survival.present
+    collared = int(has_collars[:years][-_RECENT_YEARS:].sum())
+    estimates = int(data.abundance.present.sum())
+    residuals = np.array([result.reported.residuals[term] for term in TERMS])
+    miss = float(np.sqrt(np.nanmean(residuals**2)))
+
+    def collars(rating: str) -> Requirement:
+        needed = _COLLARED_YEARS[rating]
+        text = f"Juvenile and adult survival in {needed} of {_RECENT_YEARS} years"
+        found = f"in {collared} of the last {min(years, _RECENT_YEARS)} years"
+        return Requirement(rating, text, collared >= needed, found)
+
+    def abundance(rating: str, needed: int, text: str) -> Requirement:
+        return Requirement(rating, text, estimates >= needed, counted(estimates, "estimate"))
+
+    def alignment(rating: str, text: str) -> Requirement:
+        most, found = _MOST_MISS[rating], f"typically {miss:.1f} SEs from the field data"
+        return Requirement(rating, f"{text} (within {most} SEs)", miss <= most, found)
+
+    is_long_enough, is_trusted = years >= _LEAST_YEARS, verdict.level != "unreliable"
+    return [
+        Requirement(
+            "Fair", f"At least {_LEAST_YEARS} years of data", is_long_enough, counted(years, "year")
+        ),
+        Requirement(
+            "Fair",
+            "Ratio data in every year",
+            classified == years,
+            f"in {classified} of {years} years",
+        ),
+        alignment("Fair", "Fits at least fairly"),
+        Requirement("Fair", "No grave failure in the checks", is_trusted, verdict.label),
+        Requirement("Fair", "Biologically defensible", None, "the biologist's call"),
+        collars("Good"),
+        abundance("Good", 1, "At least one abundance estimate"),
+        alignment("Good", "Aligns fairly well"),
+        collars("Excellent"),
+        abundance("Excellent", 2, "At least two abundance estimates"),
+        alignment("Excellent", "Aligns well"),
+    ]

@@ -39,10 +39,10 @@ class Recommendation:
 
 def better_of(model: Estimate, integrated: Integrated) -> Estimate:
     """The model, unless there is a reason to prefer the integrated one."""
-    return integrated if _reason_against(model, integrated) else model
+    return integrated if reason_against(model, integrated) else model
 
 
-def _reason_against(model: Estimate, integrated: Integrated) -> str | None:
+def reason_against(model: Estimate, integrated: Integrated) -> str | None:
     herd = integrated.herd
     gap = _size(model, herd) / _size(integrated, herd) - 1
     if model is integrated:
@@ -74,7 +74,7 @@ def recommend(
         return Recommendation("", np.nan, _WHAT_TO_COLLECT, None)
     size, other = _size(reported, herd), _size(integrated, herd)
     chosen = better_of(reported, integrated)
-    why = _reason_against(reported, integrated) or (
+    why = reason_against(reported, integrated) or (
         f"it rests on survival or abundance data and is within {CLOSE:.0%} of the integrated "
         "estimate"
     )

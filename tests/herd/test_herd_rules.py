@@ -153,7 +153,6 @@ def test_another_species_has_priors_that_span_its_bounds():
     [
         ({2020: {"male_harvest": 150}}, {}, None, ""),
         ({2015: NO_SURVEY, 2019: NO_SURVEY | COLLAR}, {}, "juvenile_ratio 2015", "2015 and 2019."),
-        ({2015: NO_SURVEY}, {"reported_model": "Integrated"}, None, ""),
         ({2015: AVERAGED, 2017: AVERAGED}, {}, "male_ratio 2015", "2015 and 2017 are"),
         ({2015: AVERAGED}, {"leave_out_averaged": True}, None, ""),
         ({2014: NO_HARVEST, 2016: NO_HARVEST}, {}, "males_harvest 2014", "2014 and 2016, so none"),
@@ -185,7 +184,7 @@ def test_another_species_has_priors_that_span_its_bounds():
 )
 def test_input_warnings(changes, settings, cell, words):
     warnings = input_warnings(herd_of(changes, **settings))
-    assert [(w.cell, words in w.message) for w in warnings] == [(cell, True)] * bool(cell)
+    assert [(w.cell, words in w.message) for w in warnings] == ([(cell, True)] if cell else [])
 
 
 @pytest.mark.parametrize(("hunted", "warned"), [(0, True), (4, False), (5, True)])

@@ -85,7 +85,7 @@ def test_fan_charts_share_a_scale_and_the_forecast_follows_the_reported_model(tm
         for b in analysis.method.report(analysis).blocks
         if b.kind == "chart" and "forecast" in b.key
     ]
-    assert len(fans) == 5 and len({fan.y_top for fan in fans} - {None}) == 1
+    assert len(fans) == 6 and len({fan.y_top for fan in fans} - {None}) == 1
     result = analysis.to_dict()
     own, other = (
         part["forecast"]["scenarios"][0]["years"][0]["total"]
@@ -97,7 +97,7 @@ def test_fan_charts_share_a_scale_and_the_forecast_follows_the_reported_model(tm
 def test_the_integrated_record_lists_its_own_assumptions(tmp_path):
     text = page(herd_book(piceance()), tmp_path, model="Integrated", quick=True)
     assert "Adult survival prior 0.825 ± 0.06" in text
-    assert not re.search("survival bounds|filled in|five nearest", text)
+    assert not re.search("survival bounds|filled in", text)
 
 
 def test_the_writer_can_quote_figures_and_switch_the_automatic_paragraph_off(tmp_path):
@@ -124,7 +124,7 @@ def test_an_unknown_figure_is_an_error_at_its_cell(tmp_path):
 
 
 def test_the_reason_under_notes_reaches_the_jcr(tmp_path):
-    assert "asked for by name" in page(
+    assert "Integrated is reported, by the biologist's choice." in page(
         herd_book(piceance()), tmp_path, model="Integrated", quick=True
     )
     sheet = openpyxl.load_workbook(path := tmp_path / "a.xlsx")["Summary"]
@@ -135,5 +135,4 @@ def test_the_reason_under_notes_reaches_the_jcr(tmp_path):
         "Summary",
     )
     text = page(openpyxl.load_workbook(path), tmp_path, model="Integrated", quick=True)
-    assert "Integrated is reported. The biologist's reason: It uses the collars." in text
-    assert "asked for by name" not in text
+    assert "choice. The biologist's reason: It uses the collars." in text

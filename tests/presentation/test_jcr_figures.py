@@ -17,7 +17,6 @@ from popfit.herd.settings import ForecastSettings, Limits, RateLimits, TrendShar
 from popfit.presentation.herd import (
     charts,
     evaluation_form,
-    forecasts,
     layouts,
     model_tables,
     record,
@@ -36,7 +35,6 @@ from tests.support.made_up import (
     fit_of,
     forecast_of,
     herd_of,
-    integrated_of,
     measured,
     option,
     result_of,
@@ -133,7 +131,7 @@ def test_page_1_for_the_integrated_model_without_an_objective():
     found = facts(*(page := evaluation_form.first_page(shown)))
     assert (found["95% interval"], found["Objective"]) == ("1,440 to 2,880", "None set")
     assert not any("objective" in label for label in found)
-    assert said(page) == "Sign it. They differ."
+    assert said(page) == ""
     assert "population at 1,920. " in said(narrative(shown))
 
 
@@ -144,7 +142,7 @@ def test_an_assumed_harvest_is_called_so_and_gives_no_success():
     assert "2019 or 2020" in table.note
     assert "260, at recent rates" in evaluation_form.headline(shown).facts[-1].detail
     assert "for 2019, so the model assumes none" in (text := said(narrative(shown)))
-    assert "entered for 2020. An assumed one of 260 would leave 1,700" in text
+    assert "At recent harvest rates, a harvest of 260 in 2020 would leave 1,700" in text
     assert "assumed for 2019 is 0" in charts.harvest(shown.result).alt
 
 
@@ -286,10 +284,10 @@ def test_the_ratio_charts():
     typed = measured("male_ratio", 30, 3) | measured("juvenile_ratio", 2, 4)
     result = result_of(herd_of({2015: AVERAGED, 2019: typed}, "elk"))
     males, juveniles = charts.male_ratio(result), charts.juvenile_ratio(result)
-    assert drawn(males)[:2] == [[40], [40, 37, 43]]
-    assert [each.y[2] for each in males.series] == approx([40, NAN, 40], nan_ok=True)
-    assert "75%" in males.series[1].label and "40 in 2019" in males.alt
-    assert "%" not in charts.male_ratio(result_of()).series[1].label
+    # A survey finds 75% of these elk's bulls.
+    assert drawn(males)[:3] == [[40], [30], [30, 27, 33]] and "40 in 2019" in males.alt
+    assert [each.y[2] for each in males.series] == approx([40, 30, NAN, 30], nan_ok=True)
+    assert [each.label for each in charts.male_ratio(result_of()).series] == ["Model", "Field ± SE"]
     assert drawn(juveniles) == [[54], [2, 0, 6]] and "52 to 60" in juveniles.alt
 
 
@@ -309,51 +307,6 @@ def with_options(*, settings=None, **more):
     options = option("A", [1700, 1800, 1900]), option("B", [1000, 800, 600], (0, 9, 1), (2020,))
     herd = herd_of(forecast=settings or ForecastSettings())
     return result_of(herd, forecast=forecast_of(*options, **more))
-
-
-def test_the_options_for_the_season():
-    table = forecasts.season_options(
-        with_options(year=2022, settings=ForecastSettings(threshold=900))
-    )
-    assert printed(table) == [
-        "A|0|170|50|1,700|850 to 3,400|50%|30%|20%|1,900",
-        "B|0|9|1|1,000|500 to 2,000|50%|30%|20%|600",
-    ]
-    assert headings(table)[-1] == "Later: 2022" and "2020 season" in table.title
-    assert "900 animals" in table.note and "'B': 2020-21" in table.note and "'A'" not in table.note
-    narrow = forecasts.season_options(with_options(), is_narrow=True)
-    assert printed(narrow) == ["A|170|50|1,700|850 to 3,400", "B|9|1|1,000|500 to 2,000"]
-    unadvised = forecasts.season_options(with_options(females=None))
-    assert (unadvised.rows[0][-1], "threshold" in unadvised.note) == ("1,800", False)
-    assert forecasts.season_options(with_options(year=2020)).rows[0][-1] == "20%"
-
-
-def test_the_advice_says_when_the_other_estimate_disagrees():
-    result = with_options()
-    assert said(forecasts.advice(result, with_disagreement=False)) == "Do so."
-    result = replace(result, recommended=DIFFERING)
-    assert said(forecasts.advice(result, with_disagreement=True)) == "Do so. They differ."
-    assert "different decision" in said(forecasts.advice(result, with_disagreement=False))
-    assert forecasts.advice(with_options(females=None), True) == []
-
-
-def test_the_forecast_in_full():
-    blocks = forecasts.in_full(result := with_options(), every_year=True)
-    found = tables(blocks)
-    assert printed(found["forecast"])[2:4] == [
-        "A|2022|20|190|70|1,900|950|3,800",
-        "B|2020|0|9|1|1,000|500|2,000",
-    ]
-    assert printed(found["forecast-chances"])[1] == "A|2021|40%|40%|20%|1%"
-    assert "widened" in said(blocks) and "10,000 runs" in said(blocks)
-    fans = [block for block in blocks if block.kind == "chart"]
-    assert [(fan.key, fan.y_top) for fan in fans] == [("forecast-1", 4000), ("forecast-2", 4000)]
-    assert drawn(fans[0]) == [[1600] * 3, [1600] * 3, [1600], [1250, 1000, 1500]]
-    assert list(fans[0].series[2].x) == list(range(2013, 2020))
-    blocks = forecasts.in_full(replace(result, reported=result.integrated), every_year=False)
-    fan = next(block for block in blocks if block.kind == "chart")
-    assert drawn(fan)[0] == drawn(fan)[2] == [1920, 1440, 2880]
-    assert "widened" not in said(blocks) and "recruitment" in said(blocks)
 
 
 def rivals(second_miss, **settings):
@@ -383,8 +336,8 @@ def test_the_model_comparison():
         (11.1**0.5, None, "", "CJ,CA is reported because it has the lowest AICc."),
         (4, "CJ,CA", "Fits!", "it has the lowest AICc. The biologist's reason: Fits!"),
         (10.9**0.5, None, "", "The data support SCJ,SCA about as well."),
-        (1, "CJ,CA", "", "lowest AICc. CJ,CA is reported because it was asked for by name."),
-        (1, "CJ,CA", "Fits", "lowest AICc. CJ,CA is reported. The biologist's reason: Fits."),
+        (1, "CJ,CA", "", "lowest AICc. CJ,CA is reported, by the biologist's choice."),
+        (1, "CJ,CA", "Fits", "the biologist's choice. The biologist's reason: Fits."),
     ],
 )
 def test_why_this_model(miss, named, note, ending):
@@ -441,10 +394,12 @@ def test_the_yearly_tables():
     assert printed(wide)[6] == f"2019|1,500|200|900|620|1,069|1,689|{classes}"
     assert headings(wide)[1:5:3] == ["Line transect: Estimate", "Start-of-year adults: Males"]
     rates = model_tables.yearly_rates(deer)
-    assert printed(rates)[6] == "2019|0.62|0.85|40.0|36.0|1,500|200|900" and "÷" not in rates.note
+    assert (
+        printed(rates)[6] == "2019|0.62|0.85|40.0|36.0|1,500|200|900" and "survey" not in rates.note
+    )
     assert headings(rates)[5] == "Field estimate: Estimate"
     assert model_tables.yearly_rates(pronghorn).rows[6][3:7] == ["58.0", "36.0", "1,689", "1,500"]
-    assert "÷ 75%" in model_tables.yearly_rates(result_of(herd_of(species="elk"))).note
+    assert "find 75%" in model_tables.yearly_rates(result_of(herd_of(species="elk"))).note
 
 
 def test_the_tables_on_trust():
@@ -490,7 +445,7 @@ def test_the_record():
     limits = Limits(adult=RateLimits((0.6, 0.99)))
     herd = herd_of({2015: NO_SURVEY}, "elk", model_limits={"CJ,CA": limits})
     used = [SettingUsed("A", "2016", "Tab", "2016-17"), SettingUsed("B", "1", "Option", "")]
-    blocks = record.record(shown := view_of(result_of(herd), used))
+    blocks = record.record(view_of(result_of(herd), used))
     assert list(facts(*blocks).values())[2:] == [
         *("2013-2019", "50.0%", "10.0%", "10.0%", "10.0%", "75.0%"),
         *("0.5 to 0.95", "0.6 to 0.99"),
@@ -501,8 +456,6 @@ def test_the_record():
     ]
     assert printed(tables(blocks)["settings"]) == ["A|2016 (winter of 2016-17)|Tab", "B|1|Option"]
     assert "harvest of 2021 is assumed" in said(blocks) and "JCR is for 2019" in said(blocks)
-    assert record.winters(shown).text.endswith(": 2016-17 (A).")
-    assert record.winters(view_of()) is None
     blocks = record.record(view({2021: {"male_harvest": 1}}))
     assert said(blocks) == "All settings are at their defaults."
 
@@ -602,32 +555,12 @@ def test_the_report_the_terminal_and_the_overview_hold_the_same_herd():
     report = layouts.report(shown)
     proper = [section.key for section in report.sections if not section.is_appendix]
     assert (report.jcr_year, proper[0], proper[-1]) == (2019, "evaluation", "models")
-    for blocks in (list(report.blocks), layouts.brief(shown)):
+    for blocks in (list(report.as_printed(brief=True).blocks), layouts.brief(shown)):
         assert facts(*blocks)["Posthunt 2019"] == "1,600"
         assert said(blocks).count("They differ.") == 1
     assert "2020-21" in said(layouts.brief(shown))
     row = herd_overview(shown)
     assert (row.by_year[-1], row.lower, row.upper) == ((2019, 1600), 1440, 2880)
-
-
-def test_a_fan_shows_each_years_objective():
-    herd = herd_of({2020: {"objective": 1400}, 2021: {"objective": 1500}})
-    result = result_of(herd, forecast=forecast_of(option("A", [1700] * 3)))
-    (fan,) = (block for block in forecasts.in_full(result, True) if block.kind == "chart")
-    assert list(fan.series[-1].y) == [1250] * 7 + [1400, 1500, 1500]
-
-
-def test_the_json_of_a_die_off_and_of_an_objective_out_of_reach():
-    ahead = forecast_of()
-    ahead = replace(ahead, advice=replace(ahead.advice, harvest=None))
-    fit = integrated_of(herd := herd_of(), die_off=2016)
-    found = as_json(
-        view_of(result_of(herd, integrated=fit, forecast=ahead, integrated_forecast=ahead))
-    )
-    assert (found["integrated"]["die_off"], found["forecast"]["objective"]["harvest"]) == (
-        "2016-17",
-        None,
-    )
 
 
 def test_a_projection_typed_without_its_harvest():
@@ -636,30 +569,6 @@ def test_a_projection_typed_without_its_harvest():
         result_of(herd_of({2019: NO_HARVEST}), revision=change)
     ).text
     assert "projected 1,600 for 2019;" in text and "harvest" not in text
-
-
-def test_a_long_forecast_shows_milestones_unless_every_year_is_wanted():
-    result = result_of(forecast=forecast_of(option("A", [1700] * 12)))
-    every, some = (tables(forecasts.in_full(result, each))["forecast"] for each in (True, False))
-    assert (len(every), [row[1] for row in some.rows]) == (
-        12,
-        ["2020", "2021", "2024", "2029", "2031"],
-    )
-    assert tables(layouts.report(view_of(result)).blocks)["forecast"].rows == some.rows
-
-
-@pytest.mark.parametrize(("years", "last"), [(1, "Chance: Below that"), (2, "Later: 2021")])
-def test_without_advice_the_options_look_one_year_further_if_they_can(years, last):
-    result = result_of(forecast=forecast_of(option("A", [1700] * years), females=None))
-    assert headings(forecasts.season_options(result))[-1] == last
-
-
-def test_the_terminal_without_a_forecast_and_with_a_single_fawn_taken():
-    assert "options" not in tables(layouts.brief(view_of()))
-    result = result_of(forecast=forecast_of(option("A", [1700], (1, 0, 5))))
-    assert printed(tables(layouts.brief(view_of(result)))["options"]) == [
-        "A|1|5|1,700|850 to 3,400"
-    ]
 
 
 def test_what_is_said_of_trend_counts_and_of_the_years_fitted():
@@ -703,14 +612,6 @@ def test_a_harvest_in_doubt_is_not_stated_as_taken(code, blank, taken):
     shown = replace(view(), warnings=[Notice(code, "")])
     shown.result.herd.data.harvest[2, 6] = NAN if blank else 50
     assert ("Hunters took" in said(narrative(shown))) == taken
-
-
-def test_the_options_say_when_the_proposal_is_assumed():
-    results = (result_of(herd_of(c), forecast=forecast_of()) for c in ({}, {2020: NO_HARVEST}))
-    assert ["entered for 2020" in forecasts.season_options(r).note for r in results] == [
-        False,
-        True,
-    ]
 
 
 def test_a_harvest_of_one_is_one_animal():

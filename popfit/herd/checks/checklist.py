@@ -10,9 +10,10 @@ import numpy as np
 from scipy.special import ndtr
 
 from popfit.basics.wording import chance, counted, listed, winter, year_list
+from popfit.herd.checks import winters
 from popfit.herd.checks.refits import Refits
 from popfit.herd.checks.table_notes import constants_on_bounds, size_on_limit
-from popfit.herd.checks.tally import Check
+from popfit.herd.checks.tally import SIZE_UNKNOWN, Check
 from popfit.herd.data import MALES
 from popfit.herd.estimate import Estimate
 from popfit.herd.herd import LONG_SERIES, RECENT_YEARS, Herd
@@ -21,7 +22,26 @@ from popfit.herd.integrated.noise import excess_noise
 from popfit.herd.spreadsheet.fitting import Fit
 from popfit.stats import Z95
 
-_NEAR, _LIKELY = 0.25, 0.8
+# The estimate should be this near the real herd, with this chance.
+_NEAR = 0.25
+_LIKELY = 0.8
+# It is grave to lie outside the interval and this many times off the integrated estimate, or to
+# have an interval that reaches this many times to each side.
+_FAR_OFF = 1.5
+_WIDEST_REACH = 2.5
+# It is grave to miss this share of the herd dying in a recent winter.
+_GRAVE_LOSS_LEFT_OUT = 0.25
+_ESTIMATES_THAT_SET_THE_SIZE = 2
+# The least herd, as a share of a count. A count can be a little high, and an old one says less
+# about today's herd.
+_SHARE_OF_RECENT_COUNT = 0.95
+_SHARE_OF_OLDER_COUNT = 0.75
+# The herd as a multiple of the male harvest.
+_LEAST_MULTIPLE = 5
+_MOST_MULTIPLE = 35
+_GRAVE_MULTIPLE = 200
+_MOST_TIMES_USUAL_SCATTER = 2
+_MOST_MEAN_REVISION = 0.25
 _MORE_DATA = "Add a sample-based abundance estimate or collar survival."
 
 
@@ -42,10 +62,26 @@ class Subject:
         return slice(max(last - RECENT_YEARS, 0), last)
 
 
+def size_unknown(subject: Subject) -> Check | None:
+    if not subject.integrated.size_is_unknown:
+        return None
+    return Check(
+        SIZE_UNKNOWN,
+        "Something sets the herd's size",
+        False,
+        0,
+        "more than a token harvest, an abundance estimate, or a count of a known share",
+        "The data would look much the same for a herd of any size.",
+        "Add an abundance estimate, or a trend count and the share of the herd that it finds.",
+        serious=True,
+    )
+
+
 def size_not_pinned(subject: Subject) -> Check:
     fit, reported, row = subject.integrated, subject.reported, subject.herd.jcr_index
     total, lower, upper = fit.total[row], fit.lower[row], fit.upper[row]
-    # The truths that the reported size would be within 25% of, against each side of the interval.
+    # The smallest and largest real herd that the reported size is near, as logs of their ratio
+    # to the integrated estimate. The interval is lopsided, so each side has its own SD.
     gaps = np.log(max(subject.size, 1e-9) / total / np.array([1 + _NEAR, 1 - _NEAR]))
     sds = np.where(gaps < 0, np.log(total / lower), np.log(upper / total)).clip(1e-6) / Z95
     likelihood = float(np.diff(ndtr(gaps / sds))[0])
@@ -56,7 +92,8 @@ def size_not_pinned(subject: Subject) -> Check:
     is_loose = isinstance(reported, Fit) and (reported.size_is_tied or size_on_limit(reported))
     if is_loose:
         message = f"In {reported.name}, quite different herds fit about as well as this one."
-    is_far = not lower <= subject.size <= upper and not 1 / 1.5 <= subject.size / total <= 1.5
+    is_inside = lower <= subject.size <= upper
+    is_far = not is_inside and not 1 / _FAR_OFF <= subject.size / total <= _FAR_OFF
     return Check(
         "size-not-pinned",
         f"Likely to be within {_NEAR:.0%} of the real herd",
@@ -64,25 +101,35 @@ def size_not_pinned(subject: Subject) -> Check:
         likelihood,
         f"a chance of {_LIKELY:.0%}, by the integrated model",
         message,
-        _MORE_DATA if lower <= subject.size <= upper else "Report the Integrated model.",
-        serious=bool(is_loose or is_far or upper / lower > 2.5**2),
+        _MORE_DATA if is_inside else "Report the Integrated model.",
+        serious=bool(is_loose or is_far or upper / lower > _WIDEST_REACH**2),
     )
 
 
 def die_off(subject: Subject) -> Check | None:
-    suspected = subject.integrated.die_off
-    if subject.herd.settings.severe_winters == ():
+    herd, suspected = subject.herd, subject.integrated.die_off
+    if herd.settings.severe_winters == ():
         return None
+    left_out = winters.left_out(subject.reported, subject.integrated)
+    named = [each for each in left_out if each.first_year != suspected]
+    findings = [each.message for each in named]
+    advice = ["Report the Integrated model."] if left_out else []
+    if suspected:
+        findings.insert(0, f"The data suggest a die-off in the winter of {winter(suspected)}.")
+        advice.insert(0, "Type that winter, or none, under 'Severe winters' on the Settings tab.")
     return Check(
         "die-off",
-        "No sign of an unnamed die-off",
-        suspected is None,
-        int(suspected is not None),
-        "no such winter",
-        f"The data suggest a die-off in the winter of {winter(suspected)}."
-        if suspected
-        else "No unnamed winter stands out as a die-off.",
-        "Name that winter under 'Severe winters' on the Settings tab, or type none there.",
+        "No die-off is left out",
+        not findings,
+        len(findings),
+        "no unnamed winter stands out, and the model shows each named one",
+        " ".join(findings) or "No unnamed winter stands out as a die-off.",
+        " ".join(advice),
+        serious=any(
+            each.integrated_loss - each.loss >= _GRAVE_LOSS_LEFT_OUT
+            and each.first_year >= herd.jcr_year - RECENT_YEARS
+            for each in named
+        ),
     )
 
 
@@ -90,8 +137,8 @@ def rate_on_bound(subject: Subject) -> Check | None:
     if not isinstance(subject.reported, Fit):
         return None
     stuck = constants_on_bounds(subject.herd, subject.reported)
-    # Abundance estimates set the herd size, so that one bound doesn't.
-    allowed = int(subject.herd.data.abundance.present.sum() >= 2)
+    # Abundance estimates set the herd size, and then one rate on its bound does little harm.
+    allowed = 1 if subject.herd.data.abundance.present.sum() >= _ESTIMATES_THAT_SET_THE_SIZE else 0
     passed = len(stuck) <= allowed
     outcome = (
         "but abundance estimates set the herd size"
@@ -148,8 +195,7 @@ def ratios_only(subject: Subject) -> Check:
         "at least 1 estimate",
         f"The fit uses {used}."
         if count
-        else "There is no survival or abundance estimate, so the herd size rests on assumed "
-        "survival.",
+        else "With no survival or abundance estimate, the herd size rests on assumed survival.",
         _MORE_DATA,
     )
 
@@ -161,9 +207,9 @@ def below_count(subject: Subject) -> Check | None:
         return None
     modelled = trajectory.at_classification.sum(axis=0)[: len(seen)]
     cover = np.where(seen > 0, modelled / np.maximum(seen, 1), np.inf)
-    # A count can be a little high, and an old one says less about today's herd.
     is_recent = np.arange(len(seen)) >= subject.recent.start
-    short = np.flatnonzero(cover < np.where(is_recent, 0.95, 0.75))
+    least_cover = np.where(is_recent, _SHARE_OF_RECENT_COUNT, _SHARE_OF_OLDER_COUNT)
+    short = np.flatnonzero(cover < least_cover)
     message = "The herd is larger than every count."
     if len(short):
         row = short[-1]
@@ -182,7 +228,8 @@ def below_count(subject: Subject) -> Check | None:
         "Herd at least as large as the counts",
         not len(short),
         float(cover.min()),
-        "at least 95% of a recent count, and 75% of an older one",
+        f"at least {_SHARE_OF_RECENT_COUNT:.0%} of a recent count, and "
+        f"{_SHARE_OF_OLDER_COUNT:.0%} of an older one",
         message,
         "Check the counts for double counting. The Integrated model keeps above them.",
         serious=True,
@@ -198,19 +245,19 @@ def harvest_multiple(subject: Subject) -> Check | None:
     return Check(
         "harvest-multiple",
         "Herd in proportion to the male harvest",
-        5 <= multiple <= 35,
+        _LEAST_MULTIPLE <= multiple <= _MOST_MULTIPLE,
         multiple,
-        "5 to 35 times",
+        f"{_LEAST_MULTIPLE} to {_MOST_MULTIPLE} times",
         f"The herd is {multiple:,.0f} times the male harvest; 10 to 12 is usual under a general "
         "license.",
         "Limited quotas explain a high figure. Otherwise doubt the herd size.",
-        serious=multiple > 200 and not is_measured,
+        serious=multiple > _GRAVE_MULTIPLE and not is_measured,
     )
 
 
 def data_conflict(subject: Subject) -> Check:
     what, excess = excess_noise(subject.integrated.peak, subject.integrated.noise)
-    passed = excess <= 2
+    passed = excess <= _MOST_TIMES_USUAL_SCATTER
     return Check(
         "data-conflict",
         "Field data agree with one another",
@@ -232,13 +279,12 @@ def retrospective(subject: Subject) -> Check | None:
     return Check(
         "retrospective",
         "Stable as years are added (Mohn's rho)",
-        bool(misses.mean() <= 0.25),
+        bool(misses.mean() <= _MOST_MEAN_REVISION),
         rho,
-        "they differ by at most 25% on average, either way",
+        f"they differ by at most {_MOST_MEAN_REVISION:.0%} on average, either way",
         f"With up to {counted(len(peels), 'recent year')} left out, the estimates ran "
-        f"{abs(rho):.0%} "
-        f"{'higher' if rho > 0 else 'lower'} than they do now on average, and were up to "
-        f"{misses.max():.0%} off.",
+        f"{abs(rho):.0%} {'higher' if rho > 0 else 'lower'} than they do now on average, and "
+        f"were up to {misses.max():.0%} off.",
         "Expect this year's estimate to be revised too, and set seasons with that margin.",
     )
 
@@ -260,6 +306,7 @@ def long_series(subject: Subject) -> Check | None:
 
 
 CHECKS = (
+    size_unknown,
     long_series,
     below_count,
     die_off,

@@ -1,113 +1,166 @@
-"""Warnings that come out of fitting and forecasting."""
+"""Warnings and remarks that come out of fitting and forecasting."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
 from popfit.basics.notices import Notice
 from popfit.basics.wording import chance, listed, winter, year_list
+from popfit.herd.checks import winters
 from popfit.herd.checks.table_notes import vanishing_class
 from popfit.herd.data import CLASS_NAMES, FEMALES, JUVENILES
 from popfit.herd.estimate import Estimate
 from popfit.herd.forecast.options import Forecast
+from popfit.herd.forecast.scenarios import ADVISED, NO_ANTLERLESS, TO_OBJECTIVE
 from popfit.herd.herd import Herd
 from popfit.herd.integrated.fitting import Integrated
 from popfit.herd.spreadsheet import varying_years
 from popfit.herd.spreadsheet.comparison import Comparison
 from popfit.herd.spreadsheet.fitting import Fit
 
-_NOTABLE_SHORTFALL = 0.1
+_NOTABLE_CHANCE_OF_SHORTFALL = 0.1
+_OPTIONS_NOBODY_TYPED = {NO_ANTLERLESS, TO_OBJECTIVE, ADVISED}
+_MOST_JUVENILES_PER_FEMALE = 2
+# The hint about years worth varying: how many are refitted and named, and the gain worth naming.
+_YEARS_REFITTED = 4
+_YEARS_NAMED = 3
+_LEAST_GAIN_IN_FIT = 0.01
 
 
-def about_models(herd: Herd, comparison: Comparison) -> Iterator[Notice]:
+def about_analysis(
+    comparison: Comparison, reported: Estimate, integrated: Integrated, forecast: Forecast | None
+) -> tuple[Notice, ...]:
+    herd = integrated.herd
+    notices = (
+        *about_winters(reported, integrated),
+        *about_integrated(integrated),
+        *about_reported(herd, reported),
+        *about_models(herd, comparison, reported.name),
+        *(about_forecast(forecast) if forecast else ()),
+    )
+    if integrated.size_is_unknown:
+        # No model's figures are offered, so their faults are nothing to act on.
+        return tuple(replace(notice, is_remark=True) for notice in notices)
+    return notices
+
+
+def about_winters(reported: Estimate, integrated: Integrated) -> Iterator[Notice]:
+    """Naming a winter ends its warning only if the reported model then shows that winter."""
+    left_out = {each.first_year: each for each in winters.left_out(reported, integrated)}
+    for year in winters.severe_winters(integrated):
+        cell = integrated.herd.data.cell("year", year)
+        if year == integrated.die_off:
+            message = (
+                f"The data suggest a die-off in {winter(year)}. Type that winter, or none, under "
+                f"'Severe winters' on Settings (--severe-winters {winter(year)})."
+            )
+            if year in left_out:
+                message += f" {left_out[year].treatment} it: report Integrated."
+            yield Notice("die-off", message, cell)
+        elif year in left_out:
+            remedy = "Report Integrated, the only model that uses 'Severe winters'."
+            yield Notice("die-off", f"{left_out[year].message} {remedy}", cell)
+
+
+def about_integrated(fit: Integrated) -> Iterator[Notice]:
+    if not fit.priors_set_the_size:
+        return
+    message = (
+        "With no abundance estimate, the integrated model's herd size leans on the survival and "
+        "surveys that are usual for the species. If this herd is unusual, or had a die-off that "
+        "is not named, the interval can miss."
+    )
+    if (fit.herd.data.trend_count > 0).any():
+        message += " Stating 'Share seen on trend counts' on the Settings tab would fix the scale."
+    yield Notice("priors-set-size", message, is_remark=True)
+
+
+def about_models(herd: Herd, comparison: Comparison, reported: str = "") -> Iterator[Notice]:
+    """What doesn't concern the `reported` model is only a remark."""
     fits = comparison.fits.values()
     for fit in fits:
         if fit.model.juvenile == "chosen years":
-            yield from _about_varying_years(herd, fit)
+            for code, message in _about_varying_years(herd, fit):
+                yield Notice(code, message, is_remark=fit.name != reported)
     if names := [fit.name for fit in fits if np.isnan(fit.aicc)]:
         message = f"Over-parameterised and not ranked: {listed(names)}. More years of data help."
-        yield Notice("over-parameterised", message)
+        yield Notice("over-parameterised", message, is_remark=reported not in names)
     if names := [fit.name for fit in fits if fit.size_is_tied]:
-        yield Notice(
-            "equal-fits",
-            f"A range of herd sizes fits equally well in {listed(names)}. The size shown is the "
-            "one nearest the starting survival rates, not one that the data chose.",
+        message = (
+            f"A range of herd sizes fits equally well in {listed(names)}. The size shown comes "
+            "from the starting survival rates, so prefer another model."
         )
+        yield Notice("equal-fits", message, is_remark=reported not in names)
 
 
-def _about_varying_years(herd: Herd, fit: Fit) -> Iterator[Notice]:
+def _about_varying_years(herd: Herd, fit: Fit) -> Iterator[tuple[str, str]]:
+    """Each finding's code and message."""
     juvenile, adult = fit.layout.varies("juvenile"), fit.layout.varies("adult")
     if varying_years.searched_ages(herd):
-        yield Notice(
-            "searched-years",
+        message = (
             f"The varying years of {fit.name} were searched for (juvenile: "
             f"{year_list(herd.years[juvenile]) or 'none'}; adult: "
-            f"{year_list(herd.years[adult]) or 'none'}). A searched AICc flatters the model.",
+            f"{year_list(herd.years[adult]) or 'none'}). A searched AICc flatters the model, so "
+            "check that those winters were unusual."
         )
+        yield "searched-years", message
     elif not (juvenile.any() or adult.any()):
-        additions = varying_years.best_additions(herd, fit, ["juvenile"], refitted=4)[:3]
-        helpful = [year for cost, (_, year) in additions if cost < fit.lack_of_fit - 0.01]
-        hint = f" Letting juvenile survival vary would help most in {listed(helpful)}."
-        yield Notice(
-            "no-varying-years",
-            f"No year varies in {fit.name}, so it equals {fit.model.contains}."
-            + (hint if helpful else ""),
-        )
+        message = f"No year varies in {fit.name}, so it equals {fit.model.contains}."
+        if helpful := _years_worth_varying(herd, fit):
+            message += f" Letting juvenile survival vary would help most in {listed(helpful)}."
+        yield "no-varying-years", message
     if (alone := adult & ~juvenile & ~fit.layout.is_fixed("juvenile")).any():
-        yield Notice(
-            "adult-varies-alone",
+        message = (
             f"In {fit.name}, adult survival varies in {year_list(herd.years[alone])} and juvenile "
-            "survival doesn't, though it is normally the more variable. Let it vary there too.",
+            "survival doesn't. Let both vary, on Settings."
         )
+        yield "adult-varies-alone", message
+
+
+def _years_worth_varying(herd: Herd, fit: Fit) -> list[int]:
+    additions = varying_years.best_additions(herd, fit, ["juvenile"], refitted=_YEARS_REFITTED)
+    return [
+        year
+        for lack_of_fit, (_, year) in additions[:_YEARS_NAMED]
+        if lack_of_fit < fit.lack_of_fit - _LEAST_GAIN_IN_FIT
+    ]
 
 
 def about_reported(herd: Herd, reported: Estimate) -> Iterator[Notice]:
     if isinstance(reported, Fit) and (empty := vanishing_class(herd, reported)):
         yield Notice("class-vanishes", f"In {reported.name}, {empty}. Check that year's harvest.")
+    yield from _harvests_beyond_the_herd(herd, reported)
+
+
+def _harvests_beyond_the_herd(herd: Herd, reported: Estimate) -> Iterator[Notice]:
+    """Of past harvests only the earliest is a warning, since the others follow from it."""
     available = reported.trajectory.prehunt.copy()
     if not herd.data.species.classified_prehunt:
-        # These are worked back from the kill, but no female has more than twins.
+        # Prehunt juveniles are worked back from the kill, so any kill would seem to fit.
         past = slice(herd.first_unclassified_row)
-        available[JUVENILES, past] = 2 * available[FEMALES, past]
-    for animal_class, row in np.argwhere(herd.kill > available + 1e-6):
+        available[JUVENILES, past] = _MOST_JUVENILES_PER_FEMALE * available[FEMALES, past]
+    too_large = np.argwhere((herd.kill > available + 1e-6).T)
+    for place, (row, animal_class) in enumerate(too_large):
         name, year = CLASS_NAMES[animal_class], herd.years[row]
+        is_past = row < herd.surveyed_years
+        remedy = "Check it, or report another model." if is_past else "Propose fewer."
         yield Notice(
             "harvest-exceeds-herd",
             f"The {year} harvest of {name} ({herd.kill[animal_class, row]:,.0f} with wounding "
-            f"loss) is more than the {available[animal_class, row]:,.0f} that {reported.name} has "
-            "room for. No class is taken below zero.",
+            f"loss) is more than the {available[animal_class, row]:,.0f} that {reported.name} has. "
+            f"{remedy}",
             herd.data.cell(f"{name}_harvest", year),
-        )
-
-
-def about_integrated(fit: Integrated) -> Iterator[Notice]:
-    if fit.die_off:
-        named = winter(fit.die_off)
-        yield Notice(
-            "die-off",
-            f"The data suggest a die-off in the winter of {named}. If the herd crashed, type "
-            f"{named} under 'Severe winters' on the Settings tab (or add --severe-winters {named}) "
-            "and report the Integrated model, the only one that uses it. If fewer licenses explain "
-            "it, type none there. Until then the integrated interval allows for both.",
-            fit.herd.data.cell("year", fit.die_off),
-        )
-    if fit.priors_set_the_size:
-        has_counts = (fit.herd.data.trend_count > 0).any()
-        yield Notice(
-            "priors-set-size",
-            "With no abundance estimate, the integrated model's herd size leans on the survival "
-            "and surveys that are usual for the species. If this herd is unusual, or had a "
-            "die-off that is not named, the interval can miss."
-            + " Stating 'Share seen on trend counts' on the Settings tab would fix the scale."
-            * bool(has_counts),
+            is_remark=bool(is_past and place > 0),
         )
 
 
 def about_forecast(forecast: Forecast) -> Iterator[Notice]:
-    """The largest shortfall comes first, and options with the same one share a warning."""
+    """The largest shortfall comes first, and options with the same one share a notice."""
     found = []
     for scenario in forecast.scenarios:
-        missing = scenario.missing * (scenario.shortfall >= _NOTABLE_SHORTFALL)
+        is_notable = scenario.shortfall >= _NOTABLE_CHANCE_OF_SHORTFALL
+        missing = np.where(is_notable, scenario.missing, 0)
         # Later shortfalls follow from the first year's, so name the worst of that year.
         for column in np.flatnonzero(missing.any(axis=0))[:1]:
             worst, year = missing[:, column].argmax(), scenario.future_range.years[column]
@@ -120,4 +173,8 @@ def about_forecast(forecast: Forecast) -> Iterator[Notice]:
     for _, finding, name in sorted(found, key=lambda each: -each[0]):
         names.setdefault(finding, []).append(name)
     for finding, options in names.items():
-        yield Notice("harvest-exceeds-herd", f"{listed(options)}: {finding}")
+        yield Notice(
+            "harvest-exceeds-herd",
+            f"{listed(options)}: {finding}",
+            is_remark=set(options) <= _OPTIONS_NOBODY_TYPED,
+        )

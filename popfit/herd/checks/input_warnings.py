@@ -10,7 +10,7 @@ from popfit.herd.checks.unlikely_figures import unlikely_figures
 from popfit.herd.data import CLASS_NAMES, FEMALES, MALES
 from popfit.herd.herd import Herd
 from popfit.herd.species import AGE_CLASSES
-from popfit.herd.spreadsheet.models import INTEGRATED, MODELS
+from popfit.herd.spreadsheet.models import INTEGRATED, MODELS, RECOMMENDED
 from popfit.stats import Floats
 from popfit.stats.slips import SMALL_COUNT, slipped_digits
 
@@ -19,11 +19,7 @@ def input_warnings(herd: Herd) -> list[Notice]:
     jumps = list(_jumps(herd))
     named = {jump.cell for jump in jumps}
     unlikely = [notice for notice in unlikely_figures(herd.data) if notice.cell not in named]
-    found = [*_missing_harvest(herd), *jumps, *unlikely]
-    if herd.settings.reported_model == INTEGRATED:
-        return found
-    # These are about what only the four spreadsheet models do.
-    return [*_filled_in(herd), *found, *_outside_bounds(herd)]
+    return [*_filled_in(herd), *_missing_harvest(herd), *jumps, *unlikely, *_outside_bounds(herd)]
 
 
 def _filled_in(herd: Herd) -> Iterator[Notice]:
@@ -32,19 +28,21 @@ def _filled_in(herd: Herd) -> Iterator[Notice]:
     if rows:
         yield Notice(
             "no-classification",
-            f"No classification in {year_list(herd.years[rows])}. The juvenile ratio there is "
-            "the mean of the five nearest earlier years (later ones if there are none).",
+            f"No classification in {year_list(herd.years[rows])}. The four ranked models take "
+            "the juvenile ratio there as the mean of the five nearest earlier years (later ones "
+            "if there are none).",
             data.cell("juvenile_ratio", herd.years[rows[0]]),
+            is_remark=True,
         )
     averaged = herd.years[data.male_ratio_averaged & data.male_ratio.present]
     if len(averaged):
         yield Notice(
             "averaged-ratios",
             f"The male ratios of {year_list(averaged)} are taken as averages (an AVERAGE "
-            "formula, a yellow or blue fill, or the mean of earlier years). The four models fit "
-            "them as data; a setting "
-            "leaves them out.",
+            "formula, a yellow or blue fill, or the mean of earlier years). The four ranked "
+            "models fit them as data, unless the Settings tab leaves them out.",
             data.cell("male_ratio", averaged[0]),
+            is_remark=True,
         )
 
 
@@ -60,17 +58,22 @@ def _missing_harvest(herd: Herd) -> Iterator[Notice]:
             f"{assumed}. Enter the harvest, or 0 if there was no season.",
             data.cell("males_harvest", herd.jcr_year),
         )
-    if len(unhunted):
+    is_typed = herd.harvest_typed[unhunted - data.first_year]
+    if len(untyped := unhunted[~is_typed]):
         yield Notice(
             "no-harvest",
-            f"No harvest in {year_list(unhunted)}, so none is taken off. If there was a season, "
-            "enter its harvest.",
-            data.cell("males_harvest", unhunted[0]),
+            f"No harvest in {year_list(untyped)}, so none is taken off. Enter the harvest, or 0 "
+            "if there was no season.",
+            data.cell("males_harvest", untyped[0]),
         )
+    if len(closed := unhunted[is_typed]):
+        message = f"The harvest is 0 in {year_list(closed)}."
+        yield Notice("no-harvest", message, data.cell("males_harvest", closed[0]), is_remark=True)
     for animal_class in (MALES, FEMALES):
         name, harvest = CLASS_NAMES[animal_class], data.harvest[animal_class]
         blank = herd.years[np.isnan(harvest) & herd.kill.any(axis=0)]
-        if len(blank) and ((harvest > 0).mean() > 0.5 or np.isnan(harvest).all()):
+        is_usually_hunted = (harvest > 0).mean() > 0.5
+        if len(blank) and (is_usually_hunted or np.isnan(harvest).all()):
             yield Notice(
                 "blank-harvest",
                 f"The harvest of {name} is blank in {year_list(blank)} and is taken as 0. Type "
@@ -103,6 +106,8 @@ def _jumps(herd: Herd) -> Iterator[Notice]:
 
 def _outside_bounds(herd: Herd) -> Iterator[Notice]:
     data = herd.data
+    # Bounds don't hold the integrated model, and no model is recommended that lies far from it.
+    is_remark = herd.settings.reported_model in (INTEGRATED, RECOMMENDED)
     for age in AGE_CLASSES:
         limits = [herd.settings.limits_for(model) for model in MODELS]
         for row in np.flatnonzero(data.survival(age).present):
@@ -115,8 +120,8 @@ def _outside_bounds(herd: Herd) -> Iterator[Notice]:
                 yield Notice(
                     "outside-bounds",
                     f"{age.capitalize()} survival in {year} ({rate:.2f}) is outside the bounds "
-                    f"({low:.2f} to {high:.2f}), so the four models can't match it. If it is "
-                    "right, widen "
-                    "the bounds on the Settings tab.",
+                    f"({low:.2f} to {high:.2f}) of the four ranked models. If it is right, "
+                    "widen them on the Settings tab.",
                     data.cell(f"{age}_survival", year),
+                    is_remark,
                 )

@@ -74,6 +74,7 @@ def _sizes(herd: Herd, reported: Estimate, cases: dict[float, Assumptions]) -> d
 
 
 def _peels(herd: Herd, reported: Estimate) -> tuple[Peel, ...]:
+    """Refits with the last year's field data left out, then the last two years', and so on."""
     last = min(herd.jcr_year, herd.last_fit_year)
     peels = []
     for year in range(last - 1, last - 1 - _MOST_PEELS, -1):
@@ -83,10 +84,9 @@ def _peels(herd: Herd, reported: Estimate) -> tuple[Peel, ...]:
             break
         shorter = replace(herd, data=data, fit_years=herd.index(year) + 1, jcr_year=year)
         if estimate := _refit(shorter, reported):
-            sizes = (
-                float(each.trajectory.total[herd.index(year)]) for each in (estimate, reported)
-            )
-            peels.append(Peel(year, *sizes))
+            row = herd.index(year)
+            then, now = estimate.trajectory.total[row], reported.trajectory.total[row]
+            peels.append(Peel(year, float(then), float(now)))
     return tuple(peels)
 
 

@@ -9,6 +9,8 @@ from popfit.herd.spreadsheet.fitting import Fit
 from popfit.herd.spreadsheet.parameters import ADULT, COEFFICIENT, JUVENILE, SIZES
 
 _ON_BOUND = 1e-4
+# First-year sizes are logarithms, so this is within 5% of the ceiling.
+_NEAR_CEILING = 0.05
 _CONSTANTS = {
     JUVENILE: "juvenile survival",
     ADULT: "adult survival",
@@ -30,11 +32,11 @@ def constants_on_bounds(herd: Herd, fit: Fit) -> list[str]:
 
 def size_on_limit(fit: Fit) -> bool:
     """Whether the first-year herd ran up to its ceiling."""
-    return bool(((fit.x > fit.layout.upper - 0.05) & fit.layout.free)[SIZES].any())
+    return bool(((fit.x > fit.layout.upper - _NEAR_CEILING) & fit.layout.free)[SIZES].any())
 
 
 def vanishing_class(herd: Herd, fit: Fit) -> str | None:
-    """The fit avoids a negative herd only by leaving this class empty."""
+    """The first sex and year that the fit leaves empty, which it does to avoid a negative herd."""
     empty = np.argwhere(fit.trajectory.posthunt[MALES:, : herd.fit_years] < 1)
     if not len(empty):
         return None

@@ -7,6 +7,8 @@ from popfit.basics.verdict import Verdict
 from popfit.basics.wording import counted
 from popfit.herd.integrated.survey_value import SurveyValue
 
+# The name of the check that fails when there is no estimate to judge.
+SIZE_UNKNOWN = "size-unknown"
 _FAILURES_THAT_ADD_UP = 5
 
 
@@ -28,8 +30,16 @@ class Check:
         return "Pass" if self.passed else "Fail"
 
 
+def failures(checks: Sequence[Check]) -> list[Check]:
+    """The checks that failed, with the serious ones first."""
+    failed = [check for check in checks if not check.passed]
+    return sorted(failed, key=lambda check: not check.serious)
+
+
 def tally(checks: Sequence[Check], surveys: Sequence[SurveyValue], quick: bool) -> Verdict:
-    failed = sorted((check for check in checks if not check.passed), key=lambda c: not c.serious)
+    failed = failures(checks)
+    if reasons := tuple(check.message for check in failed if check.name == SIZE_UNKNOWN):
+        return Verdict("unreliable", "There is no estimate of this herd's size.", reasons)
     total = counted(len(checks), "quick check" if quick else "check")
     if not failed:
         return Verdict("sound", f"The estimate looks sound: it passed all {total}.")

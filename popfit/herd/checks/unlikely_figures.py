@@ -10,15 +10,27 @@ from popfit.herd.data import CLASS_NAMES, FEMALES, JUVENILES, MALES, Estimates, 
 from popfit.stats import Flags
 
 # Per 100 females. Elk rarely twin; deer and pronghorn often do.
-_MOST_JUVENILES, _MOST_ELK_CALVES, _MOST_MALES = 150, 90, 130
+_MOST_JUVENILES = 150
+_MOST_ELK_CALVES = 90
+_MOST_MALES = 130
 _FEWEST_JUVENILES = 3
 # A figure stands alone at this many times the next highest, and this many SEs above it.
-_ALONE, _ALONE_SES = 2.0, 4.0
+_ALONE = 2.0
+_ALONE_SES = 4.0
+_LEAST_YEARS_TO_COMPARE = 4
 # SEs as shares of their estimates. A ratio this precise takes some 200,000 animals.
-_LEAST_CV, _MOST_CV = 0.005, 1.5
+_LEAST_CV = 0.005
+_MOST_CV = 1.5
 # No share from 0 to 1 has an SE over 0.5, and two collars give at most 0.35.
 _SURVIVAL_SES = (0.002, 0.36)
-_MOST_COUNTED, _MOST_ANIMALS = 200_000, 3_000_000
+_MOST_COUNTED = 200_000
+_MOST_ANIMALS = 3_000_000
+# An abundance estimate is far below a count that is this many times it plus this many SEs.
+_TIMES_ABUNDANCE = 1.5
+_ABUNDANCE_SES = 3
+
+# A DataInput field, the years in which it is unlikely, and what is wrong with it.
+Doubt = tuple[str, Flags, str]
 
 
 def unlikely_figures(data: HerdData) -> Iterator[Notice]:
@@ -31,13 +43,13 @@ def unlikely_figures(data: HerdData) -> Iterator[Notice]:
 
 def _stands_alone(series: Estimates) -> Flags:
     known = np.sort(series.value[series.present])
-    if len(known) < 4:
+    if len(known) < _LEAST_YEARS_TO_COMPARE:
         return np.zeros_like(series.present)
     margin = _ALONE_SES * np.nan_to_num(series.se)
     return np.asarray((series.value > _ALONE * known[-2]) & (series.value - margin > known[-2]))
 
 
-def _ratios(data: HerdData) -> Iterator[tuple[str, Flags, str]]:
+def _ratios(data: HerdData) -> Iterator[Doubt]:
     most_juveniles = _MOST_ELK_CALVES if data.species.name == "elk" else _MOST_JUVENILES
     for name, counted, series, least, most in (
         ("juvenile", JUVENILES, data.juvenile_ratio, _FEWEST_JUVENILES, most_juveniles),
@@ -56,13 +68,11 @@ def _ratios(data: HerdData) -> Iterator[tuple[str, Flags, str]]:
             yield f"{name}_ratio", odd & ~is_derived, f"the {name} ratio is {how}"
 
 
-def _errors(data: HerdData) -> Iterator[tuple[str, Flags, str]]:
+def _errors(data: HerdData) -> Iterator[Doubt]:
     for field in ("juvenile_ratio", "male_ratio", "abundance"):
         series, name = getattr(data, field), f"the SE of the {field.replace('_', ' ')}"
-        too_small, too_large = (
-            series.se < _LEAST_CV * series.value,
-            series.se > _MOST_CV * series.value,
-        )
+        too_small = series.se < _LEAST_CV * series.value
+        too_large = series.se > _MOST_CV * series.value
         yield (
             f"{field}_se",
             too_small,
@@ -80,9 +90,9 @@ def _errors(data: HerdData) -> Iterator[tuple[str, Flags, str]]:
         yield f"{field}_se", se > most, f"{name} is over {most}, more than even two collars give"
 
 
-def _counts(data: HerdData) -> Iterator[tuple[str, Flags, str]]:
+def _counts(data: HerdData) -> Iterator[Doubt]:
     estimate = data.abundance
-    at_most = 1.5 * (estimate.value + 3 * estimate.se)
+    at_most = _TIMES_ABUNDANCE * (estimate.value + _ABUNDANCE_SES * estimate.se)
     for name, total in (
         ("harvested", np.nansum(data.harvest, axis=0)),
         ("classified", np.nansum(data.classified, axis=0)),
@@ -90,13 +100,12 @@ def _counts(data: HerdData) -> Iterator[tuple[str, Flags, str]]:
     ):
         yield "abundance", total > at_most, f"the abundance estimate is far below the number {name}"
     yield "abundance", _stands_alone(estimate), "the abundance estimate is over twice any other"
-    for field, values, most in (
-        *((name, data.classified[index], _MOST_COUNTED) for index, name in enumerate(CLASS_NAMES)),
-        *(
-            (f"{name}_harvest", data.harvest[i], _MOST_COUNTED)
-            for i, name in enumerate(CLASS_NAMES)
-        ),
-        ("trend_count", data.trend_count, _MOST_ANIMALS),
-        ("abundance", estimate.value, _MOST_ANIMALS),
-    ):
+    limits = {
+        "trend_count": (data.trend_count, _MOST_ANIMALS),
+        "abundance": (estimate.value, _MOST_ANIMALS),
+    }
+    for name, classified, harvest in zip(CLASS_NAMES, data.classified, data.harvest, strict=True):
+        limits[name] = (classified, _MOST_COUNTED)
+        limits[f"{name}_harvest"] = (harvest, _MOST_COUNTED)
+    for field, (values, most) in limits.items():
         yield field, values > most, f"the figure for {field.replace('_', ' ')} is over {most:,}"

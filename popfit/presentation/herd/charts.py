@@ -1,9 +1,10 @@
 """The charts of a herd."""
 
-from typing import Any
+from typing import Literal
 
 import numpy as np
 
+from popfit.basics.wording import year_list
 from popfit.herd.analysis import HerdResult
 from popfit.herd.data import CLASS_NAMES, FEMALES, JUVENILES, MALES, Estimates
 from popfit.herd.jcr import expected_harvest
@@ -11,43 +12,39 @@ from popfit.herd.species import AGE_CLASSES
 from popfit.presentation.document import Chart, Series
 from popfit.presentation.formats import COUNT, HUNDREDTHS, PERCENT, Form
 from popfit.presentation.future_ranges import objective_series
+from popfit.stats import Floats, Ints
+
+# Two lines that are closer than this share would be drawn on top of each other.
+_VISIBLE_GAP = 0.03
 
 
 def _chart(
-    result: HerdResult, key: str, title: str, alt: str, unit: str, series: Any, form: Form = COUNT
+    result: HerdResult,
+    key: str,
+    title: str,
+    alt: str,
+    unit: str,
+    series: list[Series],
+    form: Form = COUNT,
 ) -> Chart:
     span = f"{result.herd.years[0]} to {result.herd.years[-1]}"
     projected = result.herd.jcr_year + 0.5
     return Chart(key, title, f"{title}, {span}. {alt}", unit, series, form, "", projected)
 
 
-def _field(
-    label: str,
-    years: Any,
-    field: Estimates,
-    tone: int,
-    divisor: float = 1.0,
-    highest: float = np.inf,
-) -> Series:
-    value = field.value / divisor
-    low, high = np.clip([value - field.se, value + field.se], 0, highest)
-    return Series(label, years, value, "points", tone, low, high)
+def _field(label: str, years: Ints, field: Estimates, tone: int, highest: float = np.inf) -> Series:
+    low, high = np.clip([field.value - field.se, field.value + field.se], 0, highest)
+    return Series(label, years, field.value, "points", tone, low, high)
 
 
 def population(result: HerdResult, any_model: bool = False) -> Chart:
     """With `any_model`, the first line is for whichever model is chosen on Summary."""
-    herd, data, reported = result.herd, result.herd.data, result.reported
-    name = "Reported model" if any_model else f"{reported.name} model"
-    series = [Series(name, herd.years, reported.trajectory.total, key="posthunt_total")]
-    if reported is result.integrated and not any_model:
-        series = []
-    total, (lower, upper) = result.integrated.trajectory.total, result.integrated_limits
-    label, tone = "Integrated, 95% interval", 3 if series else 0
-    series.append(Series(label, herd.years, total, "line", tone, lower, upper, "integrated_total"))
+    herd, data = result.herd, result.herd.data
+    series = _modelled_herd(result, any_model) if result.has_estimate else []
     field = "Field estimate ± SE"
     if data.species.classified_prehunt and data.abundance.present.any():
         # A line transect counts adults only, so it needs a line of its own to be read against.
-        adults = reported.trajectory.start_adults.sum(axis=0)
+        adults = result.reported.trajectory.start_adults.sum(axis=0)
         lag = int(herd.settings.transect_ends_year)
         series.append(Series("Model adults", herd.years[: len(adults) - lag], adults[lag:], tone=1))
         field = "Line transect (adults) ± SE"
@@ -56,18 +53,32 @@ def population(result: HerdResult, any_model: bool = False) -> Chart:
         _field(field, herd.years, data.abundance, 1),
         Series("Trend count", herd.years, data.trend_count, "points", 2),
     ]
-    alt = f"{reported.name} gives {COUNT(result.size)} animals in {herd.jcr_year}."
+    alt = f"{result.selected} gives {COUNT(result.size)} animals in {herd.jcr_year}."
+    if not result.has_estimate:
+        alt = "There is no estimate of the herd's size."
     return _chart(result, "population", "Posthunt population", alt, "Animals", series)
 
 
+def _modelled_herd(result: HerdResult, any_model: bool) -> list[Series]:
+    years, series = result.herd.years, []
+    if any_model or result.reported is not result.integrated:
+        name = "Reported model" if any_model else f"{result.selected} model"
+        series.append(Series(name, years, result.reported.trajectory.total, key="posthunt_total"))
+    total, (lower, upper) = result.integrated.trajectory.total, result.integrated_limits
+    label, tone = "Integrated, 95% interval", 3 if series else 0
+    return [*series, Series(label, years, total, "line", tone, lower, upper, "integrated_total")]
+
+
 def male_ratio(result: HerdResult) -> Chart:
+    """The field ratios are drawn as they were found, so that they match the classification."""
     herd, data = result.herd, result.herd.data
-    factor, modelled = result.reported.males_seen, result.reported.trajectory.male_ratio
-    label = "Field ± SE" if factor == 1 else f"Field ÷ {factor:.0%} of males seen, ± SE"
-    averaged = np.where(data.male_ratio_averaged, data.male_ratio.value / factor, np.nan)
-    series = [
-        Series("Model", herd.years, modelled, key="male_ratio"),
-        _field(label, herd.years, data.male_ratio.without(data.male_ratio_averaged), 1, factor),
+    males_seen, modelled = result.reported.males_seen, result.reported.trajectory.male_ratio
+    averaged = np.where(data.male_ratio_averaged, data.male_ratio.value, np.nan)
+    series = [Series("Model", herd.years, modelled, key="male_ratio")]
+    if abs(males_seen - 1) >= _VISIBLE_GAP:
+        series.append(Series("Expected in a survey", herd.years, males_seen * modelled, tone=1))
+    series += [
+        _field("Field ± SE", herd.years, data.male_ratio.without(data.male_ratio_averaged), 1),
         Series("Averaged", herd.years, averaged, "points", 2),
     ]
     alt = f"The model has {COUNT(modelled[herd.jcr_index])} in {herd.jcr_year}."
@@ -104,7 +115,9 @@ def survival(result: HerdResult) -> Chart:
     return _chart(result, "survival", "Survival", alt, "Share surviving", series, HUNDREDTHS)
 
 
-def _by_class(result: HerdResult, values: Any, style: Any, key: str) -> list[Series]:
+def _by_class(
+    result: HerdResult, values: Floats, style: Literal["bars", "line"], key: str
+) -> list[Series]:
     return [
         Series(
             CLASS_NAMES[c].capitalize(),
@@ -124,10 +137,16 @@ def harvest(result: HerdResult) -> Chart:
     how = "entered" if herd.harvest_typed[herd.jcr_index] else "assumed"
     alt = f"The harvest {how} for {herd.jcr_year} is {COUNT(taken[:, herd.jcr_index].sum())}."
     series = _by_class(result, taken, "bars", "harvest")
-    return _chart(result, "harvest", "Harvest", alt, "Animals", series)
+    title = "Harvest"
+    if result.has_estimate and result.shortfalls:
+        years = year_list(shortfall.year for shortfall in result.shortfalls)
+        title = f"Harvest (the herd can't supply that of {years})"
+    return _chart(result, "harvest", title, alt, "Animals", series)
 
 
-def harvest_rates(result: HerdResult) -> Chart:
+def harvest_rates(result: HerdResult) -> Chart | None:
+    if not result.has_estimate:
+        return None
     rates = result.reported.trajectory.harvest_rate
     males, females = map(PERCENT, rates[MALES:, result.herd.jcr_index])
     alt = (

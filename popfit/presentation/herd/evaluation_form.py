@@ -7,6 +7,7 @@ from popfit.basics.wording import above_or_below, listed
 from popfit.herd.analysis import HerdResult
 from popfit.presentation.document import (
     Block,
+    Bullets,
     Callout,
     Column,
     Fact,
@@ -30,6 +31,7 @@ from popfit.presentation.herd.view import HerdView
 from popfit.presentation.herd.year_to_year import why_this_year
 from popfit.stats.future_range import OBJECTIVE_BAND
 
+_REASONS_ON_PAGE_1 = 3
 _ROWS = {
     "population": ("Population (posthunt)", COUNT),
     "harvest": ("Harvest", COUNT),
@@ -64,8 +66,8 @@ def first_page(view: HerdView) -> list[Block | None]:
     return [
         Facts("", identity),
         headline(view),
-        Callout(replace(view.result.verdict, data_that_would_help=None), most_reasons=2),
-        recommendation(view.result),
+        _verdict(view.result),
+        recommendation(view.result) if _is_a_choice_to_explain(view.result) else None,
         why_this_year(view.result.herd, only_if_surprising=True),
         _three_columns(view),
         _objective(view),
@@ -73,30 +75,62 @@ def first_page(view: HerdView) -> list[Block | None]:
     ]
 
 
+def _verdict(result: HerdResult) -> Callout:
+    reasons = result.verdict.reasons
+    if others := later_reasons(result).items:
+        pointer = f"{len(others)} more reasons follow the suggested rating."
+        reasons = (*reasons[: -len(others)], pointer)
+    return Callout(replace(result.verdict, reasons=reasons, data_that_would_help=None))
+
+
+def later_reasons(result: HerdResult) -> Bullets:
+    """The verdict's reasons that page 1 has no room for."""
+    reasons = result.verdict.reasons
+    others = reasons[_REASONS_ON_PAGE_1 - 1 :] if len(reasons) > _REASONS_ON_PAGE_1 else ()
+    return Bullets("Other reasons for doubt", others)
+
+
+def _is_a_choice_to_explain(result: HerdResult) -> bool:
+    """Page 1 shows two estimates, or none, unless the integrated one is reported."""
+    return result.reported is not result.integrated or not result.has_estimate
+
+
 def headline(view: HerdView) -> Facts:
     """How many, against what objective, how sure, and what the proposed season does."""
     result, figures = view.result, view.evaluation
-    year, name = result.herd.jcr_year, result.reported.name
-    facts = [Fact(f"Posthunt {year}", result.size, detail=f"{name} model", key="now")]
-    if math.isnan(figures.objective):
-        facts.append(Fact("Objective", "None set"))
-    else:
+    label, has_objective = f"Posthunt {result.herd.jcr_year}", not math.isnan(figures.objective)
+    objective = Fact("Objective", figures.objective if has_objective else "None set")
+    if not result.has_estimate:
+        size = Fact(label, "No estimate", detail="Nothing in the data sets the herd's size")
+        return Facts("", [size, objective], headline=True)
+    size = Fact(label, result.size, detail=f"{result.selected} model", key="now")
+    if has_objective:
         standing = f"The herd is {above_or_below(figures.from_objective)} objective"
-        facts.append(Fact("Objective", figures.objective, detail=standing, key="objective"))
-    total, limits = result.interval[0], interval(*result.interval[1:])
+        objective = replace(objective, detail=standing, key="objective")
+    return Facts("", [size, objective, _interval(result), _next_year(view)], headline=True)
+
+
+def _interval(result: HerdResult) -> Fact:
+    total, lower, upper = result.interval
     if result.reported is result.integrated:
-        facts.append(Fact("95% interval", limits))
+        return Fact("95% interval", interval(lower, upper))
+    return Fact("Integrated estimate", total, detail=f"95% interval: {interval(lower, upper)}")
+
+
+def _next_year(view: HerdView) -> Fact:
+    herd, figures = view.result.herd, view.evaluation
+    harvest = COUNT(figures.rows["harvest"][2])
+    if figures.shortfalls:
+        taken = (
+            f"a harvest of {COUNT(figures.supplied)}; the herd can't supply the {harvest} proposed"
+        )
+    elif herd.at_recent_rates[herd.jcr_index + 1]:
+        taken = f"a harvest of {harvest}, at recent rates"
     else:
-        facts.append(Fact("Integrated estimate", total, detail=f"Its 95% interval: {limits}"))
-    harvest, change = figures.rows["harvest"][2], figures.rates["change"][1]
-    taken = f"a proposed harvest of {COUNT(harvest)}"
-    if result.herd.at_recent_rates[result.herd.jcr_index + 1]:
-        taken = f"a harvest of {COUNT(harvest)}, at recent rates"
-    detail = f"{CHANGE(change)} after {taken}"
-    facts.append(
-        Fact(f"Posthunt {year + 1}", figures.rows["population"][2], detail=detail, key="next")
-    )
-    return Facts("", facts, headline=True)
+        taken = f"a proposed harvest of {harvest}"
+    detail = f"{CHANGE(figures.rates['change'][1])} after {taken}"
+    size = figures.rows["population"][2]
+    return Fact(f"Posthunt {herd.jcr_year + 1}", size, detail=detail, key="next")
 
 
 def recommendation(result: HerdResult) -> Paragraph:
@@ -116,8 +150,10 @@ def _three_columns(view: HerdView) -> Table:
     labels = text_column("Measure", [_ROWS[key][0] for key in keys], 3)
     herd = view.result.herd
     untyped = [year + ahead for ahead in (0, 1) if not herd.harvest_typed[herd.jcr_index + ahead]]
-    note = f"No harvest is entered for {listed(untyped, 'or')}; the figure shown is assumed."
-    return Table("evaluation", "", [labels, *columns], note if untyped else "")
+    notes = [shortfall.message for shortfall in figures.shortfalls]
+    if untyped:
+        notes.append(f"No harvest is entered for {listed(untyped, 'or')}; the figure is assumed.")
+    return Table("evaluation", "", [labels, *columns], " ".join(notes))
 
 
 def _objective(view: HerdView) -> Facts:
@@ -130,15 +166,18 @@ def _objective(view: HerdView) -> Facts:
         side = "above" if figures.from_objective > 0 else "below"
         low, high = (COUNT(figures.objective * (1 + sign * OBJECTIVE_BAND)) for sign in (-1, 1))
         band = f"{COUNT(figures.objective)} ({low}–{high})"
+        years = figures.years_on_that_side if view.result.has_estimate else None
         facts[:0] = [
             Fact("Population Objective (± 20%)", band),
             Fact("Percent above (+) or below (-) objective", figures.from_objective, CHANGE_TENTHS),
-            Fact(f"Years {side} objective in recent trend", figures.years_on_that_side),
+            Fact(f"Years {side} objective in recent trend", years),
         ]
     return Facts("", facts)
 
 
-def _harvest_rates(view: HerdView) -> Table:
+def _harvest_rates(view: HerdView) -> Table | None:
+    if not view.result.has_estimate:
+        return None
     rates, year = view.evaluation.rates, view.result.herd.jcr_year
     labels, forms = zip(*_RATES.values(), strict=True)
     columns = [
@@ -146,7 +185,10 @@ def _harvest_rates(view: HerdView) -> Table:
         for index, heading in enumerate((f"JCR Year ({year})", f"Proposed ({year + 1})"))
     ]
     label = text_column("Harvest rates (percent of prehunt estimate)", labels, 5)
-    return Table("harvest-rates", "", [label, *columns], "Harvest rates include wounding loss.")
+    note = "Harvest rates include wounding loss."
+    if view.evaluation.shortfalls:
+        note += f" They are for the {COUNT(view.evaluation.supplied)} that the herd can supply."
+    return Table("harvest-rates", "", [label, *columns], note)
 
 
 def classification(view: HerdView) -> Table:

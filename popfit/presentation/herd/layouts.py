@@ -1,5 +1,10 @@
-"""Which pieces go into the report and the terminal."""
+"""Which pieces go into the report, the terminal and the table of many herds."""
 
+from dataclasses import replace
+
+from popfit.basics.notices import without_remarks
+from popfit.herd.analysis import HerdResult
+from popfit.herd.checks.tally import failures
 from popfit.presentation.common import heading
 from popfit.presentation.document import (
     Block,
@@ -8,6 +13,7 @@ from popfit.presentation.document import (
     Document,
     Paragraph,
     Section,
+    Table,
     shown,
     with_data,
 )
@@ -23,8 +29,21 @@ from popfit.presentation.herd import (
 from popfit.presentation.herd.narrative import narrative
 from popfit.presentation.herd.view import HerdView
 
+_MOST_REASONS = 2
+_SIZES_MEAN_NOTHING = (
+    "These figures are no estimate. Nothing in the data sets the herd's size, so only the ratios "
+    "between them mean anything."
+)
+
 
 def report(view: HerdView) -> Document:
+    sections = [section for section in (*_jcr_proper(view), *_appendix(view)) if section.blocks]
+    title = f"{view.result.herd.jcr_year} - JCR Evaluation Form"
+    return Document(title, heading(view.about, "Herd"), sections, view.entries.agency)
+
+
+def _jcr_proper(view: HerdView) -> list[Section]:
+    """The biologist's own document. It stands alone, so it never points to the appendix."""
     result = view.result
     drawn = (
         charts.population,
@@ -34,56 +53,103 @@ def report(view: HerdView) -> Document:
         charts.harvest,
         charts.harvest_rates,
     )
+    season: Blocks = [*forecasts.advised_harvest(result), forecasts.season_options(result)]
     notes = with_data(model_tables.notes_column(result))
     choice: Blocks = [
         model_tables.comparison(result, *notes, note=model_tables.legend(result)),
         model_tables.why_this_model(view),
-        year_to_year.since_last_year(result),
+        year_to_year.since_last_year(result) if result.has_estimate else None,
         trust.rating(view.quality),
+        evaluation_form.later_reasons(result),
     ]
+    return [
+        Section("evaluation", "", evaluation_form.first_page(view), own_page=True),
+        Section("narrative", "Narrative", narrative(view)),
+        Section("charts", "Charts", [chart(result) for chart in drawn]),
+        Section("classification", "Classification summary", [evaluation_form.classification(view)]),
+        Section("season", "The coming season", season if result.has_estimate else []),
+        Section("models", "Model choice and rating", choice),
+    ]
+
+
+def _appendix(view: HerdView) -> list[Section]:
+    result = view.result
     model: Blocks = [
+        None if result.has_estimate else Paragraph(_SIZES_MEAN_NOTHING),
         model_tables.parameters(result),
         model_tables.misfit(result),
         model_tables.yearly(result, wide=False),
         model_tables.yearly_rates(result),
     ]
-    appendix: list[tuple[str, str, Blocks]] = [
+    forecast: Blocks = []
+    if result.has_estimate:
+        forecast = [*forecasts.in_full(result, every_year=False), *forecasts.to_objective(result)]
+    parts: list[tuple[str, str, Blocks]] = [
         ("model-details", f"The {result.selected} model", model),
         ("trust", "How far to trust the estimate", trust.details(result)),
         ("quality", "Model quality", [trust.rating_criteria(view.quality)]),
-        ("forecast", "Forecast", [*forecasts.in_full(result, every_year=False)]),
+        ("forecast", "Forecast", forecast),
         ("record", "Record", record.record(view)),
     ]
-    sections = [
-        Section("evaluation", "", evaluation_form.first_page(view), own_page=True),
-        Section("narrative", "Narrative", narrative(view)),
-        Section("charts", "Charts", [chart(result) for chart in drawn]),
-        Section("classification", "Classification summary", [evaluation_form.classification(view)]),
-        Section(
-            "season",
-            "The coming season",
-            [forecasts.season_options(result), *forecasts.advice(result, with_disagreement=False)],
-        ),
-        Section("models", "Model choice and rating", choice),
-        *(Section(*part, is_appendix=True) for part in appendix),
-    ]
-    title = f"{result.herd.jcr_year} - JCR Evaluation Form"
-    return Document(title, heading(view.about, "Herd"), [s for s in sections if s.blocks])
+    return [Section(*part, is_appendix=True) for part in parts]
 
 
 def brief(view: HerdView) -> list[Block]:
-    result, options = view.result, forecasts.season_options(view.result, is_narrow=True)
+    """For the terminal, where an ordinary herd gets at most 200 words. Summary has the rest."""
+    result = view.result
+    if not result.has_estimate:
+        return [
+            _ranked_models(result),
+            evaluation_form.headline(view),
+            Paragraph(result.recommended.message),
+        ]
+    options = forecasts.season_options(result, is_narrow=True)
+    headline = evaluation_form.headline(view)
+    if options and result.herd.last_surveyed_year == result.herd.jcr_year:
+        # The proposal is the first of the options.
+        headline = replace(headline, all_facts=[f for f in headline.facts if f.key != "next"])
     return shown(
         [
-            model_tables.comparison(result),
-            evaluation_form.headline(view),
-            Callout(result.verdict, most_reasons=4),
-            evaluation_form.recommendation(result),
+            _ranked_models(result),
+            headline,
+            _short_verdict(result),
+            _other_recommendation(result),
             year_to_year.why_this_year(result.herd),
             year_to_year.since_last_year(result),
-            record.winters(view),
+            record.winters(result),
             options,
             Paragraph(options.note) if options and options.note else None,
-            *forecasts.advice(result, with_disagreement=False),
+            *forecasts.advised_harvest(result, is_brief=True),
         ]
     )
+
+
+def _ranked_models(result: HerdResult) -> Table:
+    """Without the integrated model's row, whose only figure is in the headline."""
+    table, ranked = model_tables.comparison(result), len(result.comparison.fits)
+    return replace(
+        table,
+        columns=[replace(column, values=column.values[:ranked]) for column in table.columns],
+        marked=[row for row in table.marked if row < ranked],
+    )
+
+
+def _short_verdict(result: HerdResult) -> Callout:
+    """The grave reasons, or else the first one. A warning's words are not said twice."""
+    warned = {warning.code for warning in without_remarks(result.warnings)}
+    failed = [check for check in failures(result.checks) if check.name not in warned]
+    grave = [check for check in failed if check.serious]
+    reasons = [check.message for check in grave[:_MOST_REASONS] or failed[:1]]
+    if len(failed) > len(reasons):
+        reasons.append("See the Checks tab.")
+    return Callout(replace(result.verdict, reasons=tuple(reasons), data_that_would_help=None))
+
+
+def _other_recommendation(result: HerdResult) -> Paragraph | None:
+    recommended = result.recommended
+    sentences = []
+    if recommended.model != result.selected:
+        sentences.append(f"popfit recommends the {recommended.model} estimate.")
+    if recommended.disagreement:
+        sentences.append(recommended.disagreement)
+    return Paragraph(" ".join(sentences)) if sentences else None

@@ -9,6 +9,7 @@ import numpy as np
 from popfit.basics.wording import listed, year_list
 from popfit.herd.analysis import HerdResult
 from popfit.herd.data import CLASS_NAMES, MALES
+from popfit.herd.recommendation import reason_against
 from popfit.herd.species import AGE_CLASSES, AgeClass
 from popfit.herd.spreadsheet.fitting import Fit
 from popfit.presentation.common import model_comparison
@@ -26,10 +27,15 @@ from popfit.presentation.herd.view import HerdView
 from popfit.stats.ranking import Rank
 
 _WORST_YEARS = 5
+_LEAST_MISFIT_SHOWN = 0.05
+# Models whose AICc differ by no more than this are supported about equally.
+_CLOSE_AICC = 2
+# Rates that differ by less than this print alike.
+_SAME_RATE = 5e-4
 
 
 def comparison(result: HerdResult, *more: Column, note: str = "", marks: bool = True) -> Table:
-    """The integrated model comes last, and has no rank."""
+    """The integrated model comes last, and has no rank. `marks` picks out the reported one."""
     fits, ranking = result.comparison.fits.values(), result.comparison.ranking
     ranks = {**ranking.ranks, result.integrated.name: Rank(math.nan, math.nan, math.nan)}
     sizes = [each.trajectory.total[result.herd.jcr_index] for each in result.estimates.values()]
@@ -38,13 +44,15 @@ def comparison(result: HerdResult, *more: Column, note: str = "", marks: bool = 
         Column("k", [*(fit.k for fit in fits), None]),
     ]
     after = [Column(f"Posthunt {result.herd.jcr_year}", sizes, key="size"), *more]
-    reported = result.selected if marks else None
+    if not result.has_estimate:
+        del after[0]
+    reported = result.selected if marks and result.has_estimate else None
     return model_comparison(replace(ranking, ranks=ranks), "AICc", reported, before, after, note)
 
 
 def notes_column(result: HerdResult) -> Column:
     texts = ["; ".join(result.table_notes.get(name, ())) for name in result.estimates]
-    return text_column("Warnings", [text[:1].upper() + text[1:] for text in texts], 4)
+    return text_column("Remarks", [text[:1].upper() + text[1:] for text in texts], 4)
 
 
 def legend(result: HerdResult) -> str:
@@ -62,26 +70,38 @@ def legend(result: HerdResult) -> str:
 
 def why_this_model(view: HerdView) -> Paragraph:
     result = view.result
+    reason = view.entries.model_notes.get(result.selected, "").strip()
+    if not reason:
+        return Paragraph(_choice(result))
+    full_stop = "" if reason[-1] in ".!?" else "."
+    return Paragraph(f"{_choice(result)} The biologist's reason: {reason}{full_stop}")
+
+
+def _choice(result: HerdResult) -> str:
     name, ranking = result.selected, result.comparison.ranking
-    reason = view.entries.model_notes.get(name, "").strip()
-    own = f" The biologist's reason: {reason}" + "." * (reason[-1:] not in ".!?") if reason else ""
-    if result.herd.settings.reported_model and name != ranking.best:
-        lowest = f"{ranking.best} has the lowest AICc. " if ranking.best else ""
-        why = f".{own}" if own else " because it was asked for by name."
-        return Paragraph(f"{lowest}{name} is reported{why}")
-    if ranking.best is None:
-        return Paragraph(
-            f"No model has enough data to be ranked, so the simplest, {name}, is shown.{own}"
-        )
+    asked = result.herd.settings.reported_model
+    if not result.has_estimate:
+        return "No model is reported, because a herd of any size would fit these data."
+    if name == ranking.best:
+        return f"{name} is reported because it has the lowest AICc.{_rivals(result)}"
+    lowest = f"{ranking.best} has the lowest AICc. " if ranking.best else ""
+    if asked == name:
+        return f"{lowest}{name} is reported, by the biologist's choice."
+    if result.reported is result.integrated:
+        reason = reason_against(result.comparison.best, result.integrated)
+        return f"{lowest}The {name} estimate is reported because {reason}."
+    return f"No model has enough data to be ranked, so the simplest, {name}, is shown."
+
+
+def _rivals(result: HerdResult) -> str:
     fits = result.comparison.fits
     # A model that merely repeats the reported one is no second opinion.
     close = [
-        other
-        for other, rank in ranking.ranks.items()
-        if rank.delta <= 2 and fits[other].trajectory is not fits[name].trajectory
+        name
+        for name, rank in result.comparison.ranking.ranks.items()
+        if rank.delta <= _CLOSE_AICC and fits[name].trajectory is not result.reported.trajectory
     ]
-    rivals = f" The data support {listed(close)} about as well." if close else ""
-    return Paragraph(f"{name} is reported because it has the lowest AICc.{rivals}{own}")
+    return f" The data support {listed(close)} about as well." if close else ""
 
 
 def parameters(result: HerdResult) -> Facts:
@@ -109,7 +129,7 @@ def parameters(result: HerdResult) -> Facts:
 
 def _survival_text(result: HerdResult, age: AgeClass) -> str:
     rates = result.reported.survival(age)[: result.herd.fit_years]
-    if np.ptp(rates) < 5e-4:
+    if np.ptp(rates) < _SAME_RATE:
         return f"{RATE(rates[0])} in every year"
     return f"{RATE(rates.min())} to {RATE(rates.max())}, mean {RATE(rates.mean())}"
 
@@ -118,7 +138,9 @@ def misfit(result: HerdResult) -> Table | None:
     reported = result.reported
     by_year = reported.misfit_by_year
     worst = [
-        row for row in np.argsort(-by_year, kind="stable")[:_WORST_YEARS] if by_year[row] >= 0.05
+        row
+        for row in np.argsort(-by_year, kind="stable")[:_WORST_YEARS]
+        if by_year[row] >= _LEAST_MISFIT_SHOWN
     ]
     causes = []
     for row in worst:
@@ -195,6 +217,7 @@ def yearly_rates(result: HerdResult) -> Table:
         *(Column("Start-of-year adults", total.values) for total in _start_columns(result)[-1:]),
         *_field_columns(result),
     ]
-    factor = reported.males_seen
-    note = "" if factor == 1 else f"The model is fitted to the field ratio ÷ {factor:.0%}."
+    note = ""
+    if reported.males_seen != 1:
+        note = f"A survey is expected to find {reported.males_seen:.0%} of the model's male ratio."
     return _year_table(result, "yearly-rates", "Rates and field data", columns, note)

@@ -3,10 +3,15 @@
 import numpy as np
 
 from popfit.basics.wording import listed, winter, year_list
+from popfit.herd.analysis import HerdResult
+from popfit.herd.checks.winters import named_winters
 from popfit.herd.data import CLASS_NAMES
+from popfit.herd.estimate import Estimate
 from popfit.herd.herd import Herd
 from popfit.herd.integrated import priors
 from popfit.herd.integrated.fitting import Integrated
+from popfit.herd.species import AGE_CLASSES
+from popfit.herd.spreadsheet.fitting import Fit
 from popfit.presentation.common import provenance, remark_list, warning_list
 from popfit.presentation.document import (
     Block,
@@ -73,7 +78,7 @@ def _priors(fit: Integrated) -> list[Fact]:
         "Bias in males classified": f"{priors.MALES_SEEN.mean:+.0%} ± {priors.MALES_SEEN.sd:.0%}",
         "Net movement a year": f"± {priors.MOVEMENT.sd:.1%}",
         "Bias in the harvest": f"± {priors.HARVEST_BIAS.sd:.0%}",
-        "Severe winters": listed(map(winter, settings.severe_winters or ())) or "None named",
+        "Severe winters": listed(map(winter, named_winters(fit.herd))) or "None named",
     }
     if not np.isnan(fit.herd.data.trend_count).all():
         share = settings.trend_share
@@ -87,7 +92,9 @@ def settings(view: HerdView) -> Block:
     if not view.settings:
         return Paragraph("All settings are at their defaults.")
     values = [
-        item.value + f" (winter of {item.winters})" * (item.winters not in ("", item.value))
+        item.value
+        if item.winters in ("", item.value)
+        else f"{item.value} (winter of {item.winters})"
         for item in view.settings
     ]
     columns = [
@@ -98,9 +105,30 @@ def settings(view: HerdView) -> Block:
     return Table("settings", "Settings that are not at their default", columns)
 
 
-def winters(view: HerdView) -> Paragraph | None:
-    named = [f"{item.winters} ({item.name})" for item in view.settings if item.winters]
+def winters(result: HerdResult) -> Paragraph | None:
+    """Spells out the winters named on Settings, as far as the reported model uses them."""
+    named = [
+        f"{', '.join(map(winter, years))} ({setting})"
+        for setting, years in _winters_used(result.herd, result.reported).items()
+        if years
+    ]
     return Paragraph(f"Winters used: {'; '.join(named)}.") if named else None
+
+
+def _winters_used(herd: Herd, reported: Estimate) -> dict[str, list[int]]:
+    """Each winter's first year, by setting."""
+    settings, every_year, used = herd.settings, herd.years.tolist(), {}
+    for age in AGE_CLASSES:
+        limits, own_rates = settings.limits_for(reported.name).rate(age), every_year
+        if isinstance(reported, Fit):
+            own_rates = herd.years[reported.layout.varies(age)].tolist()
+            if isinstance(settings.varying_years.get(age), tuple) and reported.chosen[age]:
+                used[f"Years {age} survival varies"] = own_rates
+        used[f"{age.capitalize()} bounds by year"] = sorted(limits.year_bounds.keys() & own_rates)
+        used[f"Fixed {age} survival"] = sorted(limits.fixed.keys() & every_year)
+    if isinstance(reported, Integrated):
+        used["Severe winters"] = named_winters(herd)
+    return used
 
 
 def _filled_in(herd: Herd) -> Table:

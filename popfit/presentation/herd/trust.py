@@ -9,6 +9,8 @@ from popfit.presentation.formats import CHANGE_TENTHS, HUNDREDTHS, PERCENT, YEAR
 
 
 def details(result: HerdResult) -> list[Block | None]:
+    if not result.has_estimate:
+        return [checks(result)]
     tables = (checks, surveys, integrated, retrospective, sensitivity)
     return [table(result) for table in tables]
 
@@ -92,16 +94,22 @@ def retrospective(result: HerdResult) -> Table | None:
 
 def rating(quality: Quality) -> Paragraph:
     unmet = [row for row in quality.requirements if row.met is False]
-    lacking = [
-        f"{row.text[0].lower()}{row.text[1:]} (found: {row.found[0].lower()}{row.found[1:]})"
-        for row in unmet
-        if row.lowest_rating == unmet[0].lowest_rating
-    ]
-    next_step = f" {unmet[0].lowest_rating} also needs: {'; '.join(lacking)}." if unmet else ""
-    return Paragraph(
-        f"Suggested rating: {quality.rating}.{next_step} Whether the model is biologically "
-        "defensible is the biologist's call."
-    )
+    text = f"Suggested rating: {quality.rating}."
+    if unmet:
+        next_rating = unmet[0].lowest_rating
+        lacking = [
+            f"{_uncapitalised(row.text)} (found: {_uncapitalised(row.found)})"
+            for row in unmet
+            if row.lowest_rating == next_rating
+        ]
+        text += f" {next_rating} also needs: {'; '.join(lacking)}."
+    if quality.rating != "Poor":
+        text += " The rating takes the model to be biologically defensible."
+    return Paragraph(text)
+
+
+def _uncapitalised(text: str) -> str:
+    return text[:1].lower() + text[1:]
 
 
 def rating_criteria(quality: Quality) -> Table:

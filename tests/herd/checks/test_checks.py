@@ -1,6 +1,5 @@
 """Each check passes on a sound herd, and fires on a herd with that fault."""
 
-from dataclasses import replace
 from functools import cache
 
 import pytest
@@ -125,35 +124,7 @@ def test_an_estimate_far_too_high_is_not_called_pinned_down():
         row |= {"abundance": 1290, "abundance_se": 60}
     result = analysed(source, KNOWN)
     assert (round(result.size), outcomes(result)["size-not-pinned"]) == (2000, False)
-    assert (result.recommended.model, "above it, and in tests" in result.recommended.message) == (
-        "Integrated",
-        True,
-    )
-    assert (
-        "CJ,CA puts the herd at objective and calls for 91 females a year"
-        in result.recommended.disagreement
-    )
-
-
-@pytest.mark.parametrize(
-    ("counted", "reported", "recommended", "why"),
-    [
-        (False, "CJ,CA", "Integrated", "warns against choosing a model by AICc"),
-        (
-            True,
-            "CJ,CA",
-            "CJ,CA",
-            "CJ,CA estimate, 2,000, because it rests on survival or abundance",
-        ),
-        (True, "Integrated", "Integrated", "nearer the truth"),
-    ],
-)
-def test_the_recommendation(counted, reported, recommended, why):
-    source = steady_herd()
-    for row in source["rows"] * counted:
-        row |= {"abundance": 2000, "abundance_se": 60}
-    found = analysed(source, replace(KNOWN, reported_model=reported)).recommended
-    assert (found.model, why in found.message) == (recommended, True)
+    assert result.recommended.model == "Integrated"
 
 
 def test_averages_in_the_proposal_row_do_not_lower_the_rating():

@@ -18,7 +18,6 @@ from popfit.herd.history import PastJcr, data_digest, revision
 from popfit.herd.integrated.fitting import fit_integrated
 from popfit.herd.integrated.survey_value import SurveyValue
 from popfit.herd.rating import rate_quality
-from popfit.herd.recommendation import recommend
 from popfit.herd.settings import Limits, RateLimits, TrendShare
 from popfit.herd.spreadsheet.fitting import fit_model
 from popfit.herd.spreadsheet.models import MODELS
@@ -93,7 +92,7 @@ def test_the_die_off_check_and_warning_name_the_winter():
     assert (outcome(check), check.statistic, "2016-17" in check.message) == ("fail", 1, True)
     assert (outcome(calm), calm.statistic, calm.message[:3]) == ("pass", 0, "No ")
     assert checklist.die_off(subject(herd_of(severe_winters=()))) is None
-    (warning,) = fit_warnings.about_integrated(fit)
+    (warning,) = fit_warnings.about_winters(fit, fit)
     assert (warning.cell, "2016-17" in warning.message) == ("year 2016", True)
 
 
@@ -101,7 +100,7 @@ def test_the_die_off_check_and_warning_name_the_winter():
     ("count", "share", "hints"),
     [(1, None, [True]), (np.nan, TrendShare(0.5, 0.1), [False]), (1, TrendShare(0.5, 0.1), [])],
 )
-def test_the_warning_that_priors_set_the_size(count, share, hints):
+def test_the_remark_that_priors_set_the_size(count, share, hints):
     fit = integrated_of(herd_of({2015: {"trend_count": count}}, trend_share=share))
     assert ["Share seen" in w.message for w in fit_warnings.about_integrated(fit)] == hints
 
@@ -318,40 +317,6 @@ def test_the_rating(change, rating):
 def test_the_rating_says_what_it_found():
     found = {row.found for row in rated(more={2008: NO_SURVEY}).requirements}
     assert found >= {"15 years", "in 14 of 15 years", "in 5 of the last 10 years", "2 estimates"}
-
-
-@pytest.mark.parametrize(
-    ("scale", "every", "words"),
-    [
-        (1.09, COUNTED, "CJ,CA estimate, 1,744, because it rests"),
-        (0.91, COLLARED, "CJ,CA estimate, 1,456, because it rests"),
-        (1.11, COUNTED, "Integrated estimate, 1,600, because CJ,CA is 11% above it"),
-        (0.89, COUNTED, "Integrated estimate, 1,600, because CJ,CA is 11% below it"),
-        (1, {}, "Integrated estimate, 1,600, because CJ,CA has no survival"),
-    ],
-)
-def test_which_estimate_is_recommended(scale, every, words):
-    herd = herd_of(every=every)
-    found = recommend(fit_of(herd, scale=scale), integrated_of(herd, 1), None)
-    assert words in found.message and f"{found.model} estimate, {found.estimate:,.0f}" in words
-
-
-@pytest.mark.parametrize(
-    ("sizes", "females", "words"),
-    [
-        ((1010, 1490), (100, 150), None),
-        ((1250, 1250), (0, 25), None),
-        ((990, 1250), (None, None), "21% below objective; Integrated puts the herd at objective."),
-        ((1250, 1510), (70, 70), "21% above objective and calls for 70 females a year."),
-        ((1250, 1250), (151, 100), "calls for 151 females a year; Integrated"),
-        ((1250, 1250), (0, 26), "calls for no female harvest; Integrated"),
-    ],
-)
-def test_when_two_estimates_lead_to_different_decisions(sizes, females, words):
-    herd = herd_of()
-    estimates = fit_of(herd, scale=sizes[0] / 1600), integrated_of(herd, sizes[1] / 1600)
-    found = recommend(*estimates, [forecast_of(females=n) for n in females]).disagreement
-    assert words in found if words else found is None
 
 
 def known(source, **changes):

@@ -152,5 +152,5 @@ def test_a_winter_on_settings_is_echoed(tmp_path, cli, typed):
     )
     path = saved(book, tmp_path / "a.xlsx")
     said = cli("run", path, "--quick", "--report", "none").out
-    assert "Winters used: 1992-93 (Fixed juvenile survival); 1983-84 (Severe winters)." in said
+    assert "Winters used: 1992-93 (Fixed juvenile survival)." in said
     assert "1992: 0.35 (winter of 1992-93)" in texts(openpyxl.load_workbook(path)["Settings"])
