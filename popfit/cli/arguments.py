@@ -1,6 +1,6 @@
 """The options that run, report and batch share."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import fields
 from functools import partial, wraps
 from pathlib import Path
@@ -8,10 +8,20 @@ from typing import Any
 
 import click
 
+from popfit.basics.office import is_office_file
 from popfit.basics.options import Choices, Outputs
 from popfit.cli.wildcards import each_herd_once
 from popfit.jobs import option_values
 from popfit.workbook.settings.setting_list import OPTIONS
+
+
+def _herds_among(
+    context: click.Context, argument: click.Parameter, paths: Sequence[Path]
+) -> tuple[Path, ...]:
+    """A wildcard also matches the office workbook. That is kept only if it is all there is."""
+    once = each_herd_once(context, argument, paths)
+    return tuple(path for path in once if not is_office_file(path)) or once
+
 
 FOLDER = click.Path(file_okay=False, path_type=Path)
 workbooks = click.argument(
@@ -20,7 +30,7 @@ workbooks = click.argument(
     nargs=-1,
     required=True,
     type=click.Path(readable=False, path_type=Path),
-    callback=each_herd_once,
+    callback=_herds_among,
 )
 as_json = click.option("--json", "as_json", is_flag=True, help="Print JSON and nothing else.")
 
@@ -33,15 +43,6 @@ def _checked(parse: Callable[[Any], Any]) -> Callable[..., Any]:
             raise click.BadParameter(str(error)) from error
 
     return callback
-
-
-def _template_folder(folder: Path) -> Path:
-    from popfit.report.templating import BUILT_IN
-
-    names = sorted({"report.docx", "report.dotx", *(file.name for file in BUILT_IN.iterdir())})
-    if not any((folder / name).is_file() for name in names):
-        raise ValueError(f"The folder has none of {', '.join(names)}. Copy them from {BUILT_IN}.")
-    return folder
 
 
 _SHARED = (
@@ -81,7 +82,7 @@ _SHARED = (
         "--templates",
         type=FOLDER,
         metavar="DIR",
-        callback=_checked(_template_folder),
+        callback=_checked(option_values.templates_folder),
         help="Use the report templates in this folder.",
     ),
     click.option(

@@ -78,15 +78,30 @@ class Invocation:
 
     def show_checked(self, path: Path, inputs: Inputs[Any], with_tables: bool = False) -> None:
         result = findings_json((), inputs.warnings) | {"method": inputs.method.name}
+        result["office"] = inputs.office_as_json
         tables = {"as_read": list(map(asdict, inputs.as_read))} if with_tables else {}
         self._results.append(result | tables)
         if not self._as_json:
             if with_tables:
                 self.terminal.blocks([b for tab in inputs.as_read for b in blocks_as_read(tab)])
                 self.terminal.say("")
-            warnings = counted(len(without_remarks(inputs.warnings)), "warning")
-            self.terminal.say(f"{path}: no errors, {warnings}.")
-            self.terminal.warnings(inputs.warnings, every_one=True)
+            self._say_checked(path, inputs.warnings)
+            self._say_inherited(inputs)
+
+    def show_checked_office(self, path: Path, warnings: Sequence[Notice]) -> None:
+        self._results.append(findings_json((), warnings) | {"method": None})
+        if not self._as_json:
+            self._say_checked(path, warnings)
+
+    def _say_checked(self, path: Path, warnings: Sequence[Notice]) -> None:
+        self.terminal.say(
+            f"{path}: no errors, {counted(len(without_remarks(warnings)), 'warning')}."
+        )
+        self.terminal.warnings(warnings, every_one=True)
+
+    def _say_inherited(self, inputs: Inputs[Any]) -> None:
+        if inputs.office and inputs.inherited:
+            self.terminal.say(f"From {inputs.office.name}: {'; '.join(inputs.inherited)}.")
 
     def show(self, path: Path, analysis: Analysis[Any, Any], written: Written) -> None:
         if self._as_json:
@@ -96,6 +111,7 @@ class Invocation:
             self.terminal.say(
                 f"{path.name}: {heading(analysis.inputs.about, analysis.method.name)}", "bold"
             )
+            self._say_inherited(analysis.inputs)
             self.terminal.blocks(analysis.method.brief(analysis))
             self.terminal.warnings(analysis.warnings_beyond_verdict)
         self.show_written(path, written)

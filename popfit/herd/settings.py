@@ -269,8 +269,8 @@ class Settings:
             GENERAL,
             Form.MODEL,
             "The model that Summary and the report use. Recommended lets popfit choose the one "
-            "that suits the herd's data. A blank means the lowest AICc. An office's choice "
-            "replaces a blank or 'Recommended (default)'.",
+            "that suits the herd's data. A herd left blank or at 'Recommended (default)' follows "
+            "its office. If the office doesn't say, a blank means the lowest AICc.",
             starts_as=RECOMMENDED,
         ),
     ] = None

@@ -5,6 +5,8 @@ from pathlib import Path
 from popfit.basics.files import write_atomically
 from popfit.basics.notices import refusal
 from popfit.methods import method_named
+from popfit.workbook.office_headings import draft_headings_tab
+from popfit.workbook.settings.office_tab import draft_office_tab
 from popfit.xlsx.writing.draft import Draft
 
 
@@ -14,8 +16,11 @@ def blank_workbook(method: str, species: str) -> bytes:
     return draft.finish().package.to_bytes()
 
 
-def create_workbook(path: Path, method: str, species: str) -> None:
-    write_new_file(path, blank_workbook(method, species))
+def blank_office_workbook() -> bytes:
+    draft = Draft()
+    draft_office_tab(draft)
+    draft_headings_tab(draft)
+    return draft.finish().package.to_bytes()
 
 
 def write_new_file(path: Path, content: bytes) -> None:

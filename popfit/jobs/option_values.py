@@ -1,6 +1,8 @@
 """Checks the values of options, for the command line and for Python alike. Raises ValueError."""
 
+import os
 from collections.abc import Iterable, Sequence
+from pathlib import Path
 from typing import Any
 
 from popfit.basics.options import REPORT_FORMATS, Choices
@@ -15,6 +17,17 @@ def report_formats(value: str | Sequence[str]) -> tuple[str, ...]:
     if words != ["none"] and not (words and set(words) <= set(REPORT_FORMATS)):
         raise ValueError(f"Found '{text}'. Give html, pdf, docx, several as in html,pdf, or none.")
     return tuple(name for name in REPORT_FORMATS if name in words)
+
+
+def templates_folder(folder: Path) -> Path:
+    from popfit.report.templating import BUILT_IN
+
+    if not os.path.isdir(folder):  # noqa: PTH112 - never raises
+        raise ValueError(f"There is no folder {folder}.")
+    names = sorted({"report.docx", "report.dotx", *(file.name for file in BUILT_IN.iterdir())})
+    if not any((folder / name).is_file() for name in names):
+        raise ValueError(f"The folder has none of {', '.join(names)}. Copy them from {BUILT_IN}.")
+    return folder
 
 
 def model_name(text: str) -> str:

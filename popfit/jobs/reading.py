@@ -1,56 +1,56 @@
 """Finds out which method a workbook is for, and reads its inputs."""
 
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from popfit.basics.notices import NO_INPUT_TAB, Findings, Notice, PopfitError, refusal
+from popfit.basics.about import About
+from popfit.basics.notices import NO_INPUT_TAB, Findings, refusal
+from popfit.basics.office import OFFICE_FILE, is_office_file, office_file_for
 from popfit.basics.options import Choices
 from popfit.basics.wording import listed
+from popfit.jobs.accounting import read_in_full
 from popfit.methods import METHOD_NAMES, method_named
 from popfit.methods.method import Inputs, Method
-from popfit.tables.accounting import name_unused_cells, name_unused_columns
 from popfit.tables.as_read import tabs_as_read
-from popfit.tables.odd_figures import warn_of_codes, warn_of_looks, warn_of_merged_figures
-from popfit.tables.other_tabs import warn_of_other_tabs
 from popfit.tables.tab_names import LOOSE
 from popfit.xlsx.book import Book
 from popfit.xlsx.ownership import is_marked
 
-# Spelled out here so that reading a herd needn't load the other methods.
-LATER_METHODS_TABS = ("AgeAtHarvest", "PointCounts", "Counts", "Simulation", "Stages")
+if TYPE_CHECKING:
+    from popfit.jobs.office import OfficeWorkbook
 
 
 def read_inputs(book: Book, choices: Choices, path: Path | None = None) -> Inputs[Any]:
     """`path` is where the workbook is, or will be, which decides its office workbook."""
-    method, tabs = _find_method(book)
-    findings = Findings()
-    try:
-        about, data = method.read(book, tabs, choices, findings)
-        findings.stop_on_errors()
-    except PopfitError as error:
-        for table in findings.cells.tables.values():
-            name_unused_columns(table, findings)
-        # A problem that ends the reading mustn't hide those found before it.
-        problems = dict.fromkeys((*findings.errors, *error.problems))
-        raise PopfitError(sorted(problems, key=Notice.place), findings.warnings) from error
-    _account_for_everything(book, findings)
-    return Inputs(method, about, data, findings.warnings, tabs_as_read(findings.cells))
+    if path and is_office_file(path):
+        raise refusal(
+            "office-workbook",
+            "This is the office workbook, not a herd. Its settings apply whenever you run a herd "
+            "in this folder or below it. To run them all, use popfit batch on the folder.",
+        )
+    method, tabs = _find_method(book, path)
+    above = _office_above(path) if path else None
+
+    def read(findings: Findings) -> tuple[About, Any]:
+        for warning in above.warnings if above else ():
+            findings.add(warning)
+        return method.read(book, tabs, choices, above.settings if above else None, findings)
+
+    (about, data), findings = read_in_full(book, read)
+    as_read = tabs_as_read(findings.cells)
+    return Inputs(method, about, data, findings.warnings, as_read, above.office if above else None)
 
 
-def _account_for_everything(book: Book, findings: Findings) -> None:
-    """What the biologist sees and what popfit used can differ either way."""
-    tables = findings.cells.tables
-    for tab in book.sheets_read:
-        warn_of_looks(book.sheet(tab), tables.get(tab), findings)
-    for table in tables.values():
-        warn_of_merged_figures(table, findings)
-        warn_of_codes(table, findings)
-        name_unused_columns(table, findings)
-        name_unused_cells(table, findings)
-    warn_of_other_tabs(book, LATER_METHODS_TABS, findings)
+def _office_above(path: Path) -> "OfficeWorkbook | None":
+    if (file := office_file_for(path.parent)) is None:
+        return None
+    # It loads the herd's settings, which the other methods otherwise do without.
+    from popfit.jobs.office import checked_office
+
+    return checked_office(file)
 
 
-def _find_method(book: Book) -> tuple["Method[Any, Any]", dict[str, str]]:
+def _find_method(book: Book, path: Path | None) -> tuple["Method[Any, Any]", dict[str, str]]:
     expected = []
     for method in map(method_named, METHOD_NAMES):
         tabs = {}
@@ -64,6 +64,9 @@ def _find_method(book: Book) -> tuple["Method[Any, Any]", dict[str, str]]:
                 tabs[name.name] = tab
         if tabs:
             return method, tabs
+    if path and Path(OFFICE_FILE).stem in path.name.casefold():
+        message = f"This is not used as the office workbook, which must be named {OFFICE_FILE}."
+        raise refusal(NO_INPUT_TAB, message)
     raise refusal(
         NO_INPUT_TAB,
         "There is no input tab; the workbook has "

@@ -23,6 +23,7 @@ from popfit.workbook.data_input.species_names import species_named
 from popfit.workbook.herd_reader import HerdInputs, read_herd
 from popfit.workbook.past_jcrs import carried_over, marks_of, read_past_jcrs
 from popfit.workbook.results.result_tabs import draft_result_tabs, result_tab_names
+from popfit.workbook.settings.given_settings import Layer
 from popfit.workbook.settings.setting_list import name_of
 from popfit.workbook.settings.setting_values import MODEL_CHOICES, printed, winters_named
 from popfit.xlsx.book import Book
@@ -42,10 +43,18 @@ class HerdMethod(Method[HerdInputs, HerdResult]):
         return bool(table and {"females_harvest", "males_harvest"} & table.columns.keys())
 
     def read(
-        self, book: Book, tabs: Mapping[str, str], choices: Choices, findings: Findings
+        self,
+        book: Book,
+        tabs: Mapping[str, str],
+        choices: Choices,
+        office: Layer | None,
+        findings: Findings,
     ) -> tuple[About, HerdInputs]:
-        inputs = read_herd(book, tabs["DataInput"], choices, findings)
+        inputs = read_herd(book, tabs["DataInput"], choices, office, findings)
         return inputs.about, inputs
+
+    def inherited(self, data: HerdInputs) -> tuple[str, ...]:
+        return data.settings.inherited
 
     def content(self, data: HerdInputs) -> object:
         last = data.past_jcrs.before(data.herd.jcr_year)

@@ -6,7 +6,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass
 from functools import cached_property
-from typing import Any, Generic, Protocol, TypeVar
+from typing import TYPE_CHECKING, Any, Generic, Protocol, TypeVar
 
 import numpy as np
 
@@ -25,6 +25,9 @@ from popfit.workbook.layout.block_tabs import SUMMARY, write_blocks
 from popfit.xlsx.book import Book
 from popfit.xlsx.sheet import Sheet
 from popfit.xlsx.writing.draft import Draft
+
+if TYPE_CHECKING:
+    from popfit.workbook.settings.given_settings import Layer
 
 
 class Concluded(Protocol):
@@ -54,6 +57,17 @@ class Inputs(Generic[Data]):
     @cached_property
     def digest(self) -> str:
         return digest(self.about, self.method.content(self.data))
+
+    @property
+    def inherited(self) -> tuple[str, ...]:
+        """The settings in force from the office workbook, such as 'Severe winters = 2022-23'."""
+        return self.method.inherited(self.data)
+
+    @property
+    def office_as_json(self) -> dict[str, Any] | None:
+        if (office := self.office) is None:
+            return None
+        return {"file": office.name, "agency": office.agency or None, "inherited": self.inherited}
 
 
 @dataclass(frozen=True)
@@ -90,6 +104,7 @@ class Analysis(Generic[Data, Result]):
         closing = {
             "verdict": asdict(self.result.verdict),
             "warnings": [asdict(warning) for warning in self.warnings],
+            "office": self.inputs.office_as_json,
             "input_hash": self.inputs.digest,
         }
         return _plain(envelope | self.method.as_json(self) | closing)
@@ -118,9 +133,17 @@ class Method(ABC, Generic[Data, Result]):
 
     @abstractmethod
     def read(
-        self, book: Book, tabs: Mapping[str, str], choices: Choices, findings: Findings
+        self,
+        book: Book,
+        tabs: Mapping[str, str],
+        choices: Choices,
+        office: "Layer | None",
+        findings: Findings,
     ) -> tuple[About, Data]:
-        """`tabs` gives the workbook's own name for each input tab that it has."""
+        """`tabs` gives the workbook's own name for each input tab that it has.
+
+        `office` has the office workbook's settings for herds, if there is such a workbook.
+        """
 
     @abstractmethod
     def analyse(self, data: Data, quick: bool) -> Result: ...
@@ -144,6 +167,9 @@ class Method(ABC, Generic[Data, Result]):
 
     @abstractmethod
     def draft_blank(self, draft: Draft, species: str) -> None: ...
+
+    def inherited(self, data: Data) -> tuple[str, ...]:
+        return ()
 
     def content(self, data: Data) -> object:
         """What the hash of the inputs covers."""

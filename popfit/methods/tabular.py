@@ -44,7 +44,12 @@ class TabularMethod(Method[Data, Result]):
         return any(layout.recognises(sheet) for layout in self.layouts)
 
     def read(
-        self, book: Book, tabs: Mapping[str, str], choices: Choices, findings: Findings
+        self,
+        book: Book,
+        tabs: Mapping[str, str],
+        choices: Choices,
+        office: object,
+        findings: Findings,
     ) -> tuple[About, Data]:
         opened = [
             InputTab(book, tabs[each.tab.name], each, findings)

@@ -10,7 +10,7 @@ from popfit.basics.wording import listed, squeezed
 from popfit.herd.checks.input_warnings import input_warnings
 from popfit.herd.data import HerdData
 from popfit.herd.forecast.scenarios import Scenario
-from popfit.herd.herd import Herd, prepare
+from popfit.herd.herd import Herd
 from popfit.herd.jcr import JcrEntries
 from popfit.herd.settings import Settings
 from popfit.herd.species import AGE_CLASSES, DEER, Species, other_species
@@ -28,7 +28,14 @@ from popfit.workbook.layout.block_tabs import SUMMARY
 from popfit.workbook.past_jcrs import PastJcrs, carried_over, read_past_jcrs
 from popfit.workbook.results.typed_rates import warn_of_typed_rates
 from popfit.workbook.scenarios_reader import SCENARIOS_TAB, read_scenarios
-from popfit.workbook.settings.given_settings import GivenSettings, given_by_options, laid_over
+from popfit.workbook.settings.given_settings import GivenSettings, Layer, given_by_options
+from popfit.workbook.settings.inheriting import (
+    Sources,
+    prepared,
+    warn_of_lost_office,
+    warn_of_overruled_none,
+    within_herds_years,
+)
 from popfit.workbook.settings.model_choice import (
     ModelChoice,
     dropdown_of,
@@ -66,32 +73,40 @@ class HerdInputs:
     scenarios_table: Table | None
 
 
-def read_herd(book: Book, tab: str, choices: Choices, findings: Findings) -> HerdInputs:
+def read_herd(
+    book: Book, tab: str, choices: Choices, office: Layer | None, findings: Findings
+) -> HerdInputs:
+    """`office` has the office workbook's settings, and is None if there is no such workbook."""
     sheet = book.sheet(tab)
     table = find_table(sheet, DATA_TABLE, findings)
-    sources = [(sheet, table), *_first_generation_boxes(book)]
-    box = find_about(sources)
+    boxes = [(sheet, table), *_first_generation_boxes(book)]
+    box = find_about(boxes)
     about = read_about(box, book.counts_from_1904, findings)
     known = species_named(about.species)
-    given, solver = _given_settings(book, known or DEER, findings)
+    on_tab, solver = _given_settings(book, known or DEER, findings)
     dropdown = choices.dropdown or dropdown_of(book)
-    own, model_choice = with_summary_choice(dropdown, given, {}, findings)
-    options = given_by_options(choices, findings)
-    remark_on_override(own, options, findings)
-    given = replace(own, given=laid_over(options, own.given))
-    settings = given.as_settings()
+    own, model_choice = with_summary_choice(dropdown, on_tab, office or {}, findings)
+    sources = Sources(office or {}, own, given_by_options(choices, findings))
+    remark_on_override(own, sources.options, findings)
+    warn_of_overruled_none(sources, findings)
+    if office is None:
+        warn_of_lost_office(own, findings)
+    settings = sources.in_force.as_settings()
     species = known or _other_species(
         about, box.get("species") or sheet.at(1, 1), settings, findings
     )
     review_headings(table, species, findings)
-    assumptions, assumption_links = read_assumptions(sources, species, findings)
+    assumptions, assumption_links = read_assumptions(boxes, species, findings)
     jcr_tab, scenarios_tab = JCR_TAB.find(book), SCENARIOS_TAB.find(book)
     jcr = (
         read_jcr(book.sheet(jcr_tab), book.counts_from_1904, findings) if jcr_tab else JcrEntries()
     )
     rows = read_year_rows(table, book.counts_from_1904, findings, settings.usually_classified)
     data = rows.as_herd_data(species, assumptions)
-    data = with_averages_marked(data, rows.figures, settings.jcr_year, findings)
+    sources = within_herds_years(sources, data)
+    data = with_averages_marked(
+        data, rows.figures, sources.in_force.as_settings().jcr_year, findings
+    )
     past_jcrs = read_past_jcrs(book, findings)
     notes = {label: cell.text for label, cell in users_notes(book, SUMMARY).items()}
     dated = {"date": box["date"].address} if "date" in box else {}
@@ -100,8 +115,8 @@ def read_herd(book: Book, tab: str, choices: Choices, findings: Findings) -> Her
         cells={**jcr.cells, **dated},
         model_notes={name: text for name, text in notes.items() if model_named(name)},
     )
-    review_years_used(given, data, findings)
-    herd = None if findings.errors else prepare(data, settings)
+    review_years_used(sources.in_force, data, findings)
+    herd, given = (None, own) if findings.errors else prepared(data, sources, findings)
     base = herd.last_surveyed_year if herd else None
     scenarios = read_scenarios(book.sheet(scenarios_tab), base, findings) if scenarios_tab else []
     if herd:

@@ -5,7 +5,7 @@ import datetime
 import pytest
 
 import popfit
-from popfit.jobs.reading import LATER_METHODS_TABS
+from popfit.jobs.accounting import LATER_METHODS_TABS
 from popfit.methods import METHOD_NAMES, method_named
 from tests.support.control import across, control, down, notices, read
 from tests.support.samples import SAMPLES

@@ -5,6 +5,7 @@ from pathlib import Path
 
 import click
 
+from popfit.basics.office import is_office_file
 from popfit.cli import arguments
 
 
@@ -20,5 +21,11 @@ def check(workbooks: tuple[Path, ...], show: bool, as_json: bool) -> None:
     invocation = Invocation(as_json, len(workbooks), is_check=True)
     for path in workbooks:
         with invocation.working_on(path):
-            invocation.show_checked(path, read(path), show)
+            if is_office_file(path):
+                from popfit.jobs.office import checked_office
+
+                office = checked_office(path.parent.resolve() / path.name)
+                invocation.show_checked_office(path, office.warnings)
+            else:
+                invocation.show_checked(path, read(path), show)
     sys.exit(invocation.finish())

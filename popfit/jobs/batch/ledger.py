@@ -84,6 +84,7 @@ class Ledger:
             saved = json.loads(read_patiently(file))
             saved["overview"] = saved["overview"] and _built(Overview, saved["overview"])
             saved["problems"] = tuple(_built(Notice, problem) for problem in saved["problems"])
+            saved["inherited"] = tuple(saved.get("inherited", ()))
             if "reported" not in saved:
                 saved["reported"] = self._reported_by_first_release(saved)
             elif saved["reported"]:

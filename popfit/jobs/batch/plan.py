@@ -3,13 +3,15 @@
 import hashlib
 import os
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cache, cached_property
 from pathlib import Path
 
 from popfit.basics.files import BACKUP_FOLDER, side_copies, side_copy
+from popfit.basics.notices import PopfitError
+from popfit.basics.office import is_office_file, office_file_for
 from popfit.basics.options import Choices, Outputs
 from popfit.basics.retrying import patiently
 from popfit.basics.version import __version__
@@ -23,7 +25,8 @@ _ENDINGS = (".xlsx", ".xlsm", ".xls")
 class Task:
     """`name` is the workbook's path from the top of the tree; `stem` names its reports.
 
-    `recipe` is a hash of everything but the workbook that shapes its results.
+    `office` is the path of its office workbook, likewise from the top. `recipe` is a hash of
+    everything but the workbook that shapes its results.
     """
 
     name: str
@@ -32,6 +35,7 @@ class Task:
     choices: Choices
     outputs: Outputs
     in_place: bool
+    office: str = ""
     recipe: str = ""
 
 
@@ -55,28 +59,79 @@ class Plan:
 
     @cached_property
     def recipe(self) -> str:
-        """A hash of everything but the workbook that shapes its results."""
+        """That of a workbook with no office workbook above it."""
         outputs = self.outputs
         charts = outputs.charts and outputs.charts.resolve()
         asked = replace(outputs, output_dir=None, templates=None, charts=charts)
         hashed = hashlib.sha256(repr((__version__, self.choices, asked, self.in_place)).encode())
-        for file in sorted(outputs.templates.glob("*")) if outputs.templates else ():
-            if file.is_file():
-                hashed.update(os.fsencode(file.name) + file.read_bytes())
+        if outputs.templates:
+            hashed.update(repr(self._template_hashes(outputs.templates)).encode())
         return hashed.hexdigest()
+
+    def _recipe_under(self, office_file: Path | None) -> str:
+        """Saving the office workbook changes this only if it then says something else."""
+        if office_file is None:
+            return self.recipe
+        from popfit.jobs.office import read_office
+
+        try:
+            workbook = read_office(office_file)
+        except PopfitError:
+            said: tuple[object, ...] = (_content_hash(office_file),)  # Each herd reports the error.
+        else:
+            office, settings = workbook.office, workbook.settings
+            templates = None if self.outputs.templates else office.templates
+            said = (
+                office.name,
+                office.agency,
+                office.logo and _content_hash(office.logo),
+                templates and self._template_hashes(templates),
+                sorted(repr((each, item.value)) for each, item in settings.items()),
+                workbook.warnings,
+            )
+        return hashlib.sha256(repr((self.recipe, said)).encode()).hexdigest()
+
+    def _template_hashes(self, folder: Path) -> list[tuple[str, str]]:
+        """Of every file that a template could include. Herds may be kept in the same folder."""
+        return [
+            (path.relative_to(folder).as_posix(), _content_hash(path))
+            for _, paths in self._walk(folder)
+            for path in paths
+            if path.suffix.lower() not in _ENDINGS
+        ]
+
+    def _walk(
+        self, top: Path, on_error: Callable[[OSError], None] | None = None
+    ) -> Iterator[tuple[Path, list[Path]]]:
+        """Each folder with its files, but for results, backups, hidden files and lock files."""
+        for folder, folders, files in os.walk(top, onerror=on_error):
+            folders[:] = sorted(
+                name for name in folders if self._is_input_folder(Path(folder, name))
+            )
+            shown = sorted(name for name in files if not name.startswith(("~$", ".")))
+            yield Path(folder), [Path(folder, name) for name in shown]
 
     def survey(self) -> tuple[list[Task], list[OSError]]:
         """The workbooks, and the errors of folders that could not be listed."""
         tasks: list[Task] = []
         errors: list[OSError] = []
-        for top, folders, files in os.walk(self.folder, onerror=errors.append):
-            folders[:] = sorted(name for name in folders if self._is_input_folder(Path(top, name)))
-            paths = [Path(top, name) for name in sorted(files) if _is_workbook(Path(name))]
+        recipe_under = cache(self._recipe_under)
+        for folder, files in self._walk(self.folder, errors.append):
+            paths = [p for p in files if p.suffix.lower() in _ENDINGS and not is_office_file(p)]
+            if not paths:
+                continue
+            office_file = office_file_for(folder)
+            office = (
+                Path(os.path.relpath(office_file, self.folder)).as_posix() if office_file else ""
+            )
+            recipe = recipe_under(office_file)
             copies = set(map(side_copy, paths))  # Each goes with its original's task.
             paths = [path for path in paths if path not in copies]
             stems = Counter(path.stem.casefold() for path in paths)
             stems[ROLL_UP] += 1
-            tasks += [self._task(path, stems[path.stem.casefold()] > 1) for path in paths]
+            tasks += [
+                self._task(path, stems[path.stem.casefold()] > 1, office, recipe) for path in paths
+            ]
         return tasks, errors
 
     def _is_input_folder(self, folder: Path) -> bool:
@@ -84,7 +139,7 @@ class Plan:
             return False
         return folder != self.results and not os.path.isdir(folder / LEDGER_FOLDER)  # noqa: PTH112 - never raises
 
-    def _task(self, path: Path, shares_stem: bool) -> Task:
+    def _task(self, path: Path, shares_stem: bool, office: str, recipe: str) -> Task:
         name, charts = path.relative_to(self.folder), self.outputs.charts
         outputs = replace(
             self.outputs,
@@ -98,12 +153,9 @@ class Plan:
             self.choices,
             outputs,
             self.in_place,
-            self.recipe,
+            office,
+            recipe,
         )
-
-
-def _is_workbook(name: Path) -> bool:
-    return name.suffix.lower() in _ENDINGS and not name.name.startswith(("~$", "."))
 
 
 def file_hashes(workbook: Path) -> dict[Path, str]:

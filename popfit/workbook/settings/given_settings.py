@@ -9,7 +9,13 @@ from popfit.basics.options import Choices
 from popfit.herd.declaring import Form
 from popfit.herd.settings import Settings
 from popfit.tables.parsing import Unreadable
-from popfit.workbook.settings.setting_list import OPTIONS, SETTINGS, SettingId, build_settings
+from popfit.workbook.settings.setting_list import (
+    OPTIONS,
+    SETTINGS,
+    SettingId,
+    build_settings,
+    name_of,
+)
 from popfit.workbook.settings.setting_values import model, printed
 from popfit.xlsx.sheet import Cell
 
@@ -22,11 +28,11 @@ REPORTED_MODEL: SettingId = (None, "reported_model")
 
 @dataclass(frozen=True)
 class Given:
-    """Winters that were added up from several sources keep each one's share in `shares`."""
-
     value: Any
     source: str
     cell: str | None = None
+    is_inherited: bool = False
+    # Where winters from several sources were added up, each one's own.
     shares: tuple["Given", ...] = ()
 
     @property
@@ -39,16 +45,27 @@ Layer = Mapping[SettingId, Given]
 
 @dataclass(frozen=True)
 class GivenSettings:
-    """`in_use_cells` are where the tab shows each setting's value in use."""
-
     given: Layer = field(default_factory=dict)
+    # Where the tab shows each setting's value in use.
     in_use_cells: Mapping[SettingId, Cell] = field(default_factory=dict)
     value_column: int | None = None
+    # The filled cells of rows that are no herd setting, by their names.
+    other_cells: Mapping[str, Cell] = field(default_factory=dict)
 
     @property
     def chosen(self) -> Layer:
         """Those that somebody set, which leaves out a new workbook's default."""
         return {each: item for each, item in self.given.items() if item.source != FROM_DEFAULT}
+
+    @property
+    def inherited(self) -> tuple[str, ...]:
+        """Each setting that is in force from the office workbook, with its value there."""
+        return tuple(
+            f"{name_of(setting_id)} = {printed(setting_id[1], share.value)}"
+            for setting_id, item in self.given.items()
+            for share in item.by_source
+            if share.is_inherited
+        )
 
     def cell(self, setting_id: SettingId) -> str | None:
         return self.given[setting_id].cell if setting_id in self.given else None

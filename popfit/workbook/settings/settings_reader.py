@@ -1,5 +1,7 @@
 """Reads the Settings tab."""
 
+from collections.abc import Sequence
+
 from popfit.basics.notices import Findings
 from popfit.basics.wording import squeezed, suggestion
 from popfit.tables.parsing import Unreadable, is_blank
@@ -35,56 +37,69 @@ _SPEC = simple_spec(
 _HEADINGS = set(map(squeezed, SECTIONS))
 
 
-def read_settings(sheet: Sheet, findings: Findings) -> GivenSettings:
+def read_settings(
+    sheet: Sheet, findings: Findings, other_names: Sequence[str] = ()
+) -> GivenSettings:
+    """`other_names` are of rows that the tab may have besides a herd's settings."""
+    others = {squeezed(name): name for name in other_names}
     table = locate_table(sheet, _SPEC)
     if table and "value" in table.columns:
         check_headings(table, _SPEC, findings)
         _review_values_in_use(table, findings)
         rows = table.body_rows
         name_column, value_column = (table.columns[key].cell.column for key in ("setting", "value"))
-    elif known := [cell for cell in sheet if squeezed(cell.text) in BY_NAME]:
+    elif known := [cell for cell in sheet if squeezed(cell.text) in BY_NAME.keys() | others]:
         account_for_boxes(sheet, _SPEC, findings)
         rows = [row for row in sheet.rows if row >= known[0].row]
         name_column, value_column = known[0].column, known[0].column + 1
     else:
         if sheet.rows:
-            message = (
-                "This tab has no popfit settings, so the defaults are used. Rename it, and the "
-                "next run adds popfit's own Settings tab."
-            )
+            message = "This tab has no popfit settings, so the defaults are used."
+            if not other_names:
+                message += " Rename it, and the next run adds popfit's own Settings tab."
             findings.warn("foreign-settings", message, sheet.at(1, 1).address)
         return GivenSettings()
     given: dict[SettingId, Given] = {}
-    in_use_cells = {}
+    filled: dict[str, Cell] = {}
+    in_use_cells, other_cells = {}, {}
     for row in rows:
         name, cell = sheet.at(row, name_column), sheet.at(row, value_column)
-        setting_id = BY_NAME.get(squeezed(name.text))
+        word = squeezed(name.text)
+        setting_id = BY_NAME.get(word)
         if setting_id and table and (in_use := table.cell(row, "use")):
             in_use_cells[setting_id] = in_use
         if not _has_value(cell, setting_id):
             findings.cells.pass_over([cell])
-            continue
-        if squeezed(name.text) in _HEADINGS:
+        elif word in _HEADINGS:
             message = f"'{cell.text}' is beside a heading and not a setting, so it is not used."
             findings.warn("unused-setting", message, cell.address)
-            continue
-        if setting_id is None:
-            hint = suggestion(name.text, map(name_of, ALL_IDS)) or " Correct or clear the row."
+        elif setting_id is None and word not in others:
+            names = (*map(name_of, ALL_IDS), *other_names)
+            hint = suggestion(name.text, names) or " Correct or clear the row."
             message = f"There is no setting '{name.text}'.{hint}"
             findings.error("unknown-setting", message, name.address)
-        elif setting_id in given:
-            message = f"'{name.text}' is also set in {given[setting_id].cell}. Keep one."
+        elif (first := filled.setdefault(word, cell)) is not cell:
+            message = f"'{name.text}' is also set in {first.address}. Keep one."
             findings.error("repeated-setting", message, cell.address)
-        else:
-            try:
-                item = given[setting_id] = _given(setting_id[1], cell)
-                findings.cells.use(cell, printed(setting_id[1], item.value), name_of(setting_id))
-                if name.look.font.is_struck and not cell.look.font.is_struck:
-                    message = f"'{name.text}' is struck through, but it is used. Clear its value."
-                    findings.warn("struck-through", message, name.address)
-            except Unreadable as error:
-                findings.error("bad-setting", f"{name_of(setting_id)}: {error}", cell.address)
-    return GivenSettings(given, in_use_cells, value_column)
+        elif setting_id is None:
+            other_cells[others[word]] = cell
+            findings.cells.use(cell, cell.text, others[word])
+        elif item := _read_value(setting_id, name, cell, findings):
+            given[setting_id] = item
+    return GivenSettings(given, in_use_cells, value_column, other_cells)
+
+
+def _read_value(setting_id: SettingId, name: Cell, cell: Cell, findings: Findings) -> Given | None:
+    try:
+        item = _given(setting_id[1], cell)
+    except Unreadable as error:
+        findings.error("bad-setting", f"{name_of(setting_id)}: {error}", cell.address)
+        return None
+    findings.cells.use(cell, printed(setting_id[1], item.value), name_of(setting_id))
+    if name.look.font.is_struck and not cell.look.font.is_struck:
+        message = f"'{name.text}' is struck through, but it is used. Clear its value."
+        findings.warn("struck-through", message, name.address)
+    return item
 
 
 def _review_values_in_use(table: Table, findings: Findings) -> None:

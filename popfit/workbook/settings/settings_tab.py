@@ -1,6 +1,6 @@
 """Writes the Settings tab, or brings its values in use up to date."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 from popfit.herd.declaring import Form, OneOf, Setting
@@ -33,6 +33,7 @@ from popfit.xlsx.writing.cell_xml import set_values
 from popfit.xlsx.writing.draft import Draft, Tab
 
 _HEADINGS = {"Setting": 48, "Your value": 26, "Value in use": 44, "Help": 80}
+_OFFICE_HEADINGS = {"Setting": 48, "Your value": 44, "Help": 80}
 _HEADING_ROW, VALUE_COLUMN = 4, 2
 _INSTRUCTIONS = "Type in the red cells, then run popfit again. A blank means the default."
 _TEXT = palette.BOX | palette.WRAPPED
@@ -61,68 +62,89 @@ def _help(setting_id: SettingId) -> str:
     return setting.help
 
 
-def write_blank_settings_tab(draft: Draft) -> None:
-    defaults: dict[SettingId, str] = {(None, key): as_default(key) for key in SETTINGS}
-    _write_rows(_begin(draft), _HEADING_ROW, defaults, {})
+class SettingsForm:
+    """Drafts a Settings tab, from the top down."""
 
+    def __init__(
+        self,
+        draft: Draft,
+        title: str = "Settings",
+        instructions: str = _INSTRUCTIONS,
+        has_values_in_use: bool = True,
+    ) -> None:
+        self.tab, self._row = draft.input_tab(SETTINGS_TAB.name), _HEADING_ROW
+        self._has_values_in_use = has_values_in_use
+        widths = _HEADINGS if has_values_in_use else _OFFICE_HEADINGS
+        self._help_column = len(widths)
+        self.tab.set_widths(list(widths.values()))
+        self.tab.put(1, 1, title, palette.TITLE)
+        self.tab.put(2, 1, instructions, palette.NOTE, span=len(widths))
+        for column, heading in enumerate(widths, 1):
+            self.tab.put(_HEADING_ROW, column, heading, palette.HEADING)
+        self.tab.sheet.freeze_panes(_HEADING_ROW, 0)
+        self.tab.sheet.repeat_rows(_HEADING_ROW - 1)
 
-def write_settings_tab(draft: Draft, solver: SolverImport, herd: Herd, given: GivenSettings) -> Tab:
-    """For a workbook that lacks it. Only Solver's values are the herd's own, under Your value."""
-    own = {each: printed(each[1], item.value) for each, item in solver.given.items()}
-    in_use = {each: _in_use(herd, given, each) for each in ALL_IDS}
-    tab = _begin(draft)
-    row = _write_rows(tab, _HEADING_ROW, own, in_use)
-    for title, lines in (
-        ("Imported from Solver", solver.imported),
-        ("Not imported", solver.left_behind),
-    ):
+    def add_section(self, title: str) -> None:
+        self._row += 1
+        self.tab.put(self._row, 1, title, palette.SUBTITLE)
+
+    def add_row(self, name: str, help_text: str, own: str = "", in_use: str = "") -> Cell:
+        """Returns the cell to type in."""
+        self._row += 1
+        self.tab.put(self._row, 1, name, _TEXT)
+        if self._has_values_in_use:
+            self.tab.put(self._row, VALUE_COLUMN + 1, in_use, _TEXT | palette.DERIVED)
+        self.tab.put(self._row, self._help_column, help_text, _TEXT)
+        return self.tab.put(self._row, VALUE_COLUMN, own, _TEXT | palette.FIELD | palette.AS_TEXT)
+
+    def add_settings(self, own: Mapping[SettingId, str], in_use: Mapping[SettingId, str]) -> None:
+        for section in SECTIONS:
+            self.add_section(section)
+            for each in _rows_of(section):
+                value = own.get(each, "")
+                cell = self.add_row(name_of(each), _help(each), value, in_use.get(each, ""))
+                if choices := _choices(SETTINGS[each[1]]):
+                    offered = dict.fromkeys(filter(None, (value, *choices)))
+                    self.tab.sheet.data_validation(cell.coordinate, one_of(*offered))
+
+    def add_notes(self, title: str, lines: Sequence[str]) -> None:
         if lines:
-            tab.put(row := row + 2, 1, title, palette.SUBTITLE)
-            for line in lines:
-                tab.put(row := row + 1, 1, line, palette.WRAPPED, span=4)
-    return tab
+            self._row += 1
+            self.add_section(title)
+        for line in lines:
+            self._row += 1
+            self.tab.put(self._row, 1, line, palette.WRAPPED, span=self._help_column)
 
 
-def _begin(draft: Draft) -> Tab:
-    tab = draft.input_tab(SETTINGS_TAB.name)
-    tab.set_widths(list(_HEADINGS.values()))
-    tab.put(1, 1, "Settings", palette.TITLE)
-    tab.put(2, 1, _INSTRUCTIONS, palette.NOTE, span=len(_HEADINGS))
-    for column, heading in enumerate(_HEADINGS, 1):
-        tab.put(_HEADING_ROW, column, heading, palette.HEADING)
-    tab.sheet.freeze_panes(_HEADING_ROW, 0)
-    tab.sheet.repeat_rows(_HEADING_ROW - 1)
-    return tab
-
-
-def _write_rows(
-    tab: Tab, row: int, own: Mapping[SettingId, str], in_use: Mapping[SettingId, str]
-) -> int:
-    """Writes every setting below `row`, and returns the last row."""
-    for section in SECTIONS:
-        tab.put(row := row + 1, 1, section, palette.SUBTITLE)
-        for setting_id in ALL_IDS:
-            model, setting = setting_id[0], SETTINGS[setting_id[1]]
-            if section != (ONE_MODEL if model else setting.section):
-                continue
-            if model and setting.key == "coefficient" and not MODELS[model].has_male_coefficient:
-                continue
-            tab.put(row := row + 1, 1, name_of(setting_id), _TEXT)
-            cell = tab.put(
-                row, VALUE_COLUMN, own.get(setting_id), _TEXT | palette.FIELD | palette.AS_TEXT
-            )
-            tab.put(row, 3, in_use.get(setting_id), _TEXT | palette.DERIVED)
-            tab.put(row, 4, _help(setting_id), _TEXT)
-            if choices := _choices(setting):
-                tab.sheet.data_validation(cell.coordinate, one_of(*choices))
-    return row
+def _rows_of(section: str) -> list[SettingId]:
+    if section != ONE_MODEL:
+        return [(None, key) for key, setting in SETTINGS.items() if setting.section == section]
+    return [
+        (model, key)
+        for model, key in ALL_IDS
+        if model and (key != "coefficient" or MODELS[model].has_male_coefficient)
+    ]
 
 
 def _choices(setting: Setting) -> list[str]:
     if setting.form is Form.MODEL:
         # Excel splits a list at its commas, and popfit reads a model's name without them.
-        return [as_default(setting.key), *(name.replace(",", " ") for name in MODEL_CHOICES)]
+        return [name.replace(",", " ") for name in MODEL_CHOICES]
     return list(setting.form.words) if isinstance(setting.form, OneOf) else []
+
+
+def write_blank_settings_tab(draft: Draft) -> None:
+    SettingsForm(draft).add_settings({(None, key): as_default(key) for key in SETTINGS}, {})
+
+
+def write_settings_tab(draft: Draft, solver: SolverImport, herd: Herd, given: GivenSettings) -> Tab:
+    """For a workbook that lacks it. Only Solver's values are the herd's own, under Your value."""
+    form = SettingsForm(draft)
+    own = {each: printed(each[1], item.value) for each, item in solver.given.items()}
+    form.add_settings(own, {each: _in_use(herd, given, each) for each in ALL_IDS})
+    form.add_notes("Imported from Solver", solver.imported)
+    form.add_notes("Not imported", solver.left_behind)
+    return form.tab
 
 
 def update_settings_tab(book: Book, herd: Herd, given: GivenSettings) -> None:

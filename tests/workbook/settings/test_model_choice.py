@@ -1,31 +1,16 @@
 """Which model is reported, when Settings, Summary's dropdown and an option each have a say."""
 
-import openpyxl
 import pytest
 
 import popfit
-from tests.support.herds import piceance
-from tests.support.workbooks import blank, herd_book, quick, saved, set_settings
+from tests.support.offices import choose_on_summary, new_herd, type_on_settings
+from tests.support.workbooks import blank, quick
 
 STARTS_AS = "Recommended (default)"
 
 
-def new_herd(path, model=STARTS_AS):
-    return saved(herd_book(piceance(), settings={"Reported model": model}), path)
-
-
 def run(path):
     return popfit.run(path, quick=True, report="none").to_dict()
-
-
-def choose(path, on_summary=None, on_settings=None):
-    book = openpyxl.load_workbook(path)
-    if on_summary:
-        row = next(r for r in book["Summary"].iter_rows() if r[0].value == "Reported model")
-        row[2].value = on_summary
-    if on_settings:
-        set_settings(book, {"Reported model": on_settings})
-    saved(book, path)
 
 
 def conflicts(result):
@@ -52,7 +37,10 @@ def test_a_new_workbook_starts_with_recommended():
     ],
 )
 def test_recommended_is_used_only_where_it_is_asked_for(tmp_path, typed, option, expected):
-    assert asked_for(new_herd(tmp_path / "herd.xlsx", typed), model=option) == expected
+    assert (
+        asked_for(new_herd(tmp_path / "herd.xlsx", {"Reported model": typed}), model=option)
+        == expected
+    )
 
 
 def test_the_default_is_no_choice_of_the_herds_own(tmp_path):
@@ -65,23 +53,23 @@ def test_the_default_is_no_choice_of_the_herds_own(tmp_path):
 
 def test_the_dropdown_replaces_the_default_without_a_conflict(tmp_path):
     run(path := new_herd(tmp_path / "herd.xlsx"))
-    choose(path, on_summary="Lowest AICc")
+    choose_on_summary(path, "Lowest AICc")
     assert not conflicts(run(path))
     assert asked_for(path) is None
-    choose(path, on_summary="Recommended")
+    choose_on_summary(path, "Recommended")
     assert asked_for(path) == "Recommended"
 
 
 def test_the_one_changed_last_wins_and_is_named_as_the_winner(tmp_path):
-    run(path := new_herd(tmp_path / "herd.xlsx", "TSJ,CA"))
-    choose(path, on_summary="CJ,CA")
+    run(path := new_herd(tmp_path / "herd.xlsx", {"Reported model": "TSJ,CA"}))
+    choose_on_summary(path, "CJ,CA")
     result = run(path)
     assert result["selected"] == "CJ,CA"
     assert conflicts(result) == [
         "Summary's dropdown says CJ,CA and the Settings tab says TSJ,CA. CJ,CA was chosen last, so "
         "it stands. Clear the setting."
     ]
-    choose(path, on_settings="Integrated")
+    type_on_settings(path, {"Reported model": "Integrated"})
     result = run(path)
     assert result["selected"] == "Integrated"
     assert conflicts(result) == [
