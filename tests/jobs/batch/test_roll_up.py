@@ -2,6 +2,7 @@
 
 import csv
 import math
+from dataclasses import replace
 
 import openpyxl
 import pytest
@@ -113,6 +114,19 @@ def test_trouble_in_the_herds_comes_before_failures_and_has_its_harvest(tmp_path
     *_, row = csv.DictReader(table.read_text(encoding="utf-8-sig").splitlines())
     wanted = ("Advised harvest", "Advised females", "Proposed harvest", "Suspected die-off")
     assert [row[heading] for heading in wanted] == ["51", "30", "55", "Winter of 2022-23"]
+
+
+def test_the_office_settings_in_force_are_named(tmp_path):
+    winter = ("Severe winters = 2022-23",)
+    entries = [
+        replace(entry, office="popfit-office.xlsx", inherited=inherited)
+        for entry, inherited in zip(OFFICE, (winter, winter, ()), strict=False)
+    ]
+    page, _, table = write_roll_up(entries, tmp_path).files
+    said = "from popfit-office.xlsx: Severe winters = 2022-23 (2 of 3 herds)."
+    assert said in page.read_text(encoding="utf-8")
+    rows = csv.DictReader(table.read_text(encoding="utf-8-sig").splitlines())
+    assert [row["Office settings"] for row in rows] == [*winter, *winter, ""]
 
 
 def test_an_empty_folder_has_a_roll_up(tmp_path):

@@ -78,6 +78,8 @@ def roll_up_table(entries: Sequence[Entry]) -> Table:
         *_by_class("Proposed", [row.proposed for row in rows]),
         Column("Males per 100 females", [row.male_ratio for row in rows]),
         text_column("Suspected die-off", [_winter_of(row.die_off) for row in rows]),
+        text_column("Office workbook", [entry.office for entry in entries]),
+        text_column("Office settings", ["; ".join(entry.inherited) for entry in entries], 4),
     ]
     failed = [index for index, entry in enumerate(entries) if entry.status == "failed"]
     return Table("roll-up", "", columns, LEGEND, failed)

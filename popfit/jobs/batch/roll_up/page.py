@@ -1,12 +1,14 @@
 """The roll-up as one page that sorts and filters without a network."""
 
 import math
+from collections import Counter
 from collections.abc import Sequence
 from pathlib import Path, PurePosixPath
 from urllib.parse import quote
 
 from popfit.basics.verdict import LABELS
 from popfit.basics.version import __version__
+from popfit.basics.wording import counted
 from popfit.jobs.batch.ledger import Entry
 from popfit.jobs.batch.roll_up.attention import JUMP, concerns
 from popfit.presentation import formats
@@ -48,6 +50,7 @@ def roll_up_page(entries: Sequence[Entry], summary: str, totals: Table) -> bytes
         groups=(IN_HERDS, IN_MODELS),
         rows=rows,
         totals=totals,
+        offices=_offices(entries),
         standings=_STANDINGS,
         legend=LEGEND,
         jump=JUMP,
@@ -56,6 +59,20 @@ def roll_up_page(entries: Sequence[Entry], summary: str, totals: Table) -> bytes
         version=__version__,
     )
     return page.encode("utf-8")
+
+
+def _offices(entries: Sequence[Entry]) -> dict[str, str]:
+    """For each office workbook, its settings that were in force, and for how many herds."""
+    said = {}
+    for office in sorted({entry.office for entry in entries if entry.office}):
+        herds = [entry for entry in entries if entry.office == office and entry.herd]
+        uses = Counter(setting for entry in herds for setting in entry.inherited)
+        settings = [
+            f"{setting} ({count} of {counted(len(herds), 'herd')})"
+            for setting, count in uses.most_common()
+        ]
+        said[office] = "; ".join(settings) or "none"
+    return said
 
 
 def _link(entry: Entry) -> str:
