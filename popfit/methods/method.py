@@ -83,7 +83,7 @@ class Analysis(Generic[Data, Result]):
 
     @cached_property
     def view(self) -> Any:
-        """Worked out once, for every output."""
+        """The figures that the outputs share, worked out once."""
         return self.method.view(self)
 
     @property
@@ -157,7 +157,7 @@ class Method(ABC, Generic[Data, Result]):
 
     @abstractmethod
     def brief(self, analysis: Analysis[Data, Result]) -> Sequence[Block | None]:
-        """For the terminal."""
+        """What the terminal shows."""
 
     @abstractmethod
     def report(self, analysis: Analysis[Data, Result]) -> Document: ...

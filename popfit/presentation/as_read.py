@@ -27,7 +27,7 @@ def blocks_as_read(tab: TabAsRead) -> list[Block]:
             if start == 1 or any(column.values[index] is not None for column in part[1:])
         ]
         numbers = Column("Row", [tab.rows[index] for index in kept], YEAR)
-        title = f"{tab.tab}: the table" + ", continued" * (start > 1)
+        title = f"{tab.tab}: the table, continued" if start > 1 else f"{tab.tab}: the table"
         blocks.append(Table("as-read", title, [numbers, *(_column(c, kept) for c in part)]))
     if unused := [f"{c.letter} ('{c.heading}')" for c in tab.columns if not c.meaning]:
         blocks.append(Paragraph(f"Columns of {tab.tab} that are not used: {listed(unused)}."))

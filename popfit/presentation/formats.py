@@ -18,10 +18,11 @@ class Form:
 
     @property
     def excel(self) -> str:
-        code = ("#,##0" if self.grouped else "0") + ("." + "0" * self.decimals) * bool(
-            self.decimals
-        )
-        code += "%" * self.percent
+        code = "#,##0" if self.grouped else "0"
+        if self.decimals:
+            code += "." + "0" * self.decimals
+        if self.percent:
+            code += "%"
         return f"+{code};-{code};{code}" if self.signed else code
 
     def __call__(self, value: Value) -> str:
@@ -35,7 +36,8 @@ class Form:
         exact = Decimal(f"{value:.14g}") * (100 if self.percent else 1)
         rounded = exact.quantize(Decimal(10) ** -self.decimals, ROUND_HALF_UP) + 0
         sign = "+" if self.signed and rounded > 0 else ""
-        return f"{sign}{rounded:{',' * self.grouped}f}{'%' * self.percent}"
+        digits = f"{rounded:,f}" if self.grouped else f"{rounded:f}"
+        return f"{sign}{digits}%" if self.percent else f"{sign}{digits}"
 
 
 TEXT = Form(3, grouped=False)

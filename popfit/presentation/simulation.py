@@ -145,7 +145,9 @@ def _three_classes(scheme: Scheme, result: Simulated) -> Presented:
 
 def _described(drawn: Distribution) -> str:
     low, high = drawn.values[0], drawn.values[-1]
-    text = f"{drawn.shape.capitalize()}, {low:g}" + f" to {high:g}" * (high > low)
+    text = f"{drawn.shape.capitalize()}, {low:g}"
+    if high > low:
+        text += f" to {high:g}"
     if drawn.shape == "normal":
         text = f"Normal, mean {drawn.mean:g}, one SD {drawn.sd:g}"
     if past := drawn.past:
@@ -168,7 +170,7 @@ def _stages(stages: Stages, result: Projection) -> Presented:
             "Growth rate (λ)",
             result.growth_rate,
             Form(4),
-            "at low density" * bool(stages.density_slope),
+            "at low density" if stages.density_slope else "",
         ),
         Fact(f"Females in year {stages.years}", total[-1], TENTHS, "at mean rates"),
         Fact("Equilibrium", result.equilibrium, TENTHS, "females"),

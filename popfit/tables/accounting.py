@@ -42,7 +42,7 @@ def name_unused_columns(table: Table, findings: Findings) -> None:
 
 
 def name_unused_cells(table: Table, findings: Findings) -> None:
-    """After the columns, and only once the whole tab has been read."""
+    """Warns of filled cells that nothing used. Call it last, once the whole tab has been read."""
     named = {notice.cell for notice in findings.warnings}
     rows_used = {row for tab, row, _ in findings.cells.used if tab == table.sheet.name}
     labelled = _values_by_label(table, findings)
@@ -63,9 +63,10 @@ def name_unused_cells(table: Table, findings: Findings) -> None:
             table.sheet.rows[table.end_row][0].address,
         )
     for group in _groups(table, unused[: len(unused) - len(later)]):
+        and_more = ", ..." if len(group) > 1 else ""
         findings.warn(
             "unused-cells",
-            f"What is in {cell_list(group)} ('{group[0].text[:40]}'{', ...' * (len(group) > 1)}) "
+            f"What is in {cell_list(group)} ('{group[0].text[:40]}'{and_more}) "
             "is not used. If it should be, give it a standard label, or a heading and a full row. "
             "If not, move it to another tab, or put it under or beside the word Notes.",
             group[0].address,
@@ -78,7 +79,7 @@ def _is_open(cell: Cell, findings: Findings) -> bool:
 
 
 def _is_data(cell: Cell) -> bool:
-    """A figure or an answer, unless a formula only works it out from this tab's other cells."""
+    """Whether a cell holds a figure or an answer, and isn't just worked out from this tab."""
     if cell.formula and _REFERENCE.search(cell.formula) and "!" not in cell.formula:
         return False
     if isinstance(cell.value, ErrorValue):
@@ -92,7 +93,10 @@ def _repeats_year(table: Table, cell: Cell) -> bool:
 
 
 def _column_matters(table: Table, heading: Heading, cells: Sequence[Cell]) -> bool:
-    """Words are notes, unless the table has columns of words and this reads like a misnamed one."""
+    """Whether an unread column deserves a warning.
+
+    A column of words is taken for notes, unless it looks like one of the table's own, misnamed.
+    """
     if any(_is_data(cell) and not _repeats_year(table, cell) for cell in cells):
         return True
     spec = table.spec
@@ -152,7 +156,7 @@ def _matters_outside(table: Table, cell: Cell) -> bool:
 
 
 def _groups(table: Table, cells: Sequence[Cell]) -> Iterator[list[Cell]]:
-    """A column without a heading is one group. Elsewhere, so is a run of rows."""
+    """Gathers cells for one warning each: a column with no heading, or else a run of rows."""
     groups: dict[str | int, list[Cell]] = {}
     first = last = -1
     for cell in cells:
@@ -165,7 +169,7 @@ def _groups(table: Table, cells: Sequence[Cell]) -> Iterator[list[Cell]]:
 
 
 def _name_units(table: Table, findings: Findings) -> None:
-    """Words just above or below a heading are no mere note if they change what it means."""
+    """Warns of words just above or below a heading that would change what its figures mean."""
     for heading in table.columns.values():
         for row in range(max(table.top_row - 1, 1), table.header_row + 2):
             cell = table.sheet.at(row, heading.cell.column)

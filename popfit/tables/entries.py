@@ -120,7 +120,7 @@ class EntryReader:
         return entry
 
     def warn_of_slips(self, entries: Sequence[Entry], what: str) -> None:
-        """For a series with one entry a year."""
+        """Warns of a figure about ten times its neighbours, in a series with one entry a year."""
         values = np.array([entry.value for entry in entries])
         for index, neighbour in slipped_digits(values, SMALL_COUNT):
             message = (

@@ -69,7 +69,7 @@ def find_labelled(
         if rest.strip(" :="):
             value = replace(cell, value=rest.strip(" :="), formula=None)
         elif beside := [c for c in sheet.rows[cell.row] if _is_beside(cell, c)]:
-            # A herd may well be called Wounding Creek, so the box after a colon holds a value.
+            # The cell after a colon is a value even if, like Wounding Creek, it reads as a label.
             edge = merge.right if (merge := sheet.merge_at(cell.row, cell.column)) else cell.column
             is_boxed = cell.text.endswith(":") and beside[0].column == edge + 1
             is_value = is_boxed and not beside[0].text.endswith((":", "="))

@@ -61,7 +61,7 @@ def _oddities(sheet: Sheet, cell: Cell) -> Iterator[str]:
 
 
 def warn_of_merged_figures(table: Table, findings: Findings) -> None:
-    """One figure can't be shared out between the rows or columns that it is merged over."""
+    """Warns of a figure merged over several rows or columns, as it can count for only one."""
     for area in table.sheet.merges:
         cell, field = table.sheet.at(area.top, area.left), table.field_at(area.left)
         if not field or field in table.spec.label_fields or not findings.cells.used.get(cell.place):

@@ -104,7 +104,7 @@ def parse_number(text: str, whole_animals: bool = False) -> Number | None:
 def cell_number(cell: Cell, whole_animals: bool = False) -> Number | None:
     value = cell.value
     if isinstance(value, ErrorValue):
-        # Formulas in rows without data give these two.
+        # A formula in a row without data gives one of these two errors, so they count as blanks.
         if value.code in ("#DIV/0!", "#N/A"):
             return None
         raise Unreadable(f"Found {value}. Repair the formula in Excel, or type the number.")
@@ -161,7 +161,7 @@ def parse_date(text: str) -> datetime.date | None:
     words = " ".join(re.split(r"[-/., ]+", body)).strip()
     if len(words.split()) != 3 and not re.fullmatch(r"\d{8}", words):
         return None
-    for form in ("%d %m %Y",) * day_first + _DATE_FORMS:
+    for form in ("%d %m %Y", *_DATE_FORMS) if day_first else _DATE_FORMS:
         try:
             return datetime.datetime.strptime(words, form).date()
         except ValueError:

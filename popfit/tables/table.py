@@ -124,7 +124,7 @@ class Table:
         return list(filter(self.is_in_body, self.sheet.rows))
 
     def cells_under(self, heading: Heading) -> list[Cell]:
-        """Those that show something."""
+        """The cells under a heading that show something."""
         cells = (self.sheet.cells.get((row, heading.cell.column)) for row in self.body_rows)
         return [cell for cell in cells if cell and cell.text]
 
@@ -179,7 +179,7 @@ def _with_end(table: Table) -> Table:
 
 
 def _settled(table: Table) -> Table:
-    """Of headings that mean the same, one with data wins, and then one that is no stand-in."""
+    """Keeps one heading for each field: first one with data, then one that isn't a stand-in."""
 
     def rank(heading: Heading) -> tuple[bool, bool]:
         has_data = heading.field == table.spec.key or any(_column_values(table, heading))
@@ -212,7 +212,7 @@ def find_table(sheet: Sheet, spec: TableSpec, findings: Findings) -> Table:
 
 
 def check_headings(table: Table, spec: TableSpec, findings: Findings) -> None:
-    """Also puts the table on record, so that whatever goes unused on its tab will be named."""
+    """Reports a repeated column that differs, and records the table so that unused cells show."""
     findings.cells.tables[table.sheet.name] = table
     for heading in table.headings:
         first = table.columns.get(heading.field or "")
@@ -265,7 +265,7 @@ def _headings(sheet: Sheet, spec: TableSpec, top: int, row: int) -> tuple[Headin
 
 
 def _is_group(sheet: Sheet, spec: TableSpec, cell: Cell) -> bool:
-    """With nothing beneath it, a heading is its own column's, unless that column is empty."""
+    """Whether an upper heading stands over several columns, rather than naming its own."""
     words = spec.vocabulary.words(cell.text) - {PERCENT}
     if not spec.field_for(words):
         return True

@@ -30,7 +30,7 @@ def next_table_row(
         cells, key = sheet.rows[row], sheet.at(row, key_column)
         has_numbers = any(isinstance(c.value, float) and c.column in number_columns for c in cells)
         if is_by_year and has_numbers and is_key(key):
-            return row  # Its years run across.
+            return row  # Another table, with its years across the top.
         if has_numbers or isinstance(key.value, float) or (is_by_year and cell_year(key)):
             has_new_title = False
             continue

@@ -95,8 +95,8 @@ def figures_in(table: Table, row: int, fields: Collection[str]) -> list[Cell]:
 def is_summary(table: Table, row: int, figures: list[Cell]) -> bool:
     """A row of totals or averages: its label says nothing else, or it adds up its own columns."""
     for label in _labels(table, row, figures):
-        # 2025-26 is one year, and no period.
-        rest = _PERIOD.sub(lambda m: m[0] * bool(parse_year(m[0])), _SUMMARY.sub("", label))
+        # A period such as 2019-2023 may be part of a summary's label, but 2025-26 is one year.
+        rest = _PERIOD.sub(lambda m: m[0] if parse_year(m[0]) else "", _SUMMARY.sub("", label))
         if _SUMMARY.search(label) and not any(map(str.isalnum, rest)):
             return True
     return all(
@@ -112,13 +112,13 @@ def _labels(table: Table, row: int, figures: list[Cell]) -> list[str]:
 
 
 def _may_be_remark(table: Table, row: int, figures: list[Cell]) -> bool:
-    """Such a row is no error. It goes unused, and so gets a warning."""
+    """Whether a row with no year could be a note. It then gets a warning, not an error."""
     labels = _labels(table, row, figures)
     return any(_MENTIONS_SUMMARY.search(text) and not _LEADING_YEAR.match(text) for text in labels)
 
 
 def _check_other_year_columns(table: Table, findings: Findings, counts_from_1904: bool) -> None:
-    """A second Year column heads the columns to its right, which are read by the first."""
+    """Checks that any second Year column agrees with the first, which is the one that is used."""
     first = table.columns["year"]
     years = [first, *(h for h in table.headings if h is not first and _holds_years(table, h))]
     for heading, following in zip(years[1:], [*years[2:], None], strict=False):

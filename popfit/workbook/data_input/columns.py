@@ -116,7 +116,10 @@ def _is_in_percent(
 
 
 def _per_hundred(columns: Columns, reader: EntryReader) -> None:
-    """The headings say "per female" and the original means per 100, so both get typed."""
+    """Brings a column of ratios to "per 100 females".
+
+    The original's headings say "per female" but mean per 100, so people type both.
+    """
     typed = {field: _bare(columns[field]) for field in RATIOS}
     males = [value for field in RATIOS if field != "juvenile_ratio" for value in typed[field]]
     for field, what in RATIOS.items():

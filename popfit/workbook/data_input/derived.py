@@ -44,7 +44,7 @@ MISSING = Figure(math.nan, NOTHING)
 
 
 def without_misled_formulas(row: Row) -> Row:
-    """Excel's SUM passes over a number typed as text, so what follows from one is redone."""
+    """Drops totals and ratios whose formulas skipped a number typed as text, as SUM does."""
 
     def has_text(*fields: str) -> bool:
         entries = (row[field] for field in fields)

@@ -115,7 +115,7 @@ def read_year_rows(
 
 
 def _pass_over_objectives(table: Table, objectives: list[Entry], findings: Findings) -> None:
-    """An objective is often filled down through years that have no data."""
+    """Marks as harmless an objective that was filled down through years with no data."""
     if "objective" in table.columns:
         read = {entry.cell.value for entry in objectives if entry.cell and entry.present}
         cells = table.cells_under(table.columns["objective"])
@@ -206,7 +206,10 @@ def _figures(row: Row, harvest_typed: bool, reader: EntryReader) -> dict[str, Fi
 
 
 def _harvest_test(row: Row, figures: Mapping[str, Figure], typed: bool) -> str:
-    """An Excel condition for "a harvest is typed in this row"; a new 0 counts, an old one not."""
+    """An Excel condition for "a harvest is typed in this row".
+
+    A 0 typed since the run counts. Zeros that popfit took for filler don't.
+    """
     watched = [
         entry.cell.reference
         for entry in map(row.__getitem__, _HARVEST_CELLS)

@@ -152,9 +152,8 @@ def _tags(tab: InputTab, rows: Sequence[int], effort: Floats) -> Floats:
             fields[1], [back for out, back in zip(tagged, recovered, strict=True) if out.amount]
         )
         for out, back, hours in zip(tagged, recovered, effort, strict=True):
-            if back.amount > out.amount * bool(hours) and not tab.findings.has_error_at(
-                out.address
-            ):
+            most_recovered = out.amount if hours else 0
+            if back.amount > most_recovered and not tab.findings.has_error_at(out.address):
                 message = (
                     f"{back.amount:g} were recovered, from {out.amount:g} tagged and an effort of "
                     f"{hours:g}. Correct one."

@@ -78,7 +78,7 @@ class TabLayout:
 
     @property
     def first_row(self) -> int:
-        """Of a blank tab's table, under its heading."""
+        """The row in which a blank tab's table begins, under its heading."""
         return max(len(self.options), 4) + 7
 
     def draft_blank(self, draft: Draft, species: str, rows: int = 40) -> Tab:
@@ -186,7 +186,7 @@ class InputTab:
                 self.reader.reject(entry, "missing-value", message)
 
     def options(self) -> dict[str, Any]:
-        """Those that are filled in."""
+        """The options that are filled in."""
         options, words = self.layout.options, self.layout.vocabulary
         field_for = field_finder(words, {key: o.label for key, o in options.items()})
         found = find_labelled(
@@ -212,5 +212,5 @@ class InputTab:
 
 
 def amounts(entries: Sequence[Entry]) -> Floats:
-    """With 0 for a blank."""
+    """The entries' values, with 0 for a blank."""
     return np.array([entry.amount for entry in entries])
