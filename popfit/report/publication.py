@@ -26,6 +26,7 @@ def untracked(items: Sequence[Any], _step: str) -> Iterable[Any]:
 
 class Publication:
     """With an `overview`, the documents are bound together, and the `briefing` opens them.
+    `code` stands for the inputs, and goes into each file's metadata.
 
     The libraries that draw and typeset are imported only when a format needs them.
     """
@@ -41,8 +42,10 @@ class Publication:
         agency: str = "",
         logo: Path | None = None,
         briefing: Sequence[Block] = (),
+        code: str = "",
     ) -> None:
         self.title, self.documents, self.overview = title, documents, overview
+        self.code = code
         self.notes: list[Notice] = []
         self._templates, self._track = templates, track
         self._agency, self._logo, self._briefing = agency, logo, shown(briefing)
@@ -101,7 +104,7 @@ class Publication:
             report.add_opening(self.title, self._briefing, self.documents)
         for index, document in enumerate(self._track(self.documents, "Writing the Word file")):
             report.add_document(index, document)
-        return report.finish(self.title, running_title, stamp(self.jcr_year))
+        return report.finish(self.title, running_title, self._stamp)
 
     def figures(self) -> Iterator[tuple[str, bytes]]:
         """File names and contents: each chart as PNG and each table as CSV."""
@@ -139,6 +142,10 @@ class Publication:
         return {"documents": documents, "briefing": self._briefing, "letterhead": letterhead}
 
     @property
+    def _stamp(self) -> str:
+        return stamp(self.jcr_year, self.code)
+
+    @property
     def _root(self) -> Path:
         from popfit.report.templating import BUILT_IN
 
@@ -149,7 +156,7 @@ class Publication:
 
         shared = {"title": self.title, "documents": self.documents, "overview": self.overview}
         helpers = {"runs": runs, "fit_table": fit_table, "version": __version__}
-        return render(name, self._templates, **shared | helpers | more, stamp=stamp(self.jcr_year))
+        return render(name, self._templates, **shared | helpers | more, stamp=self._stamp)
 
     def _svg(self, chart: Chart) -> str:
         from popfit.report.charts import chart_svg

@@ -6,20 +6,14 @@ from openpyxl.utils.cell import get_column_letter
 
 from popfit.basics.notices import Findings
 from popfit.tables.table import Table
-from popfit.xlsx.as_seen import NEVER_CALCULATED, OUT_OF_DATE
 from popfit.xlsx.sheet import Cell, Sheet, cell_list
 
 _SHOW_OR_CLEAR = "Show it, or clear it to leave it out."
-_SAVE_IN_EXCEL = "Open the workbook in Excel, press F9 and save it."
 _MESSAGES = {
     "struck-through": "{} is struck through, but it is used. Clear it to leave it out.",
     "hidden-cells": "{} is in a hidden row or column, but it is used. " + _SHOW_OR_CLEAR,
     "invisible-cells": "{} is formatted not to show, but it is used. " + _SHOW_OR_CLEAR,
     "shown-in-thousands": "{} is formatted to show thousands. The whole number is used.",
-    OUT_OF_DATE: "{} was saved with a result that is out of date, so popfit worked it out afresh. "
-    + _SAVE_IN_EXCEL,
-    NEVER_CALCULATED: "{} was saved as 0 or blank and may never have been calculated. popfit can't "
-    "work it out, and reads it as saved. " + _SAVE_IN_EXCEL,
 }
 _MISSING_CODES = (999, 9999, 99999, 999999, 9999999, 888, 8888, 88888)
 # A code is told from a real figure by lying this far beyond the rest of its column.
@@ -30,13 +24,12 @@ def warn_of_looks(sheet: Sheet, table: Table | None, findings: Findings) -> None
     used = findings.cells.used
     groups: dict[tuple[str, str | int], list[Cell]] = {}
     for _, cell in sorted(sheet.cells.items()):
-        is_read = bool(cell.doubt and table and table.is_in_body(cell.row) and table.holds(cell))
-        if used.get(cell.place) or is_read or (cell.doubt and cell.place in used):
+        if used.get(cell.place):
             for code in _oddities(sheet, cell):
                 is_column = code == "hidden-cells" and cell.column in sheet.hidden_columns
                 # The rows of a run share a warning.
-                run = groups.pop((code, cell.row - 1), []) if not (is_column or cell.doubt) else []
-                key = get_column_letter(cell.column) if is_column or cell.doubt else cell.row
+                run = [] if is_column else groups.pop((code, cell.row - 1), [])
+                key = get_column_letter(cell.column) if is_column else cell.row
                 groups.setdefault((code, key), run).append(cell)
     for heading in table.columns.values() if table else ():
         if table and any(used.get(cell.place) for cell in table.cells_under(heading)):
@@ -55,7 +48,6 @@ def _oddities(sheet: Sheet, cell: Cell) -> Iterator[str]:
         "hidden-cells": cell.row in sheet.hidden_rows or cell.column in sheet.hidden_columns,
         "invisible-cells": look.is_invisible,
         "shown-in-thousands": look.is_in_thousands and isinstance(cell.value, float),
-        cell.doubt: bool(cell.doubt),
     }
     return (code for code, does in applies.items() if does)
 

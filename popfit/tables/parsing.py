@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from openpyxl.utils.datetime import CALENDAR_MAC_1904, CALENDAR_WINDOWS_1900, from_excel
 
 from popfit.xlsx.rich_text import RAISED, STRIKE
-from popfit.xlsx.sheet import Cell, ErrorValue
+from popfit.xlsx.sheet import SAVE_IN_EXCEL, UNCALCULATED, Cell, ErrorValue
 
 EARLIEST_YEAR, LATEST_YEAR = 1500, 2600
 _BLANKS = {
@@ -107,6 +107,8 @@ def cell_number(cell: Cell, whole_animals: bool = False) -> Number | None:
         # A formula in a row without data gives one of these two errors, so they count as blanks.
         if value.code in ("#DIV/0!", "#N/A"):
             return None
+        if value == UNCALCULATED:
+            raise Unreadable(f"Found {value}. {SAVE_IN_EXCEL}")
         raise Unreadable(f"Found {value}. Repair the formula in Excel, or type the number.")
     if isinstance(value, float) and math.isfinite(value):
         if cell.look.is_date and value:

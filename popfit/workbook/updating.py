@@ -6,12 +6,11 @@ from dataclasses import dataclass
 from popfit.basics.wording import squeezed
 from popfit.workbook.origin import record_origin
 from popfit.xlsx.book import Book
-from popfit.xlsx.calculator import UNCALCULATED
 from popfit.xlsx.ownership import users_share
-from popfit.xlsx.writing.cell_xml import set_values
 from popfit.xlsx.writing.draft import Draft
 from popfit.xlsx.writing.graft import graft
 from popfit.xlsx.writing.renaming import beyond_renaming, names_beside, rename_tabs
+from popfit.xlsx.writing.stored_results import ask_for_recalculation, store_missing_results
 
 
 @dataclass(frozen=True)
@@ -40,23 +39,12 @@ def find_clashes(book: Book, result_tabs: Sequence[str]) -> Clashes:
 
 def updated(book: Book, draft: Draft, original: str = "") -> bytes:
     """For a side copy, `original` is the fingerprint of the workbook as it was read."""
-    store_missing_values(book)
+    store_missing_results(book)
     if draft.renames:
         rename_tabs(book, draft.renames)
     graft(Book(book.package), draft.finish())
+    # The user's own formulas may refer to the tabs that were just replaced.
+    ask_for_recalculation(book, book.provenance)
     if original:
         record_origin(Book(book.package), original)
     return book.package.to_bytes()
-
-
-def store_missing_values(book: Book) -> None:
-    """Protected View, pandas and R show a formula without a stored value as a blank."""
-    for name in book.sheets_read:
-        entry, stored = book.tab(name), book.stored(name).cells
-        assert entry is not None
-        worked_out = {
-            place: cell
-            for place, cell in book.sheet(name).cells.items()
-            if cell.value not in (stored[place].value, UNCALCULATED)
-        }
-        set_values(book.package, entry.part, worked_out)

@@ -1,6 +1,6 @@
 """A workbook opened for reading: its tabs, names and cell values."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cached_property
@@ -8,17 +8,20 @@ from pathlib import Path
 
 from popfit.basics.notices import refusal
 from popfit.basics.version import WORKBOOK_FORMAT
-from popfit.xlsx.as_seen import as_seen
-from popfit.xlsx.calculator import Calculator, Trust
-from popfit.xlsx.package import MAIN, RELATIONS, Element, Package, damaged, not_a_workbook
+from popfit.xlsx.formulas.calculator import Calculator
+from popfit.xlsx.formulas.dependencies import Dependencies
+from popfit.xlsx.formulas.doubts import Doubts
+from popfit.xlsx.formulas.provenance import NOTE_NAME, provenance_of
+from popfit.xlsx.formulas.references import Reference, area_named
+from popfit.xlsx.package import MAIN, RELATIONS, Package, damaged, not_a_workbook
 from popfit.xlsx.rich_text import StoredText, stored_text
 from popfit.xlsx.sheet import Sheet, read_sheet
 from popfit.xlsx.styles import Look, read_looks
 
 FORMAT_NAME = "popfit_format"
 VERSION_NAME = "popfit_version"
-# Excel 2007's. Programs that can't calculate give this or less, and Excel gives its own version.
-_BORROWED_ENGINE = 124519
+# Each tab that popfit replaces on every run has this name.
+TAB_MARK = "popfit_tab"
 
 
 @dataclass(frozen=True)
@@ -35,18 +38,6 @@ def _malformed_is_damage(where: str) -> Iterator[None]:
         yield
     except (ValueError, IndexError, KeyError, TypeError, OverflowError) as error:
         raise damaged(f"{where} holds something that no workbook should") from error
-
-
-def _trust_in_results(workbook: Element, package: Package) -> Trust:
-    settings: dict[str, str] = next((item.attrib for item in workbook.iterfind("{*}calcPr")), {})
-    engine = settings.get("calcId", "")
-    by_excel = engine.isdecimal() and int(engine) > _BORROWED_ENGINE
-    if settings.get("calcMode") == "manual" and settings.get("calcOnSave") in ("0", "false"):
-        return "none"
-    # popfit asks for recalculation too, for the sake of its own tabs.
-    if settings.get("fullCalcOnLoad") in ("1", "true") and not (by_excel and package.is_sealed):
-        return "none"
-    return "all" if by_excel else "all but zeros"
 
 
 class Book:
@@ -85,16 +76,31 @@ class Book:
         self._calculated: dict[str, Sheet] = {}
         # The input tabs that were looked for, whether or not they are there.
         self.tabs_sought: list[str] = []
-        trust = _trust_in_results(root, package)
-        self.calculator = Calculator(self.sheet_names, self.stored, self.names, trust)
+        self.result_tabs = {tab for tab, name in self.names if tab and name == TAB_MARK}
+        self.provenance = provenance_of(
+            next((item.attrib for item in root.iterfind("{*}calcPr")), {}),
+            self._noted(NOTE_NAME),
+            self._noted(VERSION_NAME),
+            bool(self.result_tabs),
+        )
+        self.dependencies = Dependencies(
+            self.sheet_names, self.result_tabs, self.stored, self.names, self._tables
+        )
+        self.calculator = Calculator(self.dependencies, self.provenance.source)
 
     @classmethod
     def open(cls, path: Path) -> "Book":
         book = cls(Package.open(path))
-        written = book.names.get((None, FORMAT_NAME), "").strip('="')
+        written = book._noted(FORMAT_NAME)
         if written.isdecimal() and int(written) > WORKBOOK_FORMAT:
             message = f"A newer popfit saved this workbook (format {written}). Upgrade popfit."
             raise refusal("newer-format", message)
+        return book
+
+    def reread(self, edited_tabs: Collection[str]) -> "Book":
+        """The book as its package now stands, without parsing the other tabs again."""
+        book = Book(self.package)
+        book._stored = {tab: s for tab, s in self._stored.items() if s.name not in edited_tabs}
         return book
 
     @property
@@ -111,19 +117,35 @@ class Book:
             tab = self.tab(name)
             assert tab is not None
             with _malformed_is_damage(f"the {name} tab"):
-                sheet = read_sheet(self.package, tab.part, tab.name, self._strings, self._looks)
+                sheet = read_sheet(self.package, tab.part, tab.name, self._strings, self.looks)
             self._stored[name] = sheet
         return self._stored[name]
 
     def sheet(self, name: str) -> Sheet:
         """The sheet as Excel shows it."""
         if name not in self._calculated:
-            self._calculated[name] = as_seen(self.stored(name), self.calculator)
+            self._calculated[name] = self.stored(name).as_seen(self.calculator.value)
         return self._calculated[name]
 
     @property
     def sheets_read(self) -> list[str]:
         return list(self._calculated)
+
+    def doubts(self) -> Doubts:
+        """Ask once all the input tabs have been read."""
+        return Doubts(self.dependencies, self.calculator, self.provenance, self.sheets_read)
+
+    def _noted(self, name: str) -> str:
+        return self.names.get((None, name), "").strip('="')
+
+    def _tables(self) -> dict[str, Reference]:
+        tables = {}
+        for tab in self.tabs:
+            for relation in self.package.relations(tab.part) if tab.is_worksheet else ():
+                table = self.package.tree(relation.part) if relation.kind == "table" else None
+                if table is not None and (area := area_named(table.get("ref", ""))):
+                    tables[table.get("displayName", "").lower()] = Reference(tab.name, area)
+        return tables
 
     @cached_property
     def _strings(self) -> list[StoredText]:
@@ -133,6 +155,7 @@ class Book:
         return [stored_text(item) for item in self.package.stream(part, "si")]
 
     @cached_property
-    def _looks(self) -> list[Look]:
+    def looks(self) -> list[Look]:
+        """One for each style number."""
         with _malformed_is_damage("the list of styles"):
             return read_looks(self.package, self.part)

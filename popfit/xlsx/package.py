@@ -93,11 +93,6 @@ class Package:
     def __contains__(self, part: str) -> bool:
         return self._edits[part] is not None if part in self._edits else part in self._entries
 
-    @property
-    def is_sealed(self) -> bool:
-        """Whether popfit was the last to save it."""
-        return self._zip.comment == _seal(self._zip)
-
     def was_removed(self, part: str) -> bool:
         return part in self._edits and part not in self
 
@@ -116,7 +111,8 @@ class Package:
 
     def read_content(self, part: str) -> bytes:
         """The part without its long runs of empty rows."""
-        return self._slimmed.get(part) or self.read(part)
+        is_slimmed = part in self._slimmed and part not in self._edits
+        return self._slimmed[part] if is_slimmed else self.read(part)
 
     def write(self, part: str, content: bytes | None) -> None:
         """None removes the part."""
@@ -162,7 +158,7 @@ class Package:
         return next((item.part for item in self.relations(part) if item.kind == kind), None)
 
     def to_bytes(self) -> bytes:
-        """The zip's comment seals its contents; see `is_as_popfit_wrote_it`."""
+        """The zip's comment gets a checksum of its parts, for `is_as_popfit_wrote_it`."""
         buffer = io.BytesIO()
         with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED, compresslevel=3) as archive:
             for part in self.parts:
@@ -176,7 +172,7 @@ class Package:
         return buffer.getvalue()
 
     def _plain_xml(self, part: str) -> bytes:
-        content = self.read(part) if part in self._edits else self.read_content(part)
+        content = self.read_content(part)
         if b"<!DOCTYPE" in content[:4096].replace(b"\0", b""):
             raise damaged(f"{part} declares XML entities, which Excel never writes")
         return content

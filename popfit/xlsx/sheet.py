@@ -1,10 +1,13 @@
 """The filled cells of one sheet."""
 
+import math
 import re
 from bisect import bisect_left, bisect_right
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache
+from itertools import islice, product
+from typing import NamedTuple
 
 from openpyxl.formula.translate import Translator, TranslatorError
 from openpyxl.utils.cell import (
@@ -24,7 +27,7 @@ MOST_CELLS = 300_000
 # The same formulas and places recur from tab to tab and herd to herd.
 REMEMBERED = 8192
 _CELLS_NAMED = 4
-_LAST_ROW, _LAST_COLUMN = 1_048_576, 16_384
+LAST_ROW, LAST_COLUMN = 1_048_576, 16_384
 # In points and in characters: a row or column dragged this thin shows nothing.
 _LEAST_HEIGHT, _LEAST_WIDTH = 2, 0.5
 _ROW, _COLUMNS, _CELL, _VALUE, _FORMULA, _INLINE = (
@@ -42,6 +45,8 @@ class ErrorValue:
         return self.code
 
 
+UNCALCULATED = ErrorValue("a formula with no saved result, which popfit can't work out")
+SAVE_IN_EXCEL = "Open the workbook in Excel, enable editing, press F9 and save it."
 Value = float | str | bool | ErrorValue | None
 
 
@@ -52,12 +57,12 @@ def quoted(sheet: str) -> str:
     return sheet if plain else "'" + sheet.replace("'", "''") + "'"
 
 
-# Never changed, but not frozen: that makes each of a run's 20,000 several times slower to create.
+# Not changed once read. Freezing it would make each of a run's 20,000 several times slower.
 @dataclass(slots=True, unsafe_hash=True)
 class Cell:
     """Rows and columns count from 1. A formula that was saved without a value has value None.
 
-    `doubt` says what is wrong with a formula's stored value.
+    `formula` is empty in a cell that another's array formula fills.
     """
 
     sheet: str
@@ -66,7 +71,6 @@ class Cell:
     value: Value = None
     formula: str | None = None
     look: Look = Look()  # noqa: RUF009 - frozen
-    doubt: str = ""
 
     @property
     def place(self) -> Place:
@@ -102,17 +106,40 @@ def cell_list(cells: Sequence[Cell]) -> str:
     return f"{len(cells)} cells of {left}{min(rows)}:{right}{max(rows)}"
 
 
-@dataclass(frozen=True)
-class Area:
+class Area(NamedTuple):
     top: int
     left: int
     bottom: int
     right: int
 
+    @property
+    def size(self) -> tuple[int, int]:
+        return self.bottom - self.top + 1, self.right - self.left + 1
+
+    @property
+    def address(self) -> str:
+        first = f"{get_column_letter(self.left)}{self.top}"
+        last = f"{get_column_letter(self.right)}{self.bottom}"
+        return first if first == last else f"{first}:{last}"
+
+    @property
+    def places(self) -> Iterator[tuple[int, int]]:
+        return product(range(self.top, self.bottom + 1), range(self.left, self.right + 1))
+
+    def among(self, places: Collection[tuple[int, int]]) -> Iterator[tuple[int, int]]:
+        """Those that lie inside. It goes through the area or the places, whichever is smaller."""
+        if math.prod(self.size) < len(places):
+            return (place for place in self.places if place in places)
+        top, left, bottom, right = self
+        return ((r, c) for r, c in places if top <= r <= bottom and left <= c <= right)
+
 
 @dataclass(frozen=True)
 class Sheet:
-    """`covered` is where a value lies unseen under a merged cell, and so is left out."""
+    """`covered` is where a value lies unseen under a merged cell, and so is left out.
+
+    `arrays` gives the first cell of an array formula, for each of the several cells that it fills.
+    """
 
     name: str
     cells: dict[tuple[int, int], Cell]
@@ -120,12 +147,29 @@ class Sheet:
     hidden_rows: frozenset[int] = frozenset()
     hidden_columns: frozenset[int] = frozenset()
     covered: frozenset[tuple[int, int]] = frozenset()
+    arrays: Mapping[tuple[int, int], Cell] = field(default_factory=dict)
 
     def at(self, row: int, column: int) -> Cell:
         return self.cells.get((row, column)) or Cell(self.name, row, column)
 
     def named(self, coordinate: str) -> Cell:
         return self.at(*coordinate_to_tuple(coordinate))
+
+    def within(self, area: Area) -> list[Cell]:
+        return [self.cells[place] for place in area.among(self.cells)]
+
+    def as_seen(self, result_of: Callable[[Cell], Value]) -> "Sheet":
+        """Formulas have their results, and values that lie under a merged cell are gone."""
+        covered = frozenset(
+            place
+            for place in (self.cells if self.merges else ())
+            if (area := self.merge_at(*place)) and place != (area.top, area.left)
+        )
+        cells = {place: cell for place, cell in self.cells.items() if place not in covered}
+        for place, cell in cells.items():
+            if cell.formula is not None and (result := result_of(cell)) != cell.value:
+                cells[place] = Cell(*cell.place, result, cell.formula, cell.look)
+        return replace(self, cells=cells, covered=covered)
 
     def __iter__(self) -> Iterator[Cell]:
         return iter(self.cells.values())
@@ -160,23 +204,48 @@ def read_sheet(
     cells: dict[tuple[int, int], Cell] = {}
     shared: dict[str, tuple[str, str]] = {}
     merges, hidden_rows, hidden_columns = [], set(), set[int]()
+    array_areas: list[Area] = []
     row = 0
     for element in package.stream(part, "row", "col", "mergeCell"):
         if element.tag == _ROW:
             row = int(element.get("r") or row + 1)
-            for cell in _row_cells(element, Cell(name, row, 0), strings, looks, shared):
+            for cell in _row_cells(
+                element, Cell(name, row, 0), strings, looks, shared, array_areas
+            ):
                 cells[row, cell.column] = cell
             if _is_hidden(element, "ht", _LEAST_HEIGHT):
                 hidden_rows.add(row)
             if len(cells) > MOST_CELLS:
                 raise oversized(f"the {name} tab has over {MOST_CELLS:,} filled cells")
         elif element.tag != _COLUMNS:
-            left, top, right, bottom = range_boundaries(element.get("ref"))
-            merges.append(Area(top or 1, left or 1, bottom or _LAST_ROW, right or _LAST_COLUMN))
+            merges.append(_area(element))
         elif _is_hidden(element, "width", _LEAST_WIDTH):
-            last = min(int(element.get("max")), _LAST_COLUMN)
+            last = min(int(element.get("max")), LAST_COLUMN)
             hidden_columns.update(range(max(int(element.get("min")), 1), last + 1))
-    return Sheet(name, cells, tuple(merges), frozenset(hidden_rows), frozenset(hidden_columns))
+    arrays = _spread_arrays(cells, array_areas)
+    hidden = frozenset(hidden_rows), frozenset(hidden_columns)
+    return Sheet(name, cells, tuple(merges), *hidden, arrays=arrays)
+
+
+def _area(element: Element) -> Area:
+    left, top, right, bottom = range_boundaries(element.get("ref"))
+    return Area(top or 1, left or 1, bottom or LAST_ROW, right or LAST_COLUMN)
+
+
+def _spread_arrays(
+    cells: dict[tuple[int, int], Cell], areas: Sequence[Area]
+) -> dict[tuple[int, int], Cell]:
+    """Only an array's first cell holds its formula, and the others may not be in the file."""
+    arrays: dict[tuple[int, int], Cell] = {}
+    for area in areas:
+        first = cells.get((area.top, area.left))
+        if first is None or area.size == (1, 1):
+            continue
+        for place in islice(area.places, MOST_CELLS - len(arrays)):
+            arrays[place] = first
+            cell = cells.setdefault(place, Cell(first.sheet, *place))
+            cell.formula = cell.formula or ""
+    return arrays
 
 
 def _is_hidden(element: Element, size: str, least: float) -> bool:
@@ -194,6 +263,7 @@ def _row_cells(
     strings: Sequence[StoredText],
     looks: Sequence[Look],
     shared: dict[str, tuple[str, str]],
+    array_areas: list[Area],
 ) -> Iterator[Cell]:
     """A cell that doesn't give its place follows the one before, even an empty one."""
     last_place, since = None, 0
@@ -206,6 +276,8 @@ def _row_cells(
         parts = {child.tag: child for child in element}
         value, formula = _value(element.get("t", "n"), parts, strings), parts.get(_FORMULA)
         if formula is not None:
+            if formula.get("t") in ("array", "dataTable") and formula.get("ref"):
+                array_areas.append(_area(formula))
             formula = _formula(formula, start.row, column, shared)
         if value is not None or formula is not None:
             style = int(element.get("s") or 0)

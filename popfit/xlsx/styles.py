@@ -36,6 +36,12 @@ class Look:
     adds_percent_sign: bool = False
     is_invisible: bool = False
     is_in_thousands: bool = False
+    number_format: str = "General"
+
+    @property
+    def least_digits(self) -> int:
+        """3 for the format 000, which shows 7 as 007."""
+        return len(self.number_format) if set(self.number_format) == {"0"} else 0
 
 
 def read_font(element: Element) -> Font:
@@ -56,6 +62,7 @@ def look_of_format(code: str) -> Look:
         adds_percent_sign="%" not in symbols and "%" in re.sub("_.", "", code.split(";")[0]),
         is_invisible=code.replace('""', "").strip().startswith(";"),
         is_in_thousands=bool(re.search(r"[0#],+(?![,0#?])", symbols)),
+        number_format=code,
     )
 
 

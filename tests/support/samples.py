@@ -6,8 +6,8 @@ from pathlib import Path
 from openpyxl.styles import Alignment
 
 from popfit.simulation.three_classes import INPUT_NAMES
-from popfit.workbook.updating import store_missing_values
 from popfit.xlsx.book import Book
+from popfit.xlsx.writing.stored_results import store_missing_results
 from tests.support.herds import guide_example, piceance, published
 from tests.support.simulator import simulate
 from tests.support.workbooks import WIDE, blank, fill_labels, fill_table, herd_book, saved
@@ -212,7 +212,7 @@ def build(folder=FOLDER):
         book = Book.open(path)
         for tab in book.sheet_names:
             book.sheet(tab)
-        store_missing_values(book)
+        store_missing_results(book)
         path.write_bytes(book.package.to_bytes())
 
 

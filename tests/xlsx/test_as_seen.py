@@ -4,17 +4,15 @@ import re
 import zipfile
 
 import pytest
-import xlsxwriter
 from openpyxl.cell.rich_text import CellRichText, TextBlock
 from openpyxl.cell.text import InlineFont
 from openpyxl.styles import Font
 
 import popfit
-from tests.support.control import ROWS, STRUCK, control, down, notices, read
+from tests.support.control import STRUCK, control, notices, read
 from tests.support.workbooks import parts_of, plain_book, repacked, saved
 
-SHEET, WORKBOOK = "xl/worksheets/sheet1.xml", "xl/workbook.xml"
-DOES = [210 + row for row in ROWS]
+SHEET = "xl/worksheets/sheet1.xml"
 SCENARIOS = ["Scenario", "Year", "Class", "Harvest"]
 
 
@@ -23,59 +21,6 @@ def clean(tmp_path_factory):
     inputs = read(control(), tmp_path_factory.mktemp("clean"))
     assert not inputs.warnings
     return inputs.digest
-
-
-def with_results(path, stored, calculation=None):
-    """Every formula on the first tab is given this stored result."""
-    changes = {SHEET: lambda xml: re.sub(rb"</f><v ?/?>(</v>)?", b"</f><v>%d</v>" % stored, xml)}
-    if calculation is not None:
-        changes[WORKBOOK] = lambda xml: re.sub(
-            rb"<calcPr[^>]*>", b"<calcPr %s/>" % calculation, xml
-        )
-    return repacked(path, changes)
-
-
-def does_by_formula(folder):
-    areas = [[does - 100, 100] for does in DOES]
-    formulas = down("AA", lambda row: f"=SUM(Areas!A{row - 10}:B{row - 10})")
-    book = control({"AA9": "Notes", **formulas, **down("L", lambda row: f"=AA{row}")}, Areas=areas)
-    return saved(book, folder / "a.xlsx")
-
-
-@pytest.mark.parametrize(
-    ("stored", "calculation", "does", "codes"),
-    [
-        (0, None, DOES, []),
-        (0, b"", DOES, []),
-        (0, b'calcId="191029" fullCalcOnLoad="1"', DOES, []),
-        (300, None, DOES, ["out-of-date"]),
-        (300, b'calcId="191029" calcMode="manual" calcOnSave="0"', DOES, ["out-of-date"]),
-        (300, b'calcId="191029"', [300] * 10, []),
-    ],
-)
-def test_results_are_trusted_only_if_calculated(tmp_path, stored, calculation, does, codes):
-    inputs = popfit.read(with_results(does_by_formula(tmp_path), stored, calculation))
-    assert inputs.data.herd.data.harvest[2, :10].tolist() == does
-    assert [warning.code for warning in inputs.warnings] == codes
-
-
-@pytest.mark.parametrize(("stored", "named"), [(0, True), (222, False)])
-def test_a_link_to_another_file_keeps_its_result(tmp_path, stored, named):
-    path = saved(control({"L12": "=[1]Harvest!B2"}), tmp_path / "a.xlsx")
-    inputs = popfit.read(with_results(path, stored))
-    assert inputs.data.herd.data.harvest[2, 1] == stored
-    assert [(w.code, w.cell) for w in inputs.warnings] == [
-        ("never-calculated", "DataInput!L12")
-    ] * named
-
-
-def test_formulas_from_a_program_that_stores_zeros(tmp_path):
-    with xlsxwriter.Workbook(tmp_path / "a.xlsx") as book:
-        sheet = book.add_worksheet("Counts")
-        for row, cells in enumerate([["Year", "Population"], [2001, 40], ["=A2+1", "=B2+5"]]):
-            sheet.write_row(row, 0, cells)
-    data = popfit.read(tmp_path / "a.xlsx").data
-    assert (data.years.tolist(), data.counts.tolist()) == ([2001, 2002], [40, 45])
 
 
 def merged(book, folder, *areas, part=SHEET):
@@ -181,7 +126,7 @@ def styled(cell, **style):
 def test_what_is_used_but_looks_withdrawn_is_named(tmp_path, change, expected):
     book = control({"A21": 2025})
     change(book["DataInput"])
-    assert notices(book, tmp_path) == [expected] * bool(expected)
+    assert notices(book, tmp_path) == ([expected] if expected else [])
 
 
 @pytest.mark.parametrize(

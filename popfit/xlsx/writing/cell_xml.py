@@ -67,14 +67,17 @@ def set_cell(element: Element, value: Value) -> None:
 
 def set_values(
     package: Package, part: str, cells: Mapping[tuple[int, int], Cell], like_row: int | None = None
-) -> None:
-    """Give these cells their values, on a tab of the user's. New cells look like `like_row`'s."""
+) -> bool:
+    """Give these cells their values, on a tab of the user's. New cells look like `like_row`'s.
+
+    Returns False, and changes nothing, if the tab is too large or doesn't number its cells.
+    """
     if not cells or package.size(part) > MOST_TREE:
-        return
+        return not cells
     root = package.tree(part)
     data = root.find("{*}sheetData")
     if not all(row.get("r") for row in data):
-        return
+        return False
     rows = {int(row.get("r")): row for row in data}
     looks = {_column(e): e.get("s") for e in rows.get(like_row or 0, ()) if e.get("r")}
     for number, in_row in groupby(sorted(cells.items()), lambda item: item[0][0]):
@@ -87,12 +90,14 @@ def set_values(
                 root.remove(extent)
         row = rows[number]
         elements = {element.get("r"): element for element in row}
-        if all(elements):
-            for (_, column), cell in in_row:
-                if (element := elements.get(cell.coordinate)) is None:
-                    element = _inserted(row, cell, looks.get(column))
-                set_cell(element, cell.value)
+        if not all(elements):
+            return False
+        for (_, column), cell in in_row:
+            if (element := elements.get(cell.coordinate)) is None:
+                element = _inserted(row, cell, looks.get(column))
+            set_cell(element, cell.value)
     package.write(part, serialise(root))
+    return True
 
 
 def _column(element: Element) -> int:

@@ -45,7 +45,6 @@ def graft(host: Book, donor: Book) -> None:
     if donor.tabs[0].name.casefold() not in map(str.casefold, host.sheet_names):
         _open_on(host, workbook, int(positions["0"]), first_part)
     _merge_names(workbook, donor.package.tree(donor.part), positions)
-    _recalculate_on_opening(workbook)
     host.package.write(host.part, serialise(workbook))
     # Excel rebuilds its list of formula cells, and would call a stale one damage.
     parts.unrelate(host.part, "calcChain")
@@ -111,11 +110,3 @@ def _merge_names(workbook: Element, donor: Element, positions: dict[str, str]) -
         ):
             names.remove(item)
     names.extend(incoming)
-
-
-def _recalculate_on_opening(workbook: Element) -> None:
-    """The user's own formulas may refer to the tabs that were just replaced."""
-    settings = workbook.find("{*}calcPr")
-    if settings is None:
-        defined_names(workbook).addnext(settings := etree.Element(f"{{{MAIN}}}calcPr"))
-    settings.set("fullCalcOnLoad", "1")
