@@ -31,34 +31,34 @@ class OfficeWorkbook:
     cells: Mapping[str, Cell]
     warnings: tuple[Notice, ...]
 
+    def refusal(self, code: str, message: str, row: str) -> PopfitError:
+        problem = Notice(code, message, self.cells[row].address)
+        return PopfitError(_as_errors([problem], self.office.path), self.warnings)
+
 
 def read_office(path: Path) -> OfficeWorkbook:
     """Raises PopfitError, in which every problem names this file."""
-    read = _read_once(path, _version_of(path))
-    if isinstance(read, PopfitError):
-        raise PopfitError(read.problems, read.warnings)
-    return read
+    workbook = _read_once(path, _version_of(path))
+    if isinstance(workbook, PopfitError):
+        raise PopfitError(workbook.problems, workbook.warnings)
+    if templates := workbook.office.templates:
+        try:
+            templates_folder(templates)
+        except ValueError as error:
+            raise workbook.refusal("bad-template", str(error), TEMPLATES) from error
+    return workbook
 
 
 def checked_office(path: Path) -> OfficeWorkbook:
-    """As `read_office`, and also makes sure that its logo and templates can be used."""
-    workbook, problems = read_office(path), []
+    """As `read_office`, and also tries the logo. That loads Typst, which a batch's plan doesn't."""
+    workbook = read_office(path)
     if logo := workbook.office.logo:
         from popfit.report.letterhead import read_logo
 
         try:
             read_logo(logo)
         except PopfitError as error:
-            problems += [
-                replace(each, cell=workbook.cells[LOGO].address) for each in error.problems
-            ]
-    if templates := workbook.office.templates:
-        try:
-            templates_folder(templates)
-        except ValueError as error:
-            problems.append(Notice("bad-template", str(error), workbook.cells[TEMPLATES].address))
-    if problems:
-        raise PopfitError(_as_errors(problems, path), workbook.warnings)
+            raise workbook.refusal("bad-logo", str(error), LOGO) from error
     return workbook
 
 

@@ -28,7 +28,7 @@ def read_inputs(book: Book, choices: Choices, path: Path | None = None) -> Input
             "This is the office workbook, not a herd. Its settings apply whenever you run a herd "
             "in this folder or below it. To run them all, use popfit batch on the folder.",
         )
-    method, tabs = _find_method(book, path)
+    method, tabs = find_method(book, path)
     above = _office_above(path) if path else None
 
     def read(findings: Findings) -> tuple[About, Any]:
@@ -50,7 +50,7 @@ def _office_above(path: Path) -> "OfficeWorkbook | None":
     return checked_office(file)
 
 
-def _find_method(book: Book, path: Path | None) -> tuple["Method[Any, Any]", dict[str, str]]:
+def find_method(book: Book, path: Path | None = None) -> tuple["Method[Any, Any]", dict[str, str]]:
     expected = []
     for method in map(method_named, METHOD_NAMES):
         tabs = {}

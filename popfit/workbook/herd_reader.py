@@ -79,7 +79,7 @@ def read_herd(
     """`office` has the office workbook's settings, and is None if there is no such workbook."""
     sheet = book.sheet(tab)
     table = find_table(sheet, DATA_TABLE, findings)
-    boxes = [(sheet, table), *_first_generation_boxes(book)]
+    boxes = [(sheet, table), *first_generation_boxes(book)]
     box = find_about(boxes)
     about = read_about(box, book.counts_from_1904, findings)
     known = species_named(about.species)
@@ -147,7 +147,7 @@ def read_herd(
     )
 
 
-def _first_generation_boxes(book: Book) -> list[tuple[Sheet, Table | None]]:
+def first_generation_boxes(book: Book) -> list[tuple[Sheet, Table | None]]:
     """The first generation keeps the INPUT box and the assumptions on Summary."""
     return [
         (book.sheet(tab), None)

@@ -1,12 +1,16 @@
 """The office workbook as a file: writing it, its mistakes, and its place in each command."""
 
+import io
+
 import openpyxl
 import pytest
+import xlsxwriter
 
 import popfit
 from popfit.basics.options import Choices, Outputs
 from popfit.jobs.batch.ledger import Ledger
 from popfit.jobs.batch.plan import Plan
+from popfit.report.letterhead import read_logo
 from popfit.xlsx.book import Book
 from tests.support.offices import new_herd, office_in, type_on_settings
 from tests.support.workbooks import edited, plain_book, problems, saved
@@ -81,6 +85,16 @@ def test_a_value_in_the_wrong_column_is_named(tmp_path):
     edited(office_in(tmp_path), {"D11": 1985}, "Settings")
     warnings = popfit.read(new_herd(tmp_path / "herd.xlsx")).warnings
     assert "[popfit-office.xlsx]Settings!D11" in [warning.cell for warning in warnings]
+
+
+def test_a_pasted_logo_is_said_not_to_count(tmp_path, cli):
+    (picture := tmp_path / "logo.svg").write_text(LOGO.format(4))
+    with xlsxwriter.Workbook(office := tmp_path / "popfit-office.xlsx") as book:
+        sheet = book.add_worksheet("Settings")
+        sheet.write_row("A1", ["Agency", "Parks"])
+        sheet.insert_image("D2", "logo.png", {"image_data": io.BytesIO(read_logo(picture).png)})
+    [warning] = cli("check", office, "--json").json["warnings"]
+    assert "pasted picture is not used" in warning["message"]
 
 
 def test_it_is_opened_once_for_all_its_herds(tmp_path, monkeypatch):

@@ -55,6 +55,11 @@ def read_office_tab(
         stated = ", ".join(f"{name_of(each)} {year}" for each, year in years.items())
         message = f"These years are out of order: {stated}. Correct or clear one."
         findings.error("bad-setting", message, read.cell(list(years)[-1]))
+    if LOGO not in read.other_cells and _has_picture(book, tab):
+        message = (
+            f"A pasted picture is not used. Save it as a file, and type its name beside {LOGO}."
+        )
+        findings.warn("unused-setting", message, f"{tab}!A1")
     inherited = {
         setting_id: replace(
             item, source=office.name, cell=address_in_office(item.cell), is_inherited=True
@@ -62,3 +67,9 @@ def read_office_tab(
         for setting_id, item in read.given.items()
     }
     return inherited, read.other_cells
+
+
+def _has_picture(book: Book, tab: str) -> bool:
+    entry = book.tab(tab)
+    drawing = book.package.related(entry.part, "drawing") if entry else None
+    return drawing is not None and book.package.tree(drawing).find(".//{*}pic") is not None

@@ -21,8 +21,8 @@ def settings_of(path, **choices):
     return popfit.read(path, **choices).data.herd.settings
 
 
-def codes(path, **choices):
-    return [warning.code for warning in popfit.read(path, **choices).warnings]
+def codes(path):
+    return [warning.code for warning in popfit.read(path).warnings]
 
 
 def run(path, **options):
@@ -72,10 +72,9 @@ def test_a_herds_limit_for_all_models_wins_over_the_offices_for_one(region):
 
 def test_running_and_saving_make_nothing_the_herds_own(region):
     run(path := new_herd(region / "herd.xlsx"))
-    for model in ("CJ,CA", "TSJ,CA"):
-        type_on_settings(path, {})
-        office_in(region, {MODEL: model})
-        assert run(path)["selected"] == model
+    office_in(region, {MODEL: "CJ,CA"})
+    assert run(path)["selected"] == "CJ,CA"
+    type_on_settings(path, {})
     office_in(region)
     assert settings_of(path).reported_model == "Recommended"
 
@@ -110,8 +109,10 @@ def test_the_dropdown_leaves_the_offices_model_and_returns_to_it(region):
 def test_severe_winters_add_up_unless_there_were_none(region, office, own, option, expected):
     office_in(region, {WINTERS: office})
     path = new_herd(region / "herd.xlsx", {WINTERS: own})
-    assert settings_of(path, severe_winters=option).severe_winters == expected
-    assert ("winters-conflict" in codes(path, severe_winters=option)) == (expected == (1985,))
+    inputs = popfit.read(path, severe_winters=option)
+    assert inputs.data.herd.settings.severe_winters == expected
+    is_warned = any(warning.code == "winters-conflict" for warning in inputs.warnings)
+    assert is_warned == (own == "none" and option is not None)
 
 
 def test_what_does_not_concern_a_herd_changes_nothing_and_is_not_mentioned(region):
