@@ -44,7 +44,7 @@ class Entry:
     # The office workbook, by its path from the batch's folder, and the settings taken from it.
     office: str = ""
     inherited: tuple[str, ...] = ()
-    # Kept here only until it is on disk.
+    # The run's JSON. To save memory, it is emptied once it is on disk.
     result: dict[str, Any] = field(default_factory=dict)
 
     @property
@@ -53,12 +53,12 @@ class Entry:
 
     @property
     def shown_change(self) -> Change | None:
-        """None while there is no estimate for it to explain."""
+        """The estimate's last change, unless this run gave no estimate."""
         return self.last_change if self.overview and math.isfinite(self.overview.estimate) else None
 
     @property
     def herd(self) -> Overview | None:
-        """Other methods' estimates are of other things, and aren't added up or compared."""
+        """The overview, for a herd only. Other methods' estimates aren't added up or compared."""
         return self.overview if self.method == "herd" else None
 
 
@@ -97,7 +97,7 @@ class Ledger:
             return None
 
     def _reported_by_first_release(self, saved: dict[str, Any]) -> Reported | None:
-        """Its own `change` had no date and may span two years, so that is not carried on."""
+        """For a record of 0.1.0. Its `change` has no date and may span two years, so is dropped."""
         if row := saved["overview"]:
             return Reported.of(row) if math.isfinite(row.estimate) else None
         if not math.isfinite(saved["last_estimate"]):

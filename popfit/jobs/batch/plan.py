@@ -59,7 +59,7 @@ class Plan:
 
     @cached_property
     def recipe(self) -> str:
-        """That of a workbook with no office workbook above it."""
+        """The recipe of a task that has no office workbook above it."""
         outputs = self.outputs
         charts = outputs.charts and outputs.charts.resolve()
         asked = replace(outputs, output_dir=None, templates=None, charts=charts)
@@ -92,7 +92,7 @@ class Plan:
         return hashlib.sha256(repr((self.recipe, said)).encode()).hexdigest()
 
     def _template_hashes(self, folder: Path) -> list[tuple[str, str]]:
-        """Of every file that a template could include. Herds may be kept in the same folder."""
+        """The name and hash of every file that a template could include, which no workbook is."""
         return [
             (path.relative_to(folder).as_posix(), _content_hash(path))
             for _, paths in self._walk(folder)
@@ -121,17 +121,14 @@ class Plan:
             if not paths:
                 continue
             office_file = office_file_for(folder)
-            office = (
-                Path(os.path.relpath(office_file, self.folder)).as_posix() if office_file else ""
-            )
             recipe = recipe_under(office_file)
-            copies = set(map(side_copy, paths))  # Each goes with its original's task.
+            copies = set(map(side_copy, paths))  # A side copy is run in its original's task.
             paths = [path for path in paths if path not in copies]
             stems = Counter(path.stem.casefold() for path in paths)
             stems[ROLL_UP] += 1
-            tasks += [
-                self._task(path, stems[path.stem.casefold()] > 1, office, recipe) for path in paths
-            ]
+            for path in paths:
+                shares_stem = stems[path.stem.casefold()] > 1
+                tasks.append(self._task(path, shares_stem, office_file, recipe))
         return tasks, errors
 
     def _is_input_folder(self, folder: Path) -> bool:
@@ -139,7 +136,7 @@ class Plan:
             return False
         return folder != self.results and not os.path.isdir(folder / LEDGER_FOLDER)  # noqa: PTH112 - never raises
 
-    def _task(self, path: Path, shares_stem: bool, office: str, recipe: str) -> Task:
+    def _task(self, path: Path, shares_stem: bool, office: Path | None, recipe: str) -> Task:
         name, charts = path.relative_to(self.folder), self.outputs.charts
         outputs = replace(
             self.outputs,
@@ -153,13 +150,13 @@ class Plan:
             self.choices,
             outputs,
             self.in_place,
-            office,
+            Path(os.path.relpath(office, self.folder)).as_posix() if office else "",
             recipe,
         )
 
 
 def file_hashes(workbook: Path) -> dict[Path, str]:
-    """Of the workbook and its side copies; empty for one that can't be read."""
+    """The hash of the workbook and of each side copy. It is empty if the file can't be read."""
     return {path: _content_hash(path) for path in (workbook, *side_copies(workbook))}
 
 

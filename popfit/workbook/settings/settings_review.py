@@ -9,6 +9,7 @@ from popfit.herd.declaring import Form
 from popfit.herd.herd import Herd
 from popfit.herd.spreadsheet.models import MODELS
 from popfit.herd.spreadsheet.varying_years import given_years, searched_ages
+from popfit.tables.parsing import EARLIEST_YEAR, LATEST_YEAR
 from popfit.workbook.settings.given_settings import GivenSettings
 from popfit.workbook.settings.setting_list import SETTINGS, SettingId, age_of, name_of
 
@@ -30,8 +31,8 @@ def review_years_used(settings: GivenSettings, data: HerdData, findings: Finding
     start = max(values.get((None, "first_year"), first), first)
     end = min(values.get((None, "last_year"), last), last)
     for key, low, high in (
-        ("first_year", 0, last),
-        ("last_year", start, 9999),
+        ("first_year", EARLIEST_YEAR, last),
+        ("last_year", start, LATEST_YEAR),
         ("jcr_year", start, end),
     ):
         if not low <= values.get((None, key), low) <= high:

@@ -161,9 +161,9 @@ def update_settings_tab(book: Book, herd: Herd, given: GivenSettings) -> None:
     assert entry is not None
     column_of = {cell.text: cell.column for cell in reversed(list(sheet)) if cell.text in _HEADINGS}
     missing = [each for each in ALL_IDS if each[0] is None and each not in given.in_use_cells]
-    for row, setting_id in enumerate(
-        missing if len(column_of) == len(_HEADINGS) else [], max(sheet.rows) + 2
-    ):
+    if len(column_of) < len(_HEADINGS):
+        missing = []  # The user laid this tab out, and it has no place for a row of popfit's.
+    for row, setting_id in enumerate(missing, max(sheet.rows) + 2):
         texts = (name_of(setting_id), None, _in_use(herd, given, setting_id), _help(setting_id))
         for heading, words in zip(_HEADINGS, texts, strict=True):
             changed[row, column_of[heading]] = Cell(sheet.name, row, column_of[heading], words)

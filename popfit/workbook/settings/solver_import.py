@@ -24,6 +24,7 @@ from popfit.xlsx.book import Book
 from popfit.xlsx.sheet import Cell
 from popfit.xlsx.solver import SolverModel, is_popfits_own, read_solver
 
+# The columns of a model tab that hold numbers of animals.
 _HERD_COLUMNS = range(24, 34)
 
 
@@ -131,7 +132,7 @@ class _TabImport:
             self._keep(f"{age}_year_bounds", own)
         typed = {y: c for y, c in cells.items() if y not in changing and _is_typed_rate(c)}
         if variation == "yearly":
-            # Rows past Solver's range hold leftover starting values, which are no decision.
+            # Rows past Solver's range hold leftover starting values, not rates to fix.
             typed = {year: c for year, c in typed.items() if year < max(changing, default=0)}
         if typed:
             self._keep(f"{age}_fixed", {year: float(cell.text) for year, cell in typed.items()})
@@ -152,7 +153,7 @@ class _TabImport:
                 self._keep(f"{extreme}_{sex}", round(limit * SIZE_UNIT, 6))
 
     def _keeps_herd_positive(self, place: str) -> bool:
-        """popfit always does that."""
+        """Whether a constraint only keeps the herd above zero, which popfit always does."""
         low, high = self.solver.limits.get(place, (math.inf, 0.0))
         return self.sheet.named(place).column in _HERD_COLUMNS and low <= 1 and high == math.inf
 
