@@ -26,6 +26,13 @@ class Ran:
         return json.loads(self.out)
 
 
+@pytest.fixture(scope="session", autouse=True)
+def own_application_data(tmp_path_factory):
+    """popfit lists each workbook's output folders there, and a test's are of no use to anyone."""
+    folder = str(tmp_path_factory.mktemp("application-data"))
+    os.environ.update(XDG_CONFIG_HOME=folder, LOCALAPPDATA=folder)
+
+
 @pytest.fixture
 def cli(monkeypatch):
     """Runs a command in this process. A fault of popfit's own fails the test."""

@@ -14,9 +14,9 @@ from popfit.basics.options import Choices, Outputs
 from popfit.cli.invocation import Invocation
 from popfit.cli.terminal import Terminal
 from popfit.jobs.combine import Binder, workbooks_under
-from popfit.jobs.reading import read_inputs
 from popfit.jobs.report import write_report
 from popfit.jobs.run import analyse_inputs
+from popfit.jobs.safekeeping.recalling import recall
 from popfit.jobs.safekeeping.side_copies import Home
 from popfit.jobs.written import Written
 from popfit.methods.method import Analysis
@@ -75,8 +75,9 @@ def _report(
     invocation: Invocation, path: Path, choices: Choices, outputs: Outputs
 ) -> tuple[Analysis[Any, Any], Written]:
     invocation.claim_name(path, outputs)
-    analysis = analyse_inputs(read_inputs(Book.open(path), choices, path), choices.quick)
-    write_report(path, analysis, outputs, written := Written())
+    recalled = recall(path, Book.open(path), choices, outputs.output_dir)
+    analysis = recalled.with_change_of_model(analyse_inputs(recalled.inputs, choices.quick))
+    write_report(path, analysis, outputs, written := Written(notes=list(recalled.notices)))
     return analysis, written
 
 

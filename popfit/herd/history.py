@@ -36,11 +36,13 @@ class PastJcr:
     settings: Settings | None = None
     assumptions: Assumptions | None = None
     data_digest: str = ""
+    # If somebody corrected the row, the estimate that popfit had written, or NaN if that is lost.
+    corrected_from: float | None = None
 
 
 @dataclass(frozen=True)
 class Revision:
-    """The three causes add up to `now` less the estimate that was reported."""
+    """`by_data`, `by_choices` and `by_program` add up to `now` less the estimate on record."""
 
     past: PastJcr
     # Today's estimates of that year and of the one after.
@@ -48,8 +50,11 @@ class Revision:
     next_year: float
     by_data: float
     by_choices: float
+    # The gap between the row and what this release makes of that year's data and choices.
     by_program: float
-    # The earlier years' figures were changed as well, and that can't be told from the program.
+    # The part of that gap which a person made by correcting the row.
+    by_correction: float
+    # The earlier years' figures were changed too, so `by_program` includes the effect of that.
     old_data_changed: bool
 
 
@@ -61,6 +66,19 @@ def data_digest(herd: Herd) -> str:
     series = [*herd.kill, data.trend_count, data.juvenile_ratio.value]
     series += [part for each in fitted for part in (each.value, each.se)]
     return digest(np.array(series)[:, :years])[:8]
+
+
+def rests_on(past: PastJcr, all_data: HerdData) -> bool:
+    """Whether the table still has exactly the figures that the JCR was made from."""
+    if past.year not in all_data.years:
+        return False
+    known = all_data.between(all_data.first_year, past.year)
+    known = replace(known, assumptions=past.assumptions or known.assumptions)
+    try:
+        herd = prepare(known, replace(past.settings or Settings(), jcr_year=past.year))
+    except PopfitError:
+        return False
+    return data_digest(herd) == past.data_digest
 
 
 def revision(
@@ -83,10 +101,13 @@ def revision(
         herd.data.assumptions,
     ):
         with_new_data = _replayed(all_data, settings, model, past.year, with_new_data)[0]
-    with_new_program, then = past.estimate, None
-    if past.version != __version__:
+    as_run = past.estimate if past.corrected_from is None else past.corrected_from
+    with_new_program, then = as_run, None
+    if past.version != __version__ or math.isnan(as_run):
         known = all_data.between(all_data.first_year, past.year)
         with_new_program, then = _replayed(known, settings, model, past.year, past.estimate)
+    if math.isnan(as_run):
+        as_run = with_new_program
     return Revision(
         past,
         float(now[row]),
@@ -94,6 +115,7 @@ def revision(
         with_new_data - with_new_program,
         float(now[row]) - with_new_data,
         with_new_program - past.estimate,
+        as_run - past.estimate,
         bool(then and past.data_digest and past.data_digest != data_digest(then)),
     )
 

@@ -1,15 +1,44 @@
 """Writes the reports of one workbook."""
 
+import datetime
+from collections.abc import Sequence
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from popfit.basics.files import write_atomically
+from popfit.basics.digest import digest
+from popfit.basics.files import tag, write_atomically
+from popfit.basics.notices import Notice
 from popfit.basics.options import Outputs
-from popfit.jobs.safekeeping.kept_reports import keep_earlier
+from popfit.jobs.safekeeping.kept_reports import keep_earlier, mark_disagreeing
 from popfit.jobs.safekeeping.saving import save_report
+from popfit.jobs.safekeeping.stale import remove_stale, stale_versions
 from popfit.jobs.written import Written
 from popfit.methods.method import Analysis
 from popfit.report.publication import Publication
+from popfit.report.recognising import Seal
+
+
+@dataclass(frozen=True)
+class Source:
+    """A workbook that is reported on. Two reports of it agree if their `code` is the same.
+
+    `herd` stands for its herd and year, and is empty if the herd has no name.
+    """
+
+    path: Path
+    herd: str
+    code: str
+
+    @classmethod
+    def of(cls, path: Path, analysis: Analysis[Any, Any]) -> "Source":
+        row = analysis.method.overview(analysis)
+        herd = digest(row.identity, row.year)[:8] if row.identity else ""
+        return cls(path, herd, digest(analysis.inputs.digest, row.model, f"{row.estimate:.0f}")[:8])
+
+
+def code_of(sources: Sequence[Source]) -> str:
+    return digest([source.code for source in sources])[:8]
 
 
 def write_report(
@@ -21,7 +50,7 @@ def write_report(
 ) -> None:
     if not (outputs.report or outputs.charts):
         return
-    outputs = outputs.under(analysis.inputs.office)
+    outputs, sources = outputs.under(analysis.inputs.office), [Source.of(path, analysis)]
     stem, document = stem or path.stem, analysis.method.report(analysis).as_printed(outputs.brief)
     publication = Publication(
         f"{document.title}: {document.subtitle}",
@@ -30,8 +59,9 @@ def write_report(
         outputs.templates,
         agency=outputs.agency,
         logo=outputs.logo,
+        code=code_of(sources),
     )
-    publish(publication, outputs.output_dir or path.parent, stem, outputs, written)
+    publish(publication, outputs.output_dir or path.parent, stem, outputs, written, sources)
     if outputs.charts:
         with written.attempt():
             for name, content in publication.figures():
@@ -40,13 +70,27 @@ def write_report(
 
 
 def publish(
-    publication: Publication, folder: Path, stem: str, outputs: Outputs, written: Written
+    publication: Publication,
+    folder: Path,
+    stem: str,
+    outputs: Outputs,
+    written: Written,
+    sources: Sequence[Source] = (),
 ) -> None:
     makers = {"html": publication.html, "pdf": publication.pdf, "docx": publication.docx}
+    herds = {source.herd: source.code for source in sources if source.herd}
+    seal = Seal(datetime.date.today(), tag(stem), code_of(sources), herds)
+    year, fresh = publication.jcr_year, []
     for ending in outputs.report:
         with written.attempt():
-            target, content = folder / f"{stem}.{ending}", makers[ending]()
-            written.notes += keep_earlier(target, publication.jcr_year)
-            save_report(target, content)
-            written.files.append(target)
+            target, content = folder / f"{stem}.{ending}", seal.put_on(makers[ending](), ending)
+            written.notes += keep_earlier(target, year)
+            if backup := save_report(target, content):
+                message = f"The {target.name} that was there is kept as {backup}."
+                written.notes.append(Notice("report-kept", message))
+            fresh.append(target)
+            remove_stale(stale_versions(target), fresh)
+    written.files += fresh
+    if fresh:
+        written.notes += mark_disagreeing(fresh, seal, year, [source.path for source in sources])
     written.notes += publication.notes

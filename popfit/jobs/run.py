@@ -1,17 +1,15 @@
 """Runs one workbook, from reading to the last file."""
 
 import hashlib
-from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from popfit.basics.notices import PopfitError
 from popfit.basics.options import Choices, Outputs
-from popfit.jobs.reading import read_inputs
 from popfit.jobs.report import write_report
+from popfit.jobs.safekeeping.recalling import recall
 from popfit.jobs.safekeeping.side_copies import NEWER_COPY
-from popfit.jobs.safekeeping.writing_back import earlier_copy, write_back
+from popfit.jobs.safekeeping.writing_back import write_back
 from popfit.jobs.written import Written
 from popfit.methods.method import Analysis, Inputs
 from popfit.xlsx.book import Book
@@ -43,16 +41,14 @@ def run_workbook(
     `stem` names the reports, and `name` the workbook in the output folder.
     """
     book = Book.open(path)
-    inputs, folder = read_inputs(book, choices, path), None if in_place else outputs.output_dir
-    elsewhere = folder and folder / (name or path.name)
-    if earlier := earlier_copy(path, elsewhere):
-        with suppress(PopfitError):
-            inputs = inputs.method.recalling(inputs, earlier)
-    analysis = analyse_inputs(inputs, choices.quick)
-    written, content = Written(), book.package.content
+    folder = None if in_place else outputs.output_dir
+    elsewhere = folder / (name or path.name) if folder else None
+    recalled = recall(path, book, choices, folder)
+    analysis = recalled.with_change_of_model(analyse_inputs(recalled.inputs, choices.quick))
+    written, content = Written(notes=list(recalled.notices)), book.package.content
     with written.attempt():
         content = write_back(
-            path, book, analysis, elsewhere, earlier, bool(outputs.report), written
+            path, book, analysis, elsewhere, recalled, bool(outputs.report), written
         )
     # A report of data that the side copy has overtaken would look current.
     if all(problem.code != NEWER_COPY for problem in written.problems):

@@ -1,7 +1,6 @@
 """The four herd models."""
 
 from collections.abc import Mapping
-from dataclasses import replace
 from typing import Any
 
 from popfit.basics.about import About
@@ -9,7 +8,7 @@ from popfit.basics.notices import Findings
 from popfit.basics.options import Choices
 from popfit.herd.analysis import HerdResult, analyse_herd
 from popfit.herd.species import SPECIES
-from popfit.methods.method import Analysis, Inputs, Method
+from popfit.methods.method import Analysis, Method
 from popfit.presentation.document import Block, Document
 from popfit.presentation.herd import json_form, layouts
 from popfit.presentation.herd.overview import herd_overview
@@ -21,7 +20,6 @@ from popfit.workbook.blank_herd import draft_blank_herd
 from popfit.workbook.data_input.headings import DATA_TABLE
 from popfit.workbook.data_input.species_names import species_named
 from popfit.workbook.herd_reader import HerdInputs, read_herd
-from popfit.workbook.past_jcrs import carried_over, marks_of, read_past_jcrs
 from popfit.workbook.results.result_tabs import draft_result_tabs, result_tab_names
 from popfit.workbook.settings.given_settings import Layer
 from popfit.workbook.settings.setting_list import name_of
@@ -65,18 +63,6 @@ class HerdMethod(Method[HerdInputs, HerdResult]):
         return analyse_herd(
             data.herd, data.scenarios, quick, (last.jcr, data.all_data) if last else None
         )
-
-    def recalling(self, inputs: Inputs[HerdInputs], copy: Book) -> Inputs[HerdInputs]:
-        data, name = inputs.data, marks_of(inputs.about, inputs.data.jcr, 0)["herd"]
-        recalled = {
-            year: replace(record, row=None)
-            for year, record in read_past_jcrs(copy, Findings()).records.items()
-            if record.marks.get("herd", name) == name
-        }
-        past = replace(data.past_jcrs, records={**recalled, **data.past_jcrs.records})
-        more = carried_over(past, data.herd.jcr_year, inputs.about, data.jcr)
-        warnings = tuple(dict.fromkeys((*inputs.warnings, *more)))
-        return replace(inputs, data=replace(data, past_jcrs=past), warnings=warnings)
 
     def view(self, analysis: HerdAnalysis) -> HerdView:
         inputs = analysis.inputs

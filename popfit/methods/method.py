@@ -175,10 +175,6 @@ class Method(ABC, Generic[Data, Result]):
         """What the hash of the inputs covers."""
         return data
 
-    def recalling(self, inputs: Inputs[Data], copy: Book) -> Inputs[Data]:
-        """The inputs, with whatever is kept only in the copy that the last run wrote."""
-        return inputs
-
     def result_tabs(self, book: Book, analysis: Analysis[Data, Result]) -> list[str]:
         return [SUMMARY]
 

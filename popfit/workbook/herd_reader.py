@@ -25,7 +25,8 @@ from popfit.workbook.data_input.species_names import misspelt_species, species_n
 from popfit.workbook.data_input.year_rows import Links, read_year_rows
 from popfit.workbook.jcr_reader import JCR_TAB, read_jcr
 from popfit.workbook.layout.block_tabs import SUMMARY
-from popfit.workbook.past_jcrs import PastJcrs, carried_over, read_past_jcrs
+from popfit.workbook.past_jcrs import PastJcrs, read_past_jcrs
+from popfit.workbook.past_jcrs_review import carried_over
 from popfit.workbook.results.typed_rates import warn_of_typed_rates
 from popfit.workbook.scenarios_reader import SCENARIOS_TAB, read_scenarios
 from popfit.workbook.settings.given_settings import GivenSettings, Layer, given_by_options
@@ -107,7 +108,7 @@ def read_herd(
     data = with_averages_marked(
         data, rows.figures, sources.in_force.as_settings().jcr_year, findings
     )
-    past_jcrs = read_past_jcrs(book, findings)
+    past_jcrs = read_past_jcrs(book, findings, about, data)
     notes = {label: cell.text for label, cell in users_notes(book, SUMMARY).items()}
     dated = {"date": box["date"].address} if "date" in box else {}
     jcr = replace(

@@ -2,24 +2,24 @@
 
 import math
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from itertools import dropwhile
 
 from popfit.basics.about import About
 from popfit.basics.digest import digest
-from popfit.basics.notices import Findings, Notice
-from popfit.basics.wording import squeezed
-from popfit.herd.data import Assumptions
-from popfit.herd.history import PastJcr
-from popfit.herd.jcr import JcrEntries
+from popfit.basics.notices import Findings
+from popfit.herd.data import Assumptions, HerdData
+from popfit.herd.history import PastJcr, rests_on
+from popfit.herd.settings import Settings
 from popfit.herd.spreadsheet.models import model_named
 from popfit.tables.entries import EntryReader
 from popfit.tables.parsing import Unreadable, cell_date, cell_year
 from popfit.tables.tab_names import TabName
 from popfit.tables.table import Table, check_headings, locate_table, simple_spec
 from popfit.tables.vocabulary import Vocabulary
+from popfit.workbook.herd_marks import Marks, ThisHerd
 from popfit.workbook.layout.block_tabs import SUMMARY
 from popfit.workbook.settings.setting_values import settings_from_record
 from popfit.xlsx.book import VERSION_NAME, Book
@@ -56,7 +56,7 @@ class Record:
 
     jcr: PastJcr
     settings: str = ""
-    marks: Mapping[str, str] = field(default_factory=dict)
+    marks: Marks = field(default_factory=dict)
     row: int | None = None
 
     @property
@@ -67,54 +67,113 @@ class Record:
     @property
     def is_corrected(self) -> bool:
         """Whether somebody typed or changed it."""
-        return self.row is not None and self.marks.get("row") != self.seal
+        return self.marks.get("row") != self.seal
+
+    def sealed(self) -> "Record":
+        """Marked as popfit's own, with what a later correction would otherwise hide."""
+        as_run = f"{self.jcr.estimate:.0f}/{self.jcr.model}"
+        return replace(self, marks={**self.marks, "row": self.seal, "run": as_run})
+
+    def claimed_by(self, herd: ThisHerd) -> "Record":
+        """With the herd's present name, so that a copy for another herd can be told from it."""
+        marks = {**herd.marks(self.jcr.year), **self.marks, "herd": herd.name}
+        if not self.jcr.version:
+            marks["typed"] = _typed_seal(self.jcr.year, self.jcr.estimate)
+        return replace(self, marks=marks)
 
 
 @dataclass(frozen=True)
 class PastJcrs:
+    """`records` are this herd's, with any carried from a copy. `on_tab` are those on the tab."""
+
+    herd: ThisHerd
     records: Mapping[int, Record] = field(default_factory=dict)
     table: Table | None = None
+    on_tab: Mapping[int, Record] = field(default_factory=dict)
+    of_other_herds: tuple[Record, ...] = ()
 
     def before(self, year: int) -> Record | None:
         return self.records.get(max((each for each in self.records if each < year), default=0))
 
+    @property
+    def has_marked_rows(self) -> bool:
+        return any("herd" in record.marks for record in self.records.values())
 
-def read_past_jcrs(book: Book, findings: Findings) -> PastJcrs:
-    tab = PAST_JCRS_TAB.find(book)
+    @property
+    def last_model(self) -> str:
+        """Of the latest row that popfit wrote."""
+        written = [record.jcr for _, record in sorted(self.records.items()) if record.jcr.version]
+        return (model_named(written[-1].model) or "") if written else ""
+
+    def address(self, record: Record) -> str | None:
+        if not (self.table and record.row):
+            return None
+        return self.table.cell_or_blank(record.row, "year").address
+
+
+def read_past_jcrs(book: Book, findings: Findings, about: About, data: HerdData) -> PastJcrs:
+    herd, tab = ThisHerd(about, data), PAST_JCRS_TAB.find(book)
     if not tab:
-        return PastJcrs({record.jcr.year: record for record in _on_first_release_summary(book)})
+        return PastJcrs(herd, {row.jcr.year: row for row in _on_first_release_summary(book)})
     table = locate_table(book.sheet(tab), _SPEC)
     if not table or "estimate" not in table.columns:
         message = f"This tab lacks the headings {_SPEC.expected}, so no history is kept. Rename it."
         findings.warn("no-table", message, book.sheet(tab).at(1, 1).address)
-        return PastJcrs()
+        return PastJcrs(herd)
     check_headings(table, _SPEC, findings)
-    records: dict[int, Record] = {}
+    rows = []
     for row in table.body_rows:
         cells = {key: table.cell_or_blank(row, key) for key in HEADINGS}
         if record := _record(cells, book.counts_from_1904, findings):
+            rows.append(replace(record, row=row))
+    others = _of_other_herds(rows, herd)
+    records: dict[int, Record] = {}
+    for record in rows:
+        if record.row and record not in others:
             if (year := record.jcr.year) in records:
                 message = f"{year} is also in row {records[year].row}. Keep one."
-                findings.error("repeated-year", message, cells["year"].address)
-            records[year] = replace(record, row=row)
-    return PastJcrs(records, table)
+                findings.error(
+                    "repeated-year", message, table.cell_or_blank(record.row, "year").address
+                )
+            records[year] = record
+    return PastJcrs(herd, records, table, records, others)
+
+
+def _of_other_herds(rows: Sequence[Record], herd: ThisHerd) -> tuple[Record, ...]:
+    """The rows under another name, unless one row of that name has this herd's figures."""
+    doubtful = [row for row in rows if "herd" in row.marks and not herd.has_name_of(row.marks)]
+    former_names = {
+        row.marks["herd"]
+        for row in doubtful
+        if herd.has_figures_of(row.marks)
+        or ("figures" not in row.marks and rests_on(row.jcr, herd.data))
+    }
+    return tuple(row for row in doubtful if row.marks["herd"] not in former_names)
 
 
 def _record(cells: Mapping[str, Cell], counts_from_1904: bool, findings: Findings) -> Record | None:
     reader, year = EntryReader(findings), cell_year(cells["year"])
+    findings.cells.pass_over([cells["marks"]])
     if not (year and cells["estimate"].text):
         return None  # Anything else in the row is then named as unused.
     estimate, harvest, projection = (
         reader.count(cells[key], f"The {key}").value for key in _FIGURES
     )
     findings.cells.use(cells["year"], year)
-    findings.cells.pass_over([cells["marks"]])
     for key in ("model", "date", "version", "settings"):
         if cells[key].text:
             findings.cells.use(cells[key], cells[key].text)
     if not estimate > 0:
         return None
     marks = dict(re.findall(r"(\w+)=(\S+)", cells["marks"].text))
+    if not cells["version"].text and marks.get("typed") != _typed_seal(year, estimate):
+        marks = {}  # The column is hidden, so they may be left from a row that was cleared.
+    try:
+        settings = _settings(cells["settings"].text)
+    except Unreadable as error:
+        message = f"{error} The settings of {year} are taken to be today's."
+        findings.warn("unreadable", message, cells["settings"].address)
+        settings = None
     jcr = PastJcr(
         year,
         estimate,
@@ -123,15 +182,20 @@ def _record(cells: Mapping[str, Cell], counts_from_1904: bool, findings: Finding
         projection,
         cell_date(cells["date"], counts_from_1904),
         cells["version"].text,
-        assumptions=_assumptions(marks.get("assumed", "")),
-        data_digest=marks.get("data", ""),
+        settings,
+        _assumptions(marks.get("assumed", "")),
+        marks.get("data", ""),
     )
-    try:
-        return _with_settings(Record(jcr, cells["settings"].text, marks))
-    except Unreadable as error:
-        message = f"{error} The settings of {year} are taken to be today's."
-        findings.warn("unreadable", message, cells["settings"].address)
-        return Record(jcr, "", marks)
+    record = Record(jcr, cells["settings"].text, marks)
+    if jcr.version and record.is_corrected:
+        figure, _, model = marks.get("run", "").partition("/")
+        as_run = float(figure) if figure.isdecimal() and model == jcr.model else math.nan
+        return replace(record, jcr=replace(jcr, corrected_from=as_run))
+    return record
+
+
+def _typed_seal(year: int, estimate: float) -> str:
+    return digest(year, estimate)[:6]
 
 
 def assumptions_mark(given: Assumptions) -> str:
@@ -152,12 +216,12 @@ def _assumptions(mark: str) -> Assumptions | None:
     return Assumptions(male_share, (juveniles, males, females), summer, bulls)
 
 
-def _with_settings(record: Record) -> Record:
-    if not record.settings:
-        return record
-    entries = [] if record.settings == DEFAULTS else record.settings.split(SETTINGS_APART.strip())
-    pairs = [(name, value) for name, _, value in (entry.partition("=") for entry in entries)]
-    return replace(record, jcr=replace(record.jcr, settings=settings_from_record(pairs)))
+def _settings(text: str) -> Settings | None:
+    if not text:
+        return None
+    entries = [] if text == DEFAULTS else text.split(SETTINGS_APART.strip())
+    pairs = (entry.partition("=") for entry in entries)
+    return settings_from_record((name.strip(), value.strip()) for name, _, value in pairs)
 
 
 def _on_first_release_summary(book: Book) -> Iterator[Record]:
@@ -189,33 +253,5 @@ def _on_first_release_summary(book: Book) -> Iterator[Record]:
     )
     text = SETTINGS_APART.join(f"{row[0]} = {row[1]}" for row in settings if len(row) == 3)
     with suppress(Unreadable):
-        yield _with_settings(Record(jcr, text or DEFAULTS))
-
-
-def marks_of(about: About, entries: JcrEntries, effort_year: int) -> dict[str, str]:
-    """Digests of the entries that have to be renewed each year, and of the herd's name."""
-    effort = [by_year.get(effort_year) for _, by_year in sorted(entries.effort.items())]
-    renewed = {"narrative": entries.narrative, "date": about.date, "effort": any(effort) and effort}
-    marks = {key: digest(value)[:6] for key, value in renewed.items() if value}
-    return marks | {"herd": digest(squeezed(about.species), squeezed(about.unit))[:6]}
-
-
-def carried_over(past: PastJcrs, year: int, about: About, entries: JcrEntries) -> Iterator[Notice]:
-    last, marks = past.before(year), marks_of(about, entries, year)
-    same = {key for key, mark in marks.items() if last and last.marks.get(key) == mark}
-    if "narrative" in same and last:
-        message = (
-            f"The narrative is word for word that of the {last.jcr.year} JCR. Bring it up to date."
-        )
-        yield Notice("carried-over", message, entries.cells.get("narrative"))
-    if about.date and ("date" in same or (about.date.year, about.date.month) < (year, 6)):
-        message = (
-            f"The model date, {about.date}, is left from an earlier JCR than {year}'s. Change it."
-        )
-        yield Notice("carried-over", message, entries.cells.get("date"))
-    if "effort" in same and last and last.jcr.year + 1 == year:
-        message = (
-            f"The hunters, licenses and days of {year} are still the ones proposed in the "
-            f"{last.jcr.year} JCR. Type what the season had."
-        )
-        yield Notice("carried-over", message, entries.cells.get(f"effort {year}"))
+        jcr = replace(jcr, settings=_settings(text or DEFAULTS))
+    yield Record(jcr, text or DEFAULTS).sealed()

@@ -2,12 +2,14 @@
 
 import datetime
 import math
-from dataclasses import replace
+from collections.abc import Mapping
+from itertools import count
 
 from popfit.basics.notices import Notice
 from popfit.basics.version import __version__
 from popfit.herd.history import DAYS_A_JCR_STAYS_OPEN, PastJcr, data_digest
 from popfit.presentation.herd.view import HerdView
+from popfit.tables.table import Table
 from popfit.workbook.layout import forms
 from popfit.workbook.layout.forms import Blank, text_blank
 from popfit.workbook.past_jcrs import (
@@ -18,8 +20,8 @@ from popfit.workbook.past_jcrs import (
     PastJcrs,
     Record,
     assumptions_mark,
-    marks_of,
 )
+from popfit.workbook.past_jcrs_review import marks_of
 from popfit.xlsx.book import Book
 from popfit.xlsx.sheet import Cell
 from popfit.xlsx.writing import palette
@@ -30,41 +32,82 @@ _HEADING_ROW, _ROWS = 4, 25
 
 
 def record_this_jcr(book: Book, draft: Draft, past: PastJcrs, view: HerdView) -> None:
-    new, old = _this_jcr(view, draft.has_report), past.records.get(view.result.herd.jcr_year)
-    records, year = dict(past.records), new.jcr.year
-    reason = _why_kept(old, new) if old else ""
-    if old and reason and old.jcr.estimate != new.jcr.estimate:
+    records = {year: record.claimed_by(past.herd) for year, record in past.records.items()}
+    year = view.result.herd.jcr_year
+    old = records.get(year)
+    if view.result.has_estimate:
+        new = _this_jcr(view, draft.has_report).claimed_by(past.herd)
+        if why_not := _why_not_recorded(past, old, new):
+            if not old or old.jcr.estimate != new.jcr.estimate:
+                draft.remarks.append(Notice("record-kept", why_not))
+        elif not old or _values(old) | {"date": ""} != _values(new) | {"date": ""}:
+            records[year] = new
+    elif old:
         message = (
-            f"{PAST_JCRS_TAB.name} still has {old.jcr.estimate:,.0f} for {year}, because {reason}. "
-            "If this run is the one to sign, delete that row and run again."
+            f"{_still_has(old)}, though this run gives no estimate. Delete that row unless it is "
+            "what was reported."
         )
         draft.remarks.append(Notice("record-kept", message))
-    is_same = old and _values(old) | {"date": ""} == _values(new) | {"date": ""}
-    if year >= max(records, default=0) and not (reason or is_same):
-        records[year] = replace(new, row=old.row if old else None)
-    changed = [
-        record
-        for year, record in sorted(records.items())
-        if record.row is None or record is not past.records.get(year)
-    ]
     if past.table:
-        free = max([past.table.header_row, *past.table.sheet.rows]) + 1
-        cells = {}
-        for record in changed:
-            row, free = (record.row, free) if record.row else (free, free + 1)
-            for key, value in _values(record).items():
-                if heading := past.table.columns.get(key):
-                    column = heading.cell.column
-                    cells[row, column] = Cell(past.table.sheet.name, row, column, value)
-        entry = book.tab(past.table.sheet.name)
-        assert entry is not None
-        set_values(book.package, entry.part, cells)
+        _update_tab(book, past.table, past.on_tab, records)
     elif not (PAST_JCRS_TAB.find(book) or book.tab(PAST_JCRS_TAB.name)):
-        _draft_tab(draft, changed)
+        _draft_tab(draft, [records[year] for year in sorted(records)])
+
+
+def _why_not_recorded(past: PastJcrs, old: Record | None, new: Record) -> str:
+    """Empty if this run's figures go on record."""
+    if later := _later_jcr(past, new.jcr.year):
+        return (
+            f"This run's estimate for {new.jcr.year} is not recorded, because "
+            f"{PAST_JCRS_TAB.name} has a row for {later}. If there was no JCR of {later}, delete "
+            "that row and run again."
+        )
+    if old and (reason := _why_kept(old, new)):
+        return (
+            f"{_still_has(old)}, because {reason}. If this run is the one to sign, delete that row "
+            "and run again."
+        )
+    return ""
+
+
+def _still_has(old: Record) -> str:
+    return f"{PAST_JCRS_TAB.name} still has {old.jcr.estimate:,.0f} for {old.jcr.year}"
+
+
+def _later_jcr(past: PastJcrs, year: int) -> int | None:
+    """The year of a later JCR, which makes this run a look back that isn't recorded.
+
+    A row for a year without a survey is a stray. It counts only if popfit wrote it, and then only
+    to protect a row that is already there.
+    """
+    later = [
+        each
+        for each, record in past.records.items()
+        if each > year
+        and (each <= past.herd.last_surveyed_year or (record.jcr.version and year in past.records))
+    ]
+    return min(later, default=None)
+
+
+def _update_tab(
+    book: Book, table: Table, on_tab: Mapping[int, Record], records: Mapping[int, Record]
+) -> None:
+    """Only the cells that differ are written, so that what a person typed stays as typed."""
+    free_rows = count(max([table.header_row, *table.sheet.rows]) + 1)
+    cells = {}
+    for year, record in sorted(records.items()):
+        old = on_tab.get(year)
+        row, before = (old.row, _values(old)) if old and old.row else (next(free_rows), {})
+        for key, value in _values(record).items():
+            if (heading := table.columns.get(key)) and value != before.get(key):
+                column = heading.cell.column
+                cells[row, column] = Cell(table.sheet.name, row, column, value)
+    entry = book.tab(table.sheet.name)
+    assert entry is not None
+    set_values(book.package, entry.part, cells)
 
 
 def _why_kept(old: Record, new: Record) -> str:
-    """Empty if this run's figures take the place of the ones on record."""
     today = datetime.date.today()
     reasons = {
         "that row was typed or corrected": old.is_corrected,
@@ -92,20 +135,22 @@ def _this_jcr(view: HerdView, has_report: bool) -> Record:
         "data": data_digest(herd),
         "assumed": assumptions_mark(herd.data.assumptions),
     }
-    return Record(jcr, settings or DEFAULTS, marks | ({"report": "yes"} if has_report else {}))
+    if has_report:
+        marks["report"] = "yes"
+    return Record(jcr, settings or DEFAULTS, marks).sealed()
 
 
 def _values(record: Record) -> dict[str, float | str | None]:
-    jcr, marks = record.jcr, {**record.marks, "row": record.marks.get("row", record.seal)}
+    jcr = record.jcr
     figures = {"estimate": jcr.estimate, "harvest": jcr.harvest, "projection": jcr.projection}
     return {
         "year": float(jcr.year),
         **{key: None if math.isnan(value) else value for key, value in figures.items()},
-        "model": jcr.model,
+        "model": jcr.model or None,
         "date": jcr.date.isoformat() if jcr.date else None,
-        "version": jcr.version,
-        "settings": record.settings,
-        "marks": " ".join(f"{key}={mark}" for key, mark in sorted(marks.items())),
+        "version": jcr.version or None,
+        "settings": record.settings or None,
+        "marks": " ".join(f"{key}={mark}" for key, mark in sorted(record.marks.items())),
     }
 
 

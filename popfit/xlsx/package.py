@@ -93,6 +93,11 @@ class Package:
     def __contains__(self, part: str) -> bool:
         return self._edits[part] is not None if part in self._edits else part in self._entries
 
+    @property
+    def is_sealed(self) -> bool:
+        """Whether popfit was the last to save it, by the checksum that `to_bytes` leaves."""
+        return self._zip.comment == _seal(self._zip)
+
     def was_removed(self, part: str) -> bool:
         return part in self._edits and part not in self
 

@@ -70,7 +70,8 @@ def change_between(old: Reported | None, new: Reported, date: str) -> Change | N
     if old is None:
         return None
     change = Change(date, old, new)
-    return change if old.year != new.year or change.size >= _LEAST else None
+    is_other_model = bool(old.model and new.model) and old.model != new.model
+    return change if old.year != new.year or change.size >= _LEAST or is_other_model else None
 
 
 def _growth(before: float, after: float) -> float:
@@ -78,4 +79,4 @@ def _growth(before: float, after: float) -> float:
 
 
 def _with_year(run: Reported) -> str:
-    return COUNT(run.estimate) + f" for {run.year}" * bool(run.year)
+    return f"{COUNT(run.estimate)} for {run.year}" if run.year else COUNT(run.estimate)

@@ -3,7 +3,7 @@
 import datetime
 import math
 from collections.abc import Callable, Generator, Iterator, Sequence
-from contextlib import closing, contextmanager
+from contextlib import closing, contextmanager, suppress
 from dataclasses import replace
 from pathlib import Path
 
@@ -11,12 +11,14 @@ import filelock
 
 from popfit.basics.files import cannot_write, remove_leftovers, side_copies, side_copy
 from popfit.basics.notices import Notice, PopfitError
+from popfit.basics.options import REPORT_FORMATS
 from popfit.basics.retrying import patiently
 from popfit.jobs.batch.changes import Reported, change_between
 from popfit.jobs.batch.ledger import Entry, Ledger
 from popfit.jobs.batch.plan import Plan, Task, file_hashes, joined
 from popfit.jobs.batch.pool import run_tasks
 from popfit.jobs.batch.worker import run_task
+from popfit.jobs.safekeeping.saving import WORKBOOKS, is_disposable
 from popfit.jobs.safekeeping.stale import mark_stale, remove_stale
 
 
@@ -53,6 +55,7 @@ class Batch:
         self, tasks: Sequence[Task], jobs: int, force: bool, seconds: float
     ) -> Generator[Entry, None, None]:
         hashes, due = {}, []
+        gone = self.ledger.others(task.name for task in tasks)
         for task in tasks:
             hashes[task.name], last = joined(file_hashes(task.path)), self.ledger.last(task.name)
             if last and not force and self._is_current(last, hashes[task.name], task.recipe):
@@ -67,42 +70,44 @@ class Batch:
                         if isinstance(answer, Entry)
                         else Entry(task.name, "failed", problems=(answer,))
                     )
-                    yield self._settle(
-                        replace(
-                            entry,
-                            content_hash=entry.content_hash or hashes[task.name],
-                            recipe=task.recipe,
-                        )
-                    )
+                    content_hash = entry.content_hash or hashes[task.name]
+                    entry = replace(entry, content_hash=content_hash, recipe=task.recipe)
+                    self._retire_former_names(entry, gone)
+                    yield self._settle(entry, task)
         finally:
             self._sweep(due)
 
     def _is_current(self, last: Entry, content_hash: str, recipe: str) -> bool:
-        if (last.content_hash, last.recipe) != (
-            content_hash,
-            recipe,
-        ) or last.status == "failed":
+        if (last.content_hash, last.recipe) != (content_hash, recipe) or last.status == "failed":
             return False
-        has_files = all((self.plan.results / file).is_file() for file in last.files)
-        return last.status == "no input tab" or (has_files and bool(self.ledger.result(last.name)))
+        if last.status == "no input tab":
+            return True
+        files = [self.plan.results / file for file in last.files]
+        # A correction, note or choice of model in the output copy calls for a run too.
+        copies = [file for file in files if file.suffix.lower() in WORKBOOKS]
+        has_files = all(map(Path.is_file, files)) and all(map(is_disposable, copies))
+        return has_files and bool(self.ledger.result(last.name))
 
-    def _settle(self, entry: Entry) -> Entry:
+    def _settle(self, entry: Entry, task: Task) -> Entry:
         """Compare with the workbook's last run, deal with that run's files, and record this one."""
         results = self.plan.results
         last = self.ledger.last(entry.name) or Entry(entry.name, "failed")
         files = [Path(file) for file in entry.files]
-        older = [results / file for file in last.files if results / file not in files]
+        older = [file for file in self._earlier_files(last, task) if file not in files]
         entry = replace(entry, reported=last.reported, last_change=last.last_change)
         if entry.status == "no input tab" and (last.overview or last.reported or last.is_stale):
             entry = replace(entry, status="failed")  # It was a herd before.
+        change = None
         if entry.overview and math.isfinite(entry.overview.estimate):
             reported = Reported.of(entry.overview)
             change = change_between(last.reported, reported, datetime.date.today().isoformat())
             entry = replace(entry, reported=reported, last_change=change or last.last_change)
         if entry.status == "done":
             remove_stale(older, files)
-            if entry.content_hash != last.content_hash:
-                mark_stale(older)  # Such as a PDF, now that only HTML is asked for.
+            if task.outputs.report:  # Writing one has marked those that disagree with it.
+                older = [file for file in older if file.suffix[1:] not in REPORT_FORMATS]
+            if change or entry.content_hash != last.content_hash:
+                mark_stale(older)
         else:
             files += (stale := mark_stale(older))
             entry = replace(entry, is_stale=bool(stale))
@@ -116,6 +121,28 @@ class Batch:
         except PopfitError as error:
             return replace(entry, notes=(*entry.notes, f"Its record was not saved. {error}"))
         return replace(entry, result={})
+
+    def _retire_former_names(self, entry: Entry, gone: Sequence[Entry]) -> None:
+        """Marks this herd and year's reports from before its workbook was renamed or moved."""
+        new = entry.overview
+        if not (new and new.identity):
+            return
+        for old in gone:
+            if old.content_hash and old.overview and old.overview.identity == new.identity:
+                if old.overview.year == new.year:
+                    files = {self.plan.results / file for file in old.files}
+                    reports = {file for file in files if file.suffix[1:] in REPORT_FORMATS}
+                    mark_stale(reports - set(map(Path, entry.files)))
+                with suppress(PopfitError):  # It must be run again if it gets its old name back.
+                    self.ledger.record(replace(old, content_hash=""))
+
+    def _earlier_files(self, last: Entry, task: Task) -> list[Path]:
+        """The last run's, and reports in formats that were asked for only before that."""
+        files = [self.plan.results / file for file in last.files]
+        if last.overview or last.reported:
+            folder = self.plan.results / last.folder
+            files += [folder / f"{task.stem}.{ending}" for ending in REPORT_FORMATS]
+        return list(dict.fromkeys(files))
 
     def _sweep(self, tasks: Sequence[Task]) -> None:
         """A worker that was killed may have left a temporary file."""

@@ -9,6 +9,8 @@ from popfit.basics.notices import NO_INPUT_TAB, problems_of
 from popfit.jobs.batch.ledger import Entry, Status
 from popfit.jobs.batch.plan import Task, file_hashes, joined
 
+_ABOUT_THE_RECORD = ("model-changed", "other-herds-record", "herd-renamed", "stray-row")
+
 
 def run_task(task: Task) -> Entry:
     # Imported here, so that the parent process doesn't load the workbook reader or the science.
@@ -46,13 +48,16 @@ def _run(task: Task, home: Path, hashes: dict[Path, str]) -> Entry:
     if copies := set(side_copies(home)) & set(written.files):
         hashes |= {path: now for path, now in file_hashes(home).items() if path in copies}
     hashes[home] = outcome.content_hash
+    # Nobody sees a batch's warnings as it runs, so those about the record go in the roll-up.
+    notes = [warning for warning in analysis.warnings if warning.code in _ABOUT_THE_RECORD]
+    notes += [note for note in written.notes if note.code != "tabs-renamed"]
     return Entry(
         task.name,
         "failed" if written.problems else "done",
         joined(hashes),
         overview=analysis.method.overview(analysis),
         problems=tuple(written.problems),
-        notes=tuple(note.message for note in written.notes if note.code != "tabs-renamed"),
+        notes=tuple(note.message for note in notes),
         files=tuple(str(file) for file in written.files if file not in hashes),
         method=analysis.method.name,
         reason=next(iter(analysis.result.verdict.reasons), ""),

@@ -1,6 +1,7 @@
 """Saves a workbook or report over an older one, with a backup, or not at all."""
 
 import io
+import os
 import zipfile
 from collections.abc import Callable
 from contextlib import suppress
@@ -9,9 +10,13 @@ from pathlib import Path
 
 from popfit.basics.files import write_atomically
 from popfit.basics.notices import refusal
+from popfit.basics.options import REPORT_FORMATS
 from popfit.basics.retrying import LOCKED
 from popfit.jobs.safekeeping.backups import back_up, drop_old_backups
-from popfit.xlsx.package import Package, is_as_popfit_wrote_it
+from popfit.report.recognising import SavedReport
+from popfit.xlsx.package import is_as_popfit_wrote_it
+
+WORKBOOKS = (".xlsx", ".xlsm")
 
 
 def save_in_place(path: Path, content: bytes, as_read: bytes) -> None:
@@ -40,10 +45,9 @@ def save_copy(path: Path, content: bytes) -> Path | None:
     return backup
 
 
-def save_report(path: Path, content: bytes) -> None:
-    """A file of that name is backed up if popfit didn't make it, or if it was edited in Word."""
-    # Packing a document seals it, as it does a workbook.
-    _save_over(path, Package(content).to_bytes() if path.suffix == ".docx" else content)
+def save_report(path: Path, content: bytes) -> Path | None:
+    """Returns the backup of a file of that name, which is made unless popfit wrote it just so."""
+    return _save_over(path, content)
 
 
 def _save_over(path: Path, content: bytes, veto: Callable[[], None] | None = None) -> Path | None:
@@ -52,22 +56,34 @@ def _save_over(path: Path, content: bytes, veto: Callable[[], None] | None = Non
     def last_steps() -> None:
         if veto:
             veto()
-        if path.is_file() and not is_untouched(path) and (old := path.read_bytes()) not in backups:
+        if path.is_file() and not is_disposable(path) and (old := path.read_bytes()) not in backups:
             backups[old] = back_up(path, old)
 
     write_atomically(path, content, last_steps)
     return next(reversed(backups.values()), None)
 
 
-def is_untouched(path: Path) -> bool:
-    """Whether popfit wrote the file and, if it is a workbook or for Word, nobody has saved it."""
-    if path.suffix.lower() in (".xlsx", ".xlsm", ".docx"):
+def is_disposable(path: Path) -> bool:
+    """False for a workbook or report unless it is certainly just as popfit wrote it."""
+    if path.suffix.lower() in WORKBOOKS:
         return is_as_popfit_wrote_it(path)
-    return b"popfit" in path.read_bytes()
+    if path.suffix[1:] in REPORT_FORMATS:
+        return SavedReport.open(path).is_untouched
+    return True
+
+
+def files_in(folder: Path) -> list[Path]:
+    """Empty if the folder can't be listed."""
+    with suppress(OSError), os.scandir(folder) as entries:
+        return [folder / name for name in sorted(e.name for e in entries if e.is_file())]
+    return []
 
 
 def unsealed(content: bytes) -> bytes:
-    """A workbook that is run in place is somebody's own, and must never pass for a spare copy."""
+    """Without the checksum that marks a file as popfit's to replace.
+
+    A workbook that is run in place is somebody's own, and must never pass for a spare copy.
+    """
     buffer = io.BytesIO(content)
     with zipfile.ZipFile(buffer, "a") as archive:
         archive.comment = b""

@@ -6,7 +6,7 @@ from pathlib import Path
 from popfit.basics.files import side_copies
 from popfit.basics.notices import Notice, PopfitError
 from popfit.jobs.safekeeping.backups import has_backups
-from popfit.workbook.origin import fingerprint, origin_of, typed_numbers
+from popfit.workbook.origin import fingerprint, has_fingerprint, origin_of, typed_numbers
 from popfit.xlsx.book import Book
 from popfit.xlsx.package import is_as_popfit_wrote_it
 
@@ -53,14 +53,14 @@ def _changes(original: Path, copy: Path) -> tuple[bool, bool]:
     try:
         ours = Book.open(copy)
         origin = origin_of(ours)
-        if origin and (is_as_popfit_wrote_it(copy) or fingerprint(ours) == origin.copy):
+        if origin and (is_as_popfit_wrote_it(copy) or has_fingerprint(ours, origin.copy)):
             return False, False
     except PopfitError:
         return True, False  # Such as one given a password: somebody's work may be in it.
     try:
         theirs = Book.open(original)
         if origin:
-            return True, fingerprint(theirs) != origin.original
+            return True, not has_fingerprint(theirs, origin.original)
         return _changes_without_record(original, copy, theirs, ours)
     except PopfitError:
         return True, True

@@ -1,59 +1,66 @@
-"""Marks the results of an earlier run, so that nobody takes them for tonight's."""
+"""Marks the results of an earlier run, so that nobody takes them for the latest."""
 
+import glob
+import os
 import re
 from collections.abc import Collection, Iterable
 from contextlib import suppress
-from functools import partial
 from pathlib import Path
 
 from popfit.basics.files import SIDE_COPY, remove, write_atomically
 from popfit.basics.notices import PopfitError
-from popfit.basics.retrying import patiently, read_patiently
-from popfit.jobs.safekeeping.saving import is_untouched
+from popfit.basics.retrying import once_closed
+from popfit.jobs.safekeeping.saving import WORKBOOKS, is_disposable
+from popfit.report.recognising import SavedReport, with_banner
 
-_STALE = ".STALE"
-_WORKBOOKS = (".xlsx", ".xlsm")
-_BANNER = (
-    b'<p id="stale" role="alert" '
-    b'style="padding:1em;background:#b03a2e;color:#fff;font-weight:bold">'
-    b"STALE: this report is out of date. The roll-up tells of the latest run.</p>"
-)
+STALE = ".STALE"
 
 
 def mark_stale(files: Iterable[Path]) -> list[Path]:
-    """A page gets a banner and keeps its name; anything else is renamed. Returns them as now."""
+    """Returns the files under their new names."""
     marked = []
     for file in filter(Path.is_file, files):
         with suppress(OSError, PopfitError):  # It may be open; the roll-up still says stale.
-            if file.suffix == ".html":
-                _add_banner(file)
-            elif not file.stem.endswith(_STALE) and not _is_side_copy(file):
-                file = patiently(partial(file.replace, _free_name(file)))
+            file = mark_one_stale(file)
         marked.append(file)
     return marked
 
 
-def _is_side_copy(file: Path) -> bool:
-    return file.stem.endswith(SIDE_COPY) and file.suffix.lower() in _WORKBOOKS
+def mark_one_stale(file: Path) -> Path:
+    """A page gets a banner and keeps its name, unless somebody edited it. The rest are renamed."""
+    is_side_copy = file.stem.endswith(SIDE_COPY) and file.suffix.lower() in WORKBOOKS
+    if is_side_copy or file.stem.endswith(STALE):
+        return file
+    if file.suffix == ".html" and not (page := SavedReport.open(file)).is_edited:
+        if not page.has_banner:
+            rewrite_keeping_date(file, with_banner(page.content))
+        return file
+    name = file
+    while name.exists():
+        name = name.with_stem(name.stem + STALE)
+    return once_closed(file, lambda: file.replace(name))
 
 
-def _free_name(file: Path) -> Path:
-    name = file.with_stem(file.stem + _STALE)
-    return _free_name(name) if name.exists() else name
+def rewrite_keeping_date(file: Path, content: bytes) -> None:
+    """A report's age is what says that it may have been signed."""
+    before = file.stat()
+    write_atomically(file, content)
+    os.utime(file, ns=(before.st_atime_ns, before.st_mtime_ns))
 
 
-def _add_banner(page: Path) -> None:
-    content = read_patiently(page)
-    if _BANNER not in content:
-        body = re.search(rb"<body[^>]*>", content)
-        cut = body.end() if body else 0
-        write_atomically(page, content[:cut] + _BANNER + content[cut:])
+def without_mark(file: Path) -> Path:
+    return file.with_stem(re.sub(f"(?<=.)({re.escape(STALE)})+$", "", file.stem))
+
+
+def stale_versions(file: Path) -> list[Path]:
+    """The earlier files of this name that were renamed as stale."""
+    found = file.parent.glob(f"{glob.escape(file.stem)}{STALE}*{file.suffix}")
+    return sorted(each for each in found if without_mark(each) == file)
 
 
 def remove_stale(files: Iterable[Path], fresh: Collection[Path]) -> None:
-    """Only what a fresh file replaces, and nothing that somebody has saved since."""
+    """Only what a fresh file replaces, and nothing that somebody may have changed."""
     for file in files:
-        successor = file.with_stem(re.sub(f"({re.escape(_STALE)})+$", "", file.stem))
-        can_be_edited = file.suffix.lower() in (*_WORKBOOKS, ".docx")
-        if file != successor and successor in fresh and (not can_be_edited or is_untouched(file)):
-            remove(file)
+        with suppress(OSError):
+            if file not in fresh and without_mark(file) in fresh and is_disposable(file):
+                remove(file)

@@ -113,6 +113,7 @@ def _advice(advice: Advice) -> Json:
 
 def _revision(change: Revision) -> Json:
     past = change.past
+    corrected = {} if past.corrected_from is None else {"of_which_correction": change.by_correction}
     return {
         "year": past.year,
         "model": past.model or None,
@@ -121,6 +122,7 @@ def _revision(change: Revision) -> Json:
         "new_data": change.by_data,
         "settings_or_model": change.by_choices,
         "new_popfit": change.by_program,
+        **corrected,
         "projection": past.projection,
         "projected_year_now": change.next_year,
     }

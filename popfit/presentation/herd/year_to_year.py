@@ -7,6 +7,7 @@ import numpy as np
 from popfit.basics.wording import above_or_below, listed
 from popfit.herd.analysis import HerdResult
 from popfit.herd.herd import Herd
+from popfit.herd.history import Revision
 from popfit.presentation.document import Paragraph
 from popfit.presentation.formats import COUNT, Form
 
@@ -14,7 +15,7 @@ _SIGNED = Form(signed=True)
 
 
 def why_this_year(herd: Herd, only_if_surprising: bool = False) -> Paragraph | None:
-    """It is no surprise that the next row holds only a proposed harvest."""
+    """With `only_if_surprising`, a next row with only a proposed harvest goes unmentioned."""
     data = herd.data
     later = [row for row in np.flatnonzero(data.has_any_figure) if row > herd.jcr_index]
     ratios = data.juvenile_ratio.present | data.male_ratio.present
@@ -42,49 +43,54 @@ def why_this_year(herd: Herd, only_if_surprising: bool = False) -> Paragraph | N
         if herd.settings.jcr_year
         else "the last year with a real classification, collar or abundance figure"
     )
-    rest = "; ".join(said[:2]) + "; later rows follow" * (len(said) > 2)
-    hint = (
-        f" The forecast starts after {herd.last_surveyed_year}; set 'Last year used' to report as "
-        "things stood."
-    )
-    return Paragraph(
-        f"This JCR is for {herd.jcr_year}, {why}. "
-        f"{rest}.{hint * (herd.last_surveyed_year > herd.jcr_year)}"
-    )
+    text = f"This JCR is for {herd.jcr_year}, {why}. {'; '.join(said[:2])}"
+    text += "; later rows follow." if len(said) > 2 else "."
+    if herd.last_surveyed_year > herd.jcr_year:
+        text += f" The forecast starts after {herd.last_surveyed_year}, the last year surveyed."
+    return Paragraph(text)
 
 
 def since_last_year(result: HerdResult) -> Paragraph | None:
     change = result.revision
-    if change is None:
+    if change is None or not result.has_estimate:
         return None
     past, herd = change.past, result.herd
-    program = "a new popfit" if past.version else "the program or hand-run model used then"
+    text = f"The {past.year} JCR reported {COUNT(past.estimate)}"
+    if past.model:
+        text += f" ({past.model})"
+    text += f". That year is now put at {_against(change.now, past.estimate)}"
+    causes = _causes(change)
+    text += f": {listed(causes)}." if causes else "."
+    if past.projection > 0:
+        text += f" It projected {COUNT(past.projection)} for {past.year + 1}"
+        if not math.isnan(past.harvest):
+            text += f" after a harvest of {COUNT(past.harvest)}"
+        text += f"; the estimate is now {_against(change.next_year, past.projection)}"
+        if herd.harvest_typed[row := herd.index(past.year + 1)]:
+            text += f", after a harvest of {COUNT(np.nansum(herd.data.harvest[:, row]))}"
+        text += "."
+    return Paragraph(text)
+
+
+def _causes(change: Revision) -> list[str]:
+    """Those that moved the estimate by at least one animal."""
+    past = change.past
+    method = "a revised calculation" if past.version else "how that figure was worked out then"
+    if change.old_data_changed:
+        method += " and changes to earlier data"
     causes = {
         "new data": change.by_data,
         "changed settings or model": change.by_choices,
-        program + " and changes to earlier data" * change.old_data_changed: change.by_program,
+        method: change.by_program - change.by_correction,
+        "the correction of that figure": change.by_correction,
     }
-    # Rounded so that the parts add up to the two figures as printed.
-    steps = np.diff(np.round(past.estimate + np.cumsum([0, *causes.values()])))
-    parts = listed(
-        f"{_SIGNED(step)} from {cause}" for cause, step in zip(causes, steps, strict=True)
-    )
-    text = (
-        f"The {past.year} JCR reported "
-        f"{COUNT(past.estimate)}{f' ({past.model})' * bool(past.model)}. "
-        f"That year is now put at {_against(change.now, past.estimate)}: {parts}."
-    )
-    if past.projection > 0:
-        row = herd.index(past.year + 1)
-        proposed = "" if math.isnan(past.harvest) else f" after a harvest of {COUNT(past.harvest)}"
-        taken = f", after a harvest of {COUNT(np.nansum(herd.data.harvest[:, row]))}"
-        text += (
-            f" It projected {COUNT(past.projection)} for {past.year + 1}{proposed}; the estimate "
-            "is "
-            "now "
-            f"{_against(change.next_year, past.projection)}{taken * bool(herd.harvest_typed[row])}."
-        )
-    return Paragraph(text)
+    # Rounded so that the parts add up to the two figures as printed. A cause of under half an
+    # animal is only the rounding of the figure on record.
+    causes = {cause: step for cause, step in causes.items() if abs(step) > 0.5}
+    totals = past.estimate + np.cumsum([0, *causes.values()])
+    totals[-1] = change.now
+    steps = zip(causes, np.diff(np.round(totals)), strict=True)
+    return [f"{_SIGNED(step)} from {cause}" for cause, step in steps if step]
 
 
 def _against(now: float, then: float) -> str:

@@ -15,8 +15,8 @@ from popfit.jobs.batch import runner
 from popfit.jobs.batch.ledger import Ledger
 from popfit.jobs.batch.plan import Plan
 from popfit.jobs.new import blank_workbook
-from popfit.jobs.safekeeping.saving import save_report
 from popfit.jobs.safekeeping.stale import remove_stale
+from popfit.report.recognising import Seal
 from tests.support.faults import hold
 from tests.support.herds import DATA
 from tests.support.workbooks import edited, plain_book, saved
@@ -246,14 +246,21 @@ def test_a_record_that_cannot_be_saved_costs_only_a_rerun(sample, batch, tmp_pat
     assert "record was not saved" in roll_up(tmp_path)["herd.xlsx"]["Notes"]
 
 
-def test_only_stale_files_that_were_replaced_are_deleted(tmp_path):
-    names = ("a.STALE.html", "a.STALE.STALE.html", "a.STALE.pdf", "a-2025.html", "a.STALE.docx")
-    for name in names:
-        (tmp_path / name).write_bytes(b"popfit")
-    save_report(tmp_path / "b.STALE.docx", saved(plain_book([]), tmp_path / "zip").read_bytes())
-    fresh = [tmp_path / name for name in ("a.html", "a.docx", "b.docx")]
+def test_only_stale_files_that_were_replaced_and_are_untouched_are_deleted(tmp_path):
+    page = Seal(datetime.date.today(), "a", "0", {}).put_on(b"<html>popfit</html>", "html")
+    deleted = {"a.STALE.html": page, "a.STALE.STALE.html": page, "a.STALE.csv": b"1,2"}
+    kept = {
+        "a-2025.html": page,
+        "b.STALE.html": page.replace(b"<html>", b"<html>Approved"),
+        "c.STALE.html": page,
+        "a.STALE.pdf": b"popfit 0.2.0",
+        "a.STALE.docx": b"popfit",
+    }
+    for name, content in (deleted | kept).items():
+        (tmp_path / name).write_bytes(content)
+    fresh = [tmp_path / name for name in ("a.html", "a.csv", "b.html", "a.pdf", "a.docx")]
     remove_stale(list(tmp_path.glob("*.*")), fresh)
-    assert {file.name for file in tmp_path.glob("*.*")} == set(names[2:])
+    assert {file.name for file in tmp_path.glob("*.*")} == set(kept)
 
 
 def test_the_first_releases_records_open_whole(sample, batch, tmp_path):

@@ -1,5 +1,6 @@
 """Held files, long paths and permissions, with Windows' errors injected."""
 
+import datetime
 import io
 import math
 import os
@@ -17,6 +18,7 @@ from popfit import PopfitError
 from popfit.basics.files import write_atomically
 from popfit.basics.permissions import copy_access_list
 from popfit.jobs.safekeeping.saving import save_in_place, save_report
+from popfit.report.recognising import Seal
 from tests.support.faults import hold, inject, limit_paths
 
 QUICK = ("--quick", "--report", "html")
@@ -139,13 +141,14 @@ def test_a_word_report_is_backed_up_only_once_somebody_has_saved_it(tmp_path):
     document, path = docx.Document(), tmp_path / "herd.docx"
     document.core_properties.author = "popfit"
     document.save(made := io.BytesIO())
+    sealed = Seal(datetime.date.today(), "herd", "0", {}).put_on(made.getvalue(), "docx")
     for _ in range(2):
-        save_report(path, made.getvalue())
+        save_report(path, sealed)
     assert len(contents(tmp_path)) == 1 and zipfile.is_zipfile(path)
     (document := docx.Document(str(path))).add_paragraph("The writer's words")
     document.save(str(path))
     theirs = path.read_bytes()
-    save_report(path, made.getvalue())
+    save_report(path, sealed)
     assert contents(tmp_path / "popfit-backups") == [theirs]
 
 
