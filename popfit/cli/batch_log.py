@@ -86,6 +86,8 @@ def _log(terminal: Terminal, entry: Entry) -> None:
     terminal.say(line, "red" if entry.status == "failed" else "")
     if entry.status == "failed":
         terminal.points(map(str, entry.problems))
+    elif entry.status == "done":
+        terminal.points(entry.notes)
 
 
 def _as_json(batch: Batch, entry: Entry) -> dict[str, Any]:
