@@ -1,30 +1,45 @@
 """The command line: arguments, terminal output and exit status."""
 
 import atexit
-import codecs
 import gc
+import glob
 import io
+import os
 import sys
+from collections.abc import Sequence
 
 from popfit.basics.tuning import tune_process
 
-_IN_ASCII = {"Δ": "d", "≥": ">=", "λ": "lambda", "χ": "chi", "²": "2", "–": "-", "−": "-", "×": "x"}
-
-
-def _spell_out(error: UnicodeError) -> tuple[str, int]:
-    assert isinstance(error, UnicodeEncodeError)
-    return "".join(_IN_ASCII.get(c, "?") for c in error.object[error.start : error.end]), error.end
-
 
 def main() -> None:
+    prepare_process()
+    from popfit.cli.commands import popfit
+
+    arguments = sys.argv[1:]
+    popfit(expanded(arguments) if sys.platform == "win32" else arguments, prog_name="popfit")
+
+
+def prepare_process() -> None:
     tune_process()
     # Python would otherwise search every object for garbage as it exits.
     atexit.register(gc.freeze)
-    # A Windows log file can't hold every character.
-    codecs.register_error("spell_out", _spell_out)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="spell_out")
-    from popfit.cli.commands import popfit
+            # Windows would write a log in its code page, which lacks letters such as ő.
+            encoding = stream.encoding if stream.isatty() else "utf-8"
+            stream.reconfigure(encoding=encoding, errors="backslashreplace")
 
-    popfit(prog_name="popfit")
+
+def expanded(arguments: Sequence[str]) -> list[str]:
+    """Expands ~, variables and wildcards, which Windows' shells leave to the program.
+
+    click would do this even to the name of a real file, such as "Unit [7].xlsx" or "5%%.xlsx".
+    """
+    result = []
+    for argument in arguments:
+        if os.path.lexists(argument):
+            result.append(argument)
+        else:
+            pattern = os.path.expandvars(os.path.expanduser(argument))  # noqa: PTH111 - not all are paths
+            result += glob.glob(pattern, recursive=True) or [pattern]  # noqa: PTH207
+    return result

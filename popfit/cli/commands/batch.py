@@ -28,6 +28,7 @@ from popfit.cli import arguments
     show_default=True,
     help="Give up on a workbook after this long.",
 )
+@click.option("--open", "opens", is_flag=True, help="Open the roll-up at the end.")
 def batch(
     folder: Path,
     choices: Choices,
@@ -37,6 +38,7 @@ def batch(
     in_place: bool,
     force: bool,
     timeout: float,
+    opens: bool,
 ) -> None:
     """Run every workbook under FOLDER, unattended.
 
@@ -48,4 +50,4 @@ def batch(
     plan = Plan.of(folder, choices, outputs, in_place)
     if plan.would_write_among_inputs:
         raise click.UsageError("--output-dir would put results over the inputs. Use --in-place.")
-    sys.exit(run_and_log(plan, jobs, force, timeout, as_json))
+    sys.exit(run_and_log(plan, jobs, force, timeout, as_json, opens))
