@@ -134,17 +134,14 @@ def test_the_samples_are_what_their_script_builds(tmp_path):
         )
 
 
-def test_output_survives_a_windows_code_page(sample):
+def test_a_log_keeps_what_a_windows_code_page_lacks(sample):
     path = edited(sample(), {"C5": "[bold]Ōtāgo 🦌"})
     command = [sys.executable, "-m", "popfit", "run", path, *QUICK]
     ran = subprocess.run(
         command, capture_output=True, env=os.environ | {"PYTHONIOENCODING": "cp1252"}, timeout=120
     )
-    assert (ran.returncode, b"[bold]?t?go ?" in ran.stdout, b"dAICc" in ran.stdout) == (
-        0,
-        True,
-        True,
-    )
+    log = ran.stdout.decode("utf-8")
+    assert (ran.returncode, "[bold]Ōtāgo 🦌" in log, "ΔAICc" in log) == (0, True, True)
 
 
 def test_help_loads_no_heavy_library():
