@@ -20,9 +20,7 @@ def test_run_prints_the_table_and_writes_tabs_and_reports(sample, cli):
     path = sample()
     ran = cli("run", path)
     assert (ran.status, ran.err) == (0, "")
-    assert ["TSJ,CA", "*", "228.2", "18", "279.1", "0.0", "88%", "16,632"] in map(
-        str.split, ran.out.splitlines()
-    )
+    assert ["TSJ,CA", "*", "228.2", "279.1", "16,632"] in map(str.split, ran.out.splitlines())
     assert sorted(file.name for file in path.parent.iterdir()) == [
         "herd.html",
         "herd.pdf",

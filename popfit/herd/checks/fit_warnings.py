@@ -86,12 +86,17 @@ def about_models(herd: Herd, comparison: Comparison, reported: str = "") -> Iter
     if names := [fit.name for fit in fits if np.isnan(fit.aicc)]:
         message = f"Over-parameterised and not ranked: {listed(names)}. More years of data help."
         yield Notice("over-parameterised", message, is_remark=reported not in names)
-    if names := [fit.name for fit in fits if fit.size_is_tied]:
+    tied = [fit.name for fit in fits if fit.size_is_tied]
+    if reported in tied:
+        tied.remove(reported)
+        message = f"Other herd sizes fit {reported} equally well. Report another model."
+        yield Notice("equal-fits", message)
+    if tied:
         message = (
-            f"A range of herd sizes fits equally well in {listed(names)}. The size shown comes "
-            "from the starting survival rates, so prefer another model."
+            f"A range of herd sizes fits equally well in {listed(tied)}. The size shown is the "
+            "one nearest the starting survival rates, not one that the data chose."
         )
-        yield Notice("equal-fits", message, is_remark=reported not in names)
+        yield Notice("equal-fits", message, is_remark=True)
 
 
 def _about_varying_years(herd: Herd, fit: Fit) -> Iterator[tuple[str, str]]:

@@ -37,7 +37,7 @@ def unlikely_figures(data: HerdData) -> Iterator[Notice]:
     for field, odd, what in (*_ratios(data), *_errors(data), *_counts(data)):
         if len(years := data.years[odd]):
             cell = data.cell(field, years[0]) or data.cell(field.removesuffix("_se"), years[0])
-            message = f"In {year_list(years)} {what}. It is used as it stands, so check it."
+            message = f"In {year_list(years)} {what}. It is used, so check it."
             yield Notice("unlikely-figure", message, cell)
 
 

@@ -29,7 +29,6 @@ from popfit.presentation.herd import (
 from popfit.presentation.herd.narrative import narrative
 from popfit.presentation.herd.view import HerdView
 
-_MOST_REASONS = 2
 _SIZES_MEAN_NOTHING = (
     "These figures are no estimate. Nothing in the data sets the herd's size, so only the ratios "
     "between them mean anything."
@@ -99,7 +98,7 @@ def brief(view: HerdView) -> list[Block]:
     result = view.result
     if not result.has_estimate:
         return [
-            _ranked_models(result),
+            _short_comparison(result),
             evaluation_form.headline(view),
             Paragraph(result.recommended.message),
         ]
@@ -110,7 +109,7 @@ def brief(view: HerdView) -> list[Block]:
         headline = replace(headline, all_facts=[f for f in headline.facts if f.key != "next"])
     return shown(
         [
-            _ranked_models(result),
+            _short_comparison(result),
             headline,
             _short_verdict(result),
             _other_recommendation(result),
@@ -124,24 +123,22 @@ def brief(view: HerdView) -> list[Block]:
     )
 
 
-def _ranked_models(result: HerdResult) -> Table:
-    """Without the integrated model's row, whose only figure is in the headline."""
-    table, ranked = model_tables.comparison(result), len(result.comparison.fits)
-    return replace(
-        table,
-        columns=[replace(column, values=column.values[:ranked]) for column in table.columns],
-        marked=[row for row in table.marked if row < ranked],
-    )
+def _short_comparison(result: HerdResult) -> Table:
+    """The integrated model's one figure is in the headline, so it has a row only if reported."""
+    table = model_tables.comparison(result)
+    is_reported = result.has_estimate and result.reported is result.integrated
+    rows = slice(None if is_reported else len(result.comparison.fits))
+    names, *figures = table.columns
+    kept = [names, *(each for each in figures if each.key in ("fit", "score", "size"))]
+    return replace(table, columns=[replace(each, values=each.values[rows]) for each in kept])
 
 
 def _short_verdict(result: HerdResult) -> Callout:
-    """The grave reasons, or else the first one. A warning's words are not said twice."""
+    """With the gravest reason that no warning gives."""
     warned = {warning.code for warning in without_remarks(result.warnings)}
-    failed = [check for check in failures(result.checks) if check.name not in warned]
-    grave = [check for check in failed if check.serious]
-    reasons = [check.message for check in grave[:_MOST_REASONS] or failed[:1]]
-    if len(failed) > len(reasons):
-        reasons.append("See the Checks tab.")
+    reasons = [check.message for check in failures(result.checks) if check.name not in warned]
+    if len(reasons) > 1:
+        reasons = [reasons[0], "See the Checks tab."]
     return Callout(replace(result.verdict, reasons=tuple(reasons), data_that_would_help=None))
 
 

@@ -38,12 +38,20 @@ def _size(view: HerdView) -> Iterator[str]:
     if not result.has_estimate:
         yield f"There is no estimate of {population}, because nothing in the data sets its size."
         return
+    if _runs_out(result):
+        yield f"The {result.selected} model runs out of animals, so it can't give {population}."
+        return
     estimate = f"The {result.selected} model puts {population} at {COUNT(result.size)}"
     if not math.isnan(objective):
         estimate += f", {against_objective(view)} the objective of {COUNT(objective)}"
     yield f"{estimate}."
     yield from _course(view)
     yield from _doubts_about_winters(result)
+
+
+def _runs_out(result: HerdResult) -> bool:
+    """Whether the harvests since the last year fitted take more than the model has."""
+    return result.size < 1
 
 
 def _course(view: HerdView) -> Iterator[str]:
@@ -127,7 +135,7 @@ def _is_in_doubt(view: HerdView) -> bool:
 
 def _proposal(view: HerdView) -> Iterator[str]:
     result, figures = view.result, view.evaluation
-    if not result.has_estimate:
+    if not result.has_estimate or _runs_out(result):
         return
     year, row = result.herd.jcr_year + 1, result.herd.jcr_index + 1
     proposed = figures.rows["harvest"][2]
