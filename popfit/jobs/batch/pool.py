@@ -13,6 +13,7 @@ import time
 from collections import deque
 from collections.abc import Callable, Generator, Sequence
 from contextlib import suppress
+from importlib import import_module
 from multiprocessing.connection import wait
 from typing import Any, TypeVar
 
@@ -22,6 +23,8 @@ from popfit.basics.tuning import THREAD_LIMITS, tune_process
 Task = TypeVar("Task")
 Answer = TypeVar("Answer")
 _GRACE_SECONDS = 2
+# Starting Python and loading the libraries has a limit of its own. Antivirus can make it slow.
+_START_SECONDS = 300
 # Windows can wait on no more handles than this.
 _MOST_WORKERS = 60
 
@@ -30,13 +33,16 @@ def usable_cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
-def _serve(connection: Any, work: Callable[[Any], Any]) -> None:
+def _serve(connection: Any, work: Callable[[Any], Any], modules: Sequence[str]) -> None:
     tune_process()
     # Ctrl-C is the parent's to handle. Leaving by an exception lets a write clean up after itself.
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     signal.signal(signal.SIGTERM, lambda *_: sys.exit(1))
     threading.Thread(target=_leave_with_parent, daemon=True).start()
+    for module in modules:
+        import_module(module)
     with suppress(EOFError, OSError):
+        connection.send("ready")
         while True:
             connection.send(work(connection.recv()))
 
@@ -50,10 +56,10 @@ def _leave_with_parent() -> None:
 
 
 class _Worker:
-    def __init__(self, work: Callable[[Any], Any]) -> None:
+    def __init__(self, work: Callable[[Any], Any], modules: Sequence[str], seconds: float) -> None:
         context = multiprocessing.get_context("spawn")
         self.connection, theirs = context.Pipe()
-        self.process = context.Process(target=_serve, args=(theirs, work), daemon=True)
+        self.process = context.Process(target=_serve, args=(theirs, work, modules), daemon=True)
         # The worker inherits this, so Ctrl-C can't reach it while it is still starting up.
         handler = signal.signal(signal.SIGINT, signal.SIG_IGN)
         try:
@@ -62,12 +68,34 @@ class _Worker:
             signal.signal(signal.SIGINT, handler)
         theirs.close()
         self.task: Any = None
-        self.deadline = 0.0
+        self.deadline = time.monotonic() + _START_SECONDS
+        self._seconds, self._is_ready = seconds, False
 
-    def begin(self, task: Any, seconds: float) -> None:
-        self.task, self.deadline = task, time.monotonic() + seconds
-        with suppress(OSError):  # A dead worker shows when its answer is awaited.
-            self.connection.send(task)
+    def begin(self, task: Any) -> None:
+        """The task's clock starts only when the worker is ready for it."""
+        self.task = task
+        if self._is_ready:
+            self.deadline = time.monotonic() + self._seconds
+            with suppress(OSError):  # A dead worker shows when its answer is awaited.
+                self.connection.send(task)
+
+    def answer(self) -> Any:
+        """A notice if the task has failed, and None while it goes on."""
+        try:
+            if self.connection.poll():
+                message = self.connection.recv()
+                if self._is_ready:
+                    self.task = None
+                    return message
+                self._is_ready = True
+                self.begin(self.task)
+        except (EOFError, OSError):
+            return Notice("crashed", "The process running it crashed or was stopped. Run it again.")
+        if time.monotonic() <= self.deadline:
+            return None
+        if not self._is_ready:
+            return Notice("timeout", "The process for it took too long to start. Run it again.")
+        return Notice("timeout", f"It timed out after {self._seconds:g} seconds. Raise --timeout.")
 
     def stop(self) -> None:
         if self.task is not None:
@@ -79,25 +107,32 @@ class _Worker:
 
 
 def run_tasks(
-    work: Callable[[Task], Answer], tasks: Sequence[Task], jobs: int, seconds: float
+    work: Callable[[Task], Answer],
+    tasks: Sequence[Task],
+    jobs: int,
+    seconds: float,
+    modules: Sequence[str] = (),
 ) -> Generator[tuple[Task, Answer | Notice], None, None]:
-    """Each task as it ends, with its answer or with why there is none."""
+    """Each task as it ends, with its answer or with why there is none.
+
+    A worker imports `modules` as it starts, which doesn't count against a task's `seconds`.
+    """
     os.environ.update(dict.fromkeys(THREAD_LIMITS, "1"))
     waiting, workers = deque(tasks), list[_Worker]()
     try:
         while waiting or workers:
             while waiting and len(workers) < min(jobs, _MOST_WORKERS):
-                workers.append(_Worker(work))
-                workers[-1].begin(waiting.popleft(), seconds)
+                workers.append(_Worker(work, modules, seconds))
+                workers[-1].begin(waiting.popleft())
             soonest = min(worker.deadline for worker in workers) - time.monotonic()
             # Windows notices Ctrl-C only between waits.
             wait([worker.connection for worker in workers], min(max(soonest, 0), 0.5))
             for worker in list(workers):
-                task, answer = worker.task, _answer(worker, seconds)
+                task, answer = worker.task, worker.answer()
                 if answer is None:
                     continue
                 if waiting and not isinstance(answer, Notice):
-                    worker.begin(waiting.popleft(), seconds)
+                    worker.begin(waiting.popleft())
                 else:
                     worker.stop()
                     workers.remove(worker)
@@ -105,15 +140,3 @@ def run_tasks(
     finally:
         for worker in workers:
             worker.stop()
-
-
-def _answer(worker: _Worker, seconds: float) -> Any:
-    try:
-        if worker.connection.poll():
-            answer, worker.task = worker.connection.recv(), None
-            return answer
-    except (EOFError, OSError):
-        return Notice("crashed", "The process running it crashed or was stopped. Run it again.")
-    if time.monotonic() > worker.deadline:
-        return Notice("timeout", f"It timed out after {seconds:g} seconds. Raise --timeout.")
-    return None
