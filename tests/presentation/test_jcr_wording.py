@@ -164,12 +164,14 @@ def test_no_size_is_shown_for_a_herd_that_nothing_sizes(tmp_path):
         }
     analysis = analysed(herd_book(source), tmp_path)
     assert analysis.result.verdict.message == "There is no estimate of this herd's size."
+    assert SOFTWARE_TALK.findall(words_of(jcr_proper(analysis.view).blocks)) == []
     assert all(model["years"] for model in analysis.to_dict()["models"].values())
     sizes = {f"{analysis.result.size:,.0f}", f"{analysis.result.interval[0]:,.0f}"}
     for blocks in (jcr_proper(analysis.view).blocks, layouts.brief(analysis.view)):
         text = words_of(blocks)
         assert "Posthunt 2019 No estimate" in text and "abundance estimate" in text
         assert not sizes & set(re.findall(r"[\d,]*\d", text))
+        assert "Posthunt population" not in text and "Segment harvest rates" not in text
         assert not re.search("(above|below) (the )?objective|would leave|Options", text)
 
 

@@ -12,7 +12,7 @@ from popfit.herd.checks.table_notes import vanishing_class
 from popfit.herd.data import CLASS_NAMES, FEMALES, JUVENILES
 from popfit.herd.estimate import Estimate
 from popfit.herd.forecast.options import Forecast
-from popfit.herd.forecast.scenarios import ADVISED, NO_ANTLERLESS, TO_OBJECTIVE
+from popfit.herd.forecast.scenarios import ADVISED, NO_ANTLERLESS, PROPOSED, TO_OBJECTIVE
 from popfit.herd.herd import Herd
 from popfit.herd.integrated.fitting import Integrated
 from popfit.herd.spreadsheet import varying_years
@@ -20,7 +20,6 @@ from popfit.herd.spreadsheet.comparison import Comparison
 from popfit.herd.spreadsheet.fitting import Fit
 
 _NOTABLE_CHANCE_OF_SHORTFALL = 0.1
-_OPTIONS_NOBODY_TYPED = {NO_ANTLERLESS, TO_OBJECTIVE, ADVISED}
 _MOST_JUVENILES_PER_FEMALE = 2
 # The hint about years worth varying: how many are refitted and named, and the gain worth naming.
 _YEARS_REFITTED = 4
@@ -148,16 +147,18 @@ def _harvests_beyond_the_herd(herd: Herd, reported: Estimate) -> Iterator[Notice
     too_large = np.argwhere((herd.kill > available + 1e-6).T)
     for place, (row, animal_class) in enumerate(too_large):
         name, year = CLASS_NAMES[animal_class], herd.years[row]
-        is_past = row < herd.surveyed_years
-        remedy = "Check it, or report another model." if is_past else "Propose fewer."
-        yield Notice(
-            "harvest-exceeds-herd",
-            f"The {year} harvest of {name} ({herd.kill[animal_class, row]:,.0f} with wounding "
-            f"loss) is more than the {available[animal_class, row]:,.0f} that {reported.name} has. "
-            f"{remedy}",
-            herd.data.cell(f"{name}_harvest", year),
-            is_remark=bool(is_past and place > 0),
-        )
+        harvest = herd.data.harvest[animal_class, row]
+        supply = available[animal_class, row] / herd.data.assumptions.kill_per_harvest[animal_class]
+        part = f"{supply:,.0f} of the {harvest:,.0f} {name}"
+        if is_past := row < herd.surveyed_years:
+            message = (
+                f"{reported.name} can supply only {part} taken in {year}. Check that harvest, or "
+                "report another model."
+            )
+        else:
+            message = f"The herd can supply only {part} proposed for {year}. Propose fewer."
+        cell = herd.data.cell(f"{name}_harvest", year)
+        yield Notice("harvest-exceeds-herd", message, cell, is_remark=bool(is_past and place > 0))
 
 
 def about_forecast(forecast: Forecast) -> Iterator[Notice]:
@@ -174,6 +175,10 @@ def about_forecast(forecast: Forecast) -> Iterator[Notice]:
                 f"herd holds is {chance(scenario.shortfall[worst, column])}."
             )
             found.append((missing[worst, column], finding, scenario.name))
+    # Nobody typed these options. A proposal that is plainly too large has its own warning.
+    unwarned = {NO_ANTLERLESS, TO_OBJECTIVE, ADVISED}
+    if (forecast.proposed.asked > forecast.proposed.harvest + 1e-6).any():
+        unwarned.add(PROPOSED)
     names: dict[str, list[str]] = {}
     for _, finding, name in sorted(found, key=lambda each: -each[0]):
         names.setdefault(finding, []).append(name)
@@ -181,5 +186,5 @@ def about_forecast(forecast: Forecast) -> Iterator[Notice]:
         yield Notice(
             "harvest-exceeds-herd",
             f"{listed(options)}: {finding}",
-            is_remark=set(options) <= _OPTIONS_NOBODY_TYPED,
+            is_remark=set(options) <= unwarned,
         )

@@ -39,7 +39,8 @@ def failures(checks: Sequence[Check]) -> list[Check]:
 def tally(checks: Sequence[Check], surveys: Sequence[SurveyValue], quick: bool) -> Verdict:
     failed = failures(checks)
     if reasons := tuple(check.message for check in failed if check.name == SIZE_UNKNOWN):
-        return Verdict("unreliable", "There is no estimate of this herd's size.", reasons)
+        needed = "It takes an abundance estimate, or a count of a known share of the herd."
+        return Verdict("unreliable", "There is no estimate of this herd's size.", reasons, needed)
     total = counted(len(checks), "quick check" if quick else "check")
     if not failed:
         return Verdict("sound", f"The estimate looks sound: it passed all {total}.")

@@ -144,9 +144,7 @@ def harvest(result: HerdResult) -> Chart:
     return _chart(result, "harvest", title, alt, "Animals", series)
 
 
-def harvest_rates(result: HerdResult) -> Chart | None:
-    if not result.has_estimate:
-        return None
+def harvest_rates(result: HerdResult) -> Chart:
     rates = result.reported.trajectory.harvest_rate
     males, females = map(PERCENT, rates[MALES:, result.herd.jcr_index])
     alt = (

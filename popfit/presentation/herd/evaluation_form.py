@@ -54,7 +54,9 @@ _RATES = {
 
 
 def first_page(view: HerdView) -> list[Block | None]:
-    about, entries, year = view.about, view.entries, view.result.herd.jcr_year
+    about, entries, result = view.about, view.entries, view.result
+    year = result.herd.jcr_year
+    shows_two_estimates = result.has_estimate and result.reported is not result.integrated
     identity = [
         Fact("Species", about.species),
         Fact("Period", f"6/1/{year} - 5/31/{year + 1}"),
@@ -66,8 +68,8 @@ def first_page(view: HerdView) -> list[Block | None]:
     return [
         Facts("", identity),
         headline(view),
-        _verdict(view.result),
-        recommendation(view.result) if _is_a_choice_to_explain(view.result) else None,
+        _verdict(result),
+        recommendation(result) if shows_two_estimates else None,
         why_this_year(view.result.herd, only_if_surprising=True),
         _three_columns(view),
         _objective(view),
@@ -76,6 +78,8 @@ def first_page(view: HerdView) -> list[Block | None]:
 
 
 def _verdict(result: HerdResult) -> Callout:
+    if not result.has_estimate:
+        return Callout(result.verdict)
     reasons = result.verdict.reasons
     if others := later_reasons(result).items:
         pointer = f"{len(others)} more reasons follow the suggested rating."
@@ -90,11 +94,6 @@ def later_reasons(result: HerdResult) -> Bullets:
     return Bullets("Other reasons for doubt", others)
 
 
-def _is_a_choice_to_explain(result: HerdResult) -> bool:
-    """Page 1 shows two estimates, or none, unless the integrated one is reported."""
-    return result.reported is not result.integrated or not result.has_estimate
-
-
 def headline(view: HerdView) -> Facts:
     """How many, against what objective, how sure, and what the proposed season does."""
     result, figures = view.result, view.evaluation
@@ -107,14 +106,13 @@ def headline(view: HerdView) -> Facts:
     if has_objective:
         standing = f"The herd is {above_or_below(figures.from_objective)} objective"
         objective = replace(objective, detail=standing, key="objective")
-    return Facts("", [size, objective, _interval(result), _next_year(view)], headline=True)
-
-
-def _interval(result: HerdResult) -> Fact:
-    total, lower, upper = result.interval
+    total, limits = result.interval[0], interval(*result.interval[1:])
     if result.reported is result.integrated:
-        return Fact("95% interval", interval(lower, upper))
-    return Fact("Integrated estimate", total, detail=f"95% interval: {interval(lower, upper)}")
+        facts = [size, Fact("95% interval", limits), objective]
+    else:
+        other = Fact("Integrated estimate", total, detail=f"95% interval: {limits}")
+        facts = [size, objective, other]
+    return Facts("", [*facts, _next_year(view)], headline=True)
 
 
 def _next_year(view: HerdView) -> Fact:
@@ -187,7 +185,8 @@ def _harvest_rates(view: HerdView) -> Table | None:
     label = text_column("Harvest rates (percent of prehunt estimate)", labels, 5)
     note = "Harvest rates include wounding loss."
     if view.evaluation.shortfalls:
-        note += f" They are for the {COUNT(view.evaluation.supplied)} that the herd can supply."
+        supplied = COUNT(view.evaluation.supplied)
+        note += f" Those of {year + 1} are for the {supplied} that the herd can supply."
     return Table("harvest-rates", "", [label, *columns], note)
 
 

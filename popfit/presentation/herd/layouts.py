@@ -2,6 +2,8 @@
 
 from dataclasses import replace
 
+import numpy as np
+
 from popfit.basics.notices import without_remarks
 from popfit.herd.analysis import HerdResult
 from popfit.herd.checks.tally import failures
@@ -10,6 +12,7 @@ from popfit.presentation.document import (
     Block,
     Blocks,
     Callout,
+    Chart,
     Document,
     Paragraph,
     Section,
@@ -44,31 +47,37 @@ def report(view: HerdView) -> Document:
 def _jcr_proper(view: HerdView) -> list[Section]:
     """The biologist's own document. It stands alone, so it never points to the appendix."""
     result = view.result
-    drawn = (
-        charts.population,
-        charts.male_ratio,
-        charts.juvenile_ratio,
-        charts.survival,
-        charts.harvest,
-        charts.harvest_rates,
-    )
+    drawn = [
+        charts.population(result),
+        charts.male_ratio(result),
+        charts.juvenile_ratio(result),
+        charts.survival(result),
+        charts.harvest(result),
+    ]
+    if result.has_estimate:
+        drawn.append(charts.harvest_rates(result))
     season: Blocks = [*forecasts.advised_harvest(result), forecasts.season_options(result)]
     notes = with_data(model_tables.notes_column(result))
     choice: Blocks = [
         model_tables.comparison(result, *notes, note=model_tables.legend(result)),
         model_tables.why_this_model(view),
-        year_to_year.since_last_year(result) if result.has_estimate else None,
+        year_to_year.since_last_year(result),
         trust.rating(view.quality),
         evaluation_form.later_reasons(result),
     ]
     return [
         Section("evaluation", "", evaluation_form.first_page(view), own_page=True),
         Section("narrative", "Narrative", narrative(view)),
-        Section("charts", "Charts", [chart(result) for chart in drawn]),
+        Section("charts", "Charts", [chart for chart in drawn if _shows_something(chart)]),
         Section("classification", "Classification summary", [evaluation_form.classification(view)]),
         Section("season", "The coming season", season if result.has_estimate else []),
         Section("models", "Model choice and rating", choice),
     ]
+
+
+def _shows_something(chart: Chart) -> bool:
+    """False for the harvest of an unhunted herd, and for an objective with no herd beside it."""
+    return any(np.nansum(series.y) > 0 for series in chart.series if series.style != "target")
 
 
 def _appendix(view: HerdView) -> list[Section]:

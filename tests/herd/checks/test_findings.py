@@ -261,7 +261,8 @@ def test_no_more_fawns_can_be_shot_than_two_a_doe(harvest, cells):
     herd = herd_of({2016: {"juvenile_harvest": harvest}})
     warnings = list(fit_warnings.about_reported(herd, fit_of(herd)))
     assert [w.cell for w in warnings] == cells
-    assert all("(1,430 with" in w.message and "the 1,410 that" in w.message for w in warnings)
+    # Two for each of 705 does, less the wounding loss.
+    assert all("1,282 of the 1,300 juveniles taken" in w.message for w in warnings)
 
 
 def test_a_shortfall_is_named_for_its_first_year_and_largest_class():

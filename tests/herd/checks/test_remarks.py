@@ -75,3 +75,9 @@ def test_a_risky_option_is_a_warning_only_if_the_user_can_change_it(name, is_rem
     risky = replace(option(name, [1]), shortfall=np.ones((3, 1)), missing=np.ones((3, 1)))
     (notice,) = fit_warnings.about_forecast(forecast_of(risky))
     assert notice.is_remark == is_remark
+
+
+def test_a_proposal_that_has_a_warning_at_its_cell_gets_no_second_one():
+    risky = replace(option(PROPOSED, [1]), shortfall=np.ones((3, 1)), missing=np.ones((3, 1)))
+    (notice,) = fit_warnings.about_forecast(forecast_of(replace(risky, asked=2 * risky.harvest)))
+    assert notice.is_remark
