@@ -20,14 +20,17 @@ from popfit.presentation.document import (
 from popfit.presentation.formats import Value, is_missing
 from popfit.workbook.layout import native_charts
 from popfit.workbook.layout.native_charts import ChartDrawer, Live
+from popfit.workbook.layout.terms import Term, if_, term
 from popfit.xlsx.sheet import Cell
 from popfit.xlsx.writing import palette
 from popfit.xlsx.writing.draft import STAMP, Tab
 
-SUMMARY, NOTES = "Summary", "notes"
+SUMMARY, BANNER_ROW = "Summary", 3
+# The keys of a column for the user's own words, and of one that is empty unless something is wrong.
+NOTES, ALERTS = "notes", "alerts"
 _COLUMN_WIDTH, _LEAST_COLUMNS, _ROW_PIXELS = 12, 14, 20
-_GAP_HEIGHT, _LONGEST_LITERAL = 8, 3600
-_RUN_AGAIN = "Run popfit again"
+_GAP_HEIGHT, _NARROWEST_COLUMN = 8, 10
+RUN_AGAIN = "Run popfit again"
 
 
 def write_blocks(tab: Tab, title: str, blocks: Sequence[Block | None]) -> None:
@@ -44,7 +47,7 @@ def page_width(blocks: Sequence[Block | None]) -> int:
 
 def write_list(tab: Tab, table: Table) -> None:
     """A table alone on its tab, without merged cells, so that it can be sorted and filtered."""
-    tab.set_widths([_COLUMN_WIDTH * column.width + 2 * column.is_text for column in table.columns])
+    tab.set_widths([_COLUMN_WIDTH * c.width + (2 if c.is_text else 0) for c in table.columns])
     for index, column in enumerate(table.columns, 1):
         tab.put(1, index, column.heading, palette.HEADING)
         for row, value in enumerate(column.values):
@@ -55,25 +58,16 @@ def write_list(tab: Tab, table: Table) -> None:
     tab.sheet.repeat_rows(0)
 
 
-def _literal(value: Value) -> str:
-    """For a formula, in which one piece of text can't pass 255 characters."""
-    if not isinstance(value, str):
-        return f"{value:.15g}"
-    text = "".join(c if c.isprintable() else " " for c in value[:_LONGEST_LITERAL])
-    pieces = (text[i : i + 120].replace('"', '""') for i in range(0, len(text), 120))
-    return "&".join(f'"{piece}"' for piece in pieces)
-
-
 def _cell_style(column: Column, row: int) -> palette.Style:
-    return (
-        palette.BOX | palette.WRAPPED | {"indent": 1}
-        if column.is_text
-        else palette.number(column.form_at(row).excel)
-    )
+    if column.key == ALERTS:
+        return palette.BOX | palette.ALERT | {"font_size": 11, "shrink": True}
+    if column.is_text:
+        return palette.BOX | palette.WRAPPED | {"indent": 1}
+    return palette.number(column.form_at(row).excel)
 
 
 class Page:
-    """`live` gives the formulas of keyed figures, and `is_stale` names a cell that turns 1.
+    """`live` gives the formulas of keyed figures, and of a table's title.
 
     `notes` fill the column whose key is NOTES, by the label that begins each row.
     """
@@ -82,33 +76,35 @@ class Page:
         self.tab, self.width = tab, width
         self.live: Live = lambda key, label: None
         self.notes: Mapping[str, Cell] = {}
-        self.is_stale = ""
-        self.row = 4
+        self.row = BANNER_ROW + 1
         self._breaks: list[int] = []
         self._asides = 0
-        self._until_changed = False
+        self._hidden_when: Term | None = None
         self._drawer = ChartDrawer(tab, width + 3)
-        tab.set_widths([_COLUMN_WIDTH] * width)
+        # More columns share the same width, so that the page still fits a laptop's screen.
+        tab.set_widths([max(_COLUMN_WIDTH * _LEAST_COLUMNS / width, _NARROWEST_COLUMN)] * width)
 
     def title(self, text: str, *details: str) -> None:
         self.tab.put(1, 1, text, palette.TITLE)
         stamp = f"Written by {STAMP}. Each run replaces this tab."
         self.tab.put(2, 1, " · ".join([*details, stamp]), palette.NOTE, span=self.width)
 
-    def banner(self, is_stale: str, text: str) -> None:
-        self.tab.put(3, 1, "", palette.ALERT, f'IF({is_stale}=1,"{text}","")', self.width)
+    def alert(self, row: int, text: Term) -> None:
+        self.tab.put(row, 1, text.value, palette.ALERT, text.formula, self.width)
 
-    def aside(self, value: Value, formula: str | None = None) -> str:
-        """Puts a working figure in a hidden column, and returns its cell."""
+    def aside(self, figure: Term | float | str) -> Term:
+        """Puts a working figure in a hidden column, and returns a reference to it."""
+        if not self._asides:
+            self.tab.sheet.set_column(self.width + 1, self.width + 1, 12, None, {"hidden": True})
         self._asides += 1
-        self.tab.sheet.set_column(self.width + 1, self.width + 1, 12, None, {"hidden": True})
-        return absolute_coordinate(
-            self.tab.put(self._asides, self.width + 2, value, None, formula).coordinate
-        )
+        value = term(figure).value
+        formula = figure.formula if isinstance(figure, Term) else None
+        cell = self.tab.put(self._asides, self.width + 2, value, None, formula)
+        return Term(value, absolute_coordinate(cell.coordinate))
 
-    def blocks(self, blocks: Sequence[Block | None], until_changed: bool = False) -> None:
-        """With `until_changed`, whatever isn't live gives way once the results are stale."""
-        self._until_changed = until_changed
+    def blocks(self, blocks: Sequence[Block | None], hidden_when: Term | None = None) -> None:
+        """Whatever isn't live gives way while `hidden_when` holds."""
+        self._hidden_when = hidden_when
         for run in runs(shown(blocks)):
             if charts := [block for block in run if isinstance(block, Chart)]:
                 self._charts(charts)
@@ -118,21 +114,24 @@ class Page:
     def finish(self) -> None:
         self.tab.sheet.print_area(0, 0, self.row - 2, self.width - 1)
         self.tab.sheet.set_h_pagebreaks(self._breaks)
-        self.tab.sheet.freeze_panes(3, 0)
+        self.tab.sheet.freeze_panes(BANNER_ROW, 0)
 
     def _unless_stale(self, value: Value, instead: str) -> str | None:
-        if not self._until_changed or is_missing(value) or value == "":
+        if self._hidden_when is None or is_missing(value) or value == "":
             return None
-        return f'IF({self.is_stale}=1,"{instead}",{_literal(value)})'
+        kept = value if isinstance(value, float | int) else str(value)
+        return if_(self._hidden_when, instead, kept).formula
 
-    def _line(self, text: str, style: palette.Style, instead: str | None = "") -> None:
+    def _line(self, text: str, style: palette.Style, instead: str = "") -> None:
         if text:
-            formula = None if instead is None else self._unless_stale(text, instead)
-            self.tab.put(self.row, 1, text, style, formula, self.width)
+            self.tab.put(self.row, 1, text, style, self._unless_stale(text, instead), self.width)
             self.row += 1
 
     def _block(self, block: Block) -> None:
-        self._line(getattr(block, "title", ""), palette.SUBTITLE, None)
+        if title := getattr(block, "title", ""):
+            formula = self.live(block.key, "title") if isinstance(block, Table) else None
+            self.tab.put(self.row, 1, title, palette.SUBTITLE, formula, self.width)
+            self.row += 1
         match block:
             case Paragraph():
                 self._line(block.text, palette.WRAPPED)
@@ -142,7 +141,7 @@ class Page:
             case Callout():
                 style = palette.WRAPPED | palette.VERDICTS[block.verdict.level]
                 self._line(
-                    block.verdict.message, style | palette.BOLD, f"{_RUN_AGAIN} for a verdict."
+                    block.verdict.message, style | palette.BOLD, f"{RUN_AGAIN} for a verdict."
                 )
                 for point in block.points:
                     self._line(f"• {point}", style)
@@ -168,7 +167,7 @@ class Page:
         edges = [1 + round(i * self.width / len(block.facts)) for i in range(len(block.facts) + 1)]
         for fact, (left, right) in zip(block.facts, pairwise(edges), strict=True):
             large = palette.TITLE | {"font_size": 20, "num_format": fact.form.excel}
-            value = self.live(fact.key, "value") or self._unless_stale(fact.value, _RUN_AGAIN)
+            value = self.live(fact.key, "value") or self._unless_stale(fact.value, RUN_AGAIN)
             detail = self.live(fact.key, "detail") or self._unless_stale(fact.detail, "")
             lines = (
                 (fact.label, palette.BOLD, None),
@@ -177,7 +176,9 @@ class Page:
             )
             for row, (content, style, formula) in enumerate(lines, self.row):
                 self.tab.put(row, left, content, style | palette.TILE, formula, right - left)
-        self.tab.sheet.set_row(self.row, 30)
+        # The figure is large, and a live detail may grow to a second line.
+        for offset in (0, 1):
+            self.tab.sheet.set_row(self.row + offset, 32)
         self.row += 3
 
     def _facts(self, block: Facts) -> None:
@@ -206,7 +207,8 @@ class Page:
         for index, label in enumerate(table.columns[0].values):
             self.row += 1
             emphasis = palette.PROJECTED if index in table.projected else {}
-            emphasis = emphasis | (palette.BOLD if index in table.marked else {})
+            if index in table.marked:
+                emphasis = emphasis | palette.BOLD
             for column, start in zip(table.columns, starts, strict=False):
                 style = _cell_style(column, index)
                 value, formula = column.values[index], column.key and self.live(column.key, label)
@@ -221,4 +223,4 @@ class Page:
                 if column.key == NOTES:
                     tab.free_cells.append(cell.coordinate)
         self.row += 1
-        self._line(table.note, palette.NOTE, _RUN_AGAIN + ".")
+        self._line(table.note, palette.NOTE, f"{RUN_AGAIN} for the figures shown as –.")

@@ -119,7 +119,7 @@ class FitBoxes(ModelBoxes):
         self.title("Q2", "Parameters", 5)
         for age, cell in cells.CONSTANT_CELLS.items():
             mean = self.columns.mean_of_years[age].get(CONSTANT[age])
-            label = f"{age.capitalize()} survival" + " (mean of the years)" * bool(mean)
+            label = f"{age.capitalize()} survival" + (" (mean of the years)" if mean else "")
             self.entry(
                 cell,
                 label,

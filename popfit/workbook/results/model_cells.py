@@ -17,9 +17,14 @@ SIZE_CELLS = {"males": "Q5", "females": "Q6"}
 COEFFICIENT_CELL = "Q7"
 # The Integrated tab has no first-year sizes, and this in their place.
 NET_GAIN_CELL = "Q5"
+JUVENILE_RATIO = "B"
 RATE_COLUMNS: dict[AgeClass, str] = {"juvenile": "I", "adult": "M"}
 # Hidden copies, by which a rate typed over popfit's own is noticed.
 WRITTEN_RATE_COLUMNS: dict[AgeClass, str] = {"juvenile": "AO", "adult": "AP"}
+# A line that warns of a proposal which the herd can't supply, and the hidden column behind it.
+SHORTAGE_CELL, SHORTAGE_COLUMN = "A7", "AQ"
+# A harvest counts as more than the herd can supply once it is over by this many animals.
+SHORTAGE_MARGIN = 0.5
 # Juveniles, males and females.
 PREHUNT, POSTHUNT, HARVEST = ("X", "Y", "Z"), ("AD", "AE", "AF"), ("R", "S", "T")
 ASSUMPTION_CELLS = {
@@ -67,7 +72,10 @@ def areas(letter: str, rows: Sequence[int]) -> list[str]:
         [row + FIRST_ROW for _, row in run]
         for _, run in groupby(enumerate(rows), lambda p: p[1] - p[0])
     ]
-    return [f"{letter}{run[0]}" + f":{letter}{run[-1]}" * (len(run) > 1) for run in runs]
+    return [
+        f"{letter}{run[0]}:{letter}{run[-1]}" if len(run) > 1 else f"{letter}{run[0]}"
+        for run in runs
+    ]
 
 
 def cell_list(letter: str, rows: Sequence[int]) -> str:

@@ -45,6 +45,13 @@ class ProjectionFormulas:
             else None
         )
 
+    def is_typed(self, row: int) -> str:
+        """Whether the row has its own harvest, and not the recent rates. It gives 1 or 0."""
+        if row < self.herd.fit_years:
+            return "1"
+        typed = self.link("harvest_typed", row)
+        return f"IF({typed},1,0)" if typed else "0"
+
     def taken(self, animal_class: int, row: int) -> str:
         typed = self.link(f"{CLASS_NAMES[animal_class]}_harvest", row)
         if row < self.herd.fit_years:

@@ -8,8 +8,10 @@ from itertools import groupby
 import numpy as np
 from openpyxl.utils.cell import column_index_from_string, coordinate_to_tuple
 
+from popfit.herd.jcr import expected_harvest
 from popfit.herd.spreadsheet.parameters import COEFFICIENT, CONSTANT, LOG_FEMALES, LOG_MALES
 from popfit.stats.missing import mean_of_present
+from popfit.workbook.layout.terms import Term, if_
 from popfit.workbook.results import model_cells as cells
 from popfit.workbook.results.fit_columns import FitColumns
 from popfit.workbook.results.model_boxes import FitBoxes
@@ -67,12 +69,36 @@ def write_table(tab: Tab, model: ModelColumns, title: str, description: str) -> 
         tab.sheet.set_column(f"{letter}:{letter}", _WIDTH, None, {"hidden": True})
         for row, rate in enumerate(model.fit.survival(age).tolist(), cells.FIRST_ROW):
             tab.put(row, column_index_from_string(letter), rate)
+    _shortage_alert(tab, model)
     tab.sheet.freeze_panes(cells.FIRST_ROW - 1, 1)
     tab.sheet.repeat_rows(cells.FIRST_ROW - 3, cells.FIRST_ROW - 2)
     last = max(column_index_from_string(column.letter) for column in columns)
     tab.sheet.print_area(0, 0, end + len(_AVERAGES), last - 1)
     tab.print_in_two_halves(17, 55 if last <= 34 else 46)
     return columns
+
+
+def _shortage_alert(tab: Tab, model: ModelColumns) -> None:
+    """Names the first year to come whose harvest is more than this model's herd can supply."""
+    herd, letter = model.herd, cells.SHORTAGE_COLUMN
+    tab.sheet.set_column(f"{letter}:{letter}", _WIDTH, None, {"hidden": True})
+    column, to_come = column_index_from_string(letter), range(herd.surveyed_years, len(herd.years))
+    supply = model.fit.trajectory.prehunt / herd.data.assumptions.kill_per_harvest[:, None]
+    is_over = expected_harvest(herd, model.fit) > supply + cells.SHORTAGE_MARGIN
+    short_years = {row: herd.years[row] for row in to_come if is_over[:, row].any()}
+    tests = ",".join(
+        f"{{{taken}}}>{{{held}}}/{cells.wounding(index)}+{cells.SHORTAGE_MARGIN}"
+        for index, (taken, held) in enumerate(zip(cells.HARVEST, cells.PREHUNT, strict=True))
+    )
+    for row in to_come:
+        formula = _in_row(f'IF(OR({tests}),{{A}},"")', cells.FIRST_ROW + row)
+        tab.put(cells.FIRST_ROW + row, column, short_years.get(row), None, formula)
+    years = cells.cell_list(letter, to_come)
+    first = Term(str(min(short_years.values(), default="")), f"MIN({years})")
+    is_short = Term(bool(short_years), f"COUNT({years})>0")
+    alert = if_(is_short, "The herd can't supply the harvest proposed for " & first & ".", "")
+    row, column = coordinate_to_tuple(cells.SHORTAGE_CELL)
+    tab.put(row, column, alert.value, palette.ALERT, alert.formula, span=6)
 
 
 def _lowest_row(tab: Tab, model: FitColumns) -> int:

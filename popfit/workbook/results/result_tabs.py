@@ -1,7 +1,5 @@
 """Drafts all of a herd's result tabs."""
 
-from collections.abc import Iterator
-
 from popfit.herd.analysis import HerdResult
 from popfit.herd.spreadsheet.models import INTEGRATED, tab_of
 from popfit.presentation.common import heading, remark_list
@@ -9,16 +7,16 @@ from popfit.presentation.document import Block, Callout, Paragraph
 from popfit.presentation.herd import forecasts, trust
 from popfit.presentation.herd.view import HerdView
 from popfit.workbook.herd_reader import HerdInputs
-from popfit.workbook.layout.block_tabs import SUMMARY, Page, page_width
+from popfit.workbook.layout.block_tabs import BANNER_ROW, SUMMARY, Page, page_width
+from popfit.workbook.layout.terms import Term, if_
 from popfit.workbook.past_jcrs_tab import record_this_jcr
-from popfit.workbook.results import model_cells as cells
+from popfit.workbook.results.changes import Watcher
 from popfit.workbook.results.fit_columns import FitColumns
 from popfit.workbook.results.integrated_tab import IntegratedColumns, write_integrated_tab
 from popfit.workbook.results.model_tab import write_model_tab
-from popfit.workbook.results.summary_tab import RUN_AGAIN, write_summary
+from popfit.workbook.results.summary_tab import INPUTS_CHANGED, write_summary
 from popfit.workbook.settings.settings_reader import SETTINGS_TAB
 from popfit.workbook.settings.settings_tab import (
-    VALUE_COLUMN,
     update_settings_tab,
     write_settings_tab,
 )
@@ -26,15 +24,14 @@ from popfit.xlsx.book import Book
 from popfit.xlsx.ownership import is_marked
 from popfit.xlsx.writing.draft import Draft, Tab
 from popfit.xlsx.writing.renaming import renamed
-from popfit.xlsx.writing.watching import Watch, watches
 
 CHECKS, FORECAST = "Checks", "Forecast"
 
 
 def result_tab_names(book: Book, result: HerdResult) -> list[str]:
     """A quick run has no forecast, but mustn't leave an older one standing."""
-    has_forecast = result.forecast or is_marked(book, FORECAST)
-    return [SUMMARY, CHECKS, *[FORECAST] * bool(has_forecast), *map(tab_of, result.estimates)]
+    forecast = [FORECAST] if result.forecast or is_marked(book, FORECAST) else []
+    return [SUMMARY, CHECKS, *forecast, *map(tab_of, result.estimates)]
 
 
 def draft_result_tabs(book: Book, inputs: HerdInputs, view: HerdView, draft: Draft) -> None:
@@ -54,9 +51,9 @@ def draft_result_tabs(book: Book, inputs: HerdInputs, view: HerdView, draft: Dra
     else:
         new_settings = write_settings_tab(draft, inputs.solver, result.herd, inputs.settings)
     record_this_jcr(book, draft, inputs.past_jcrs, view)
-    is_stale = write_summary(
-        tabs[SUMMARY], view, inputs, letters, _watches(book, inputs, new_settings), draft.notes
-    )
+    # A formula that names a tab of the user's which makes way will follow it to its new name.
+    watcher = Watcher(book, inputs, new_settings, tabs.keys() - draft.renames.keys())
+    changes = write_summary(tabs, view, inputs, letters, watcher, draft.notes)
     checks: list[Block | None] = [
         Callout(result.verdict),
         *trust.details(result),
@@ -64,7 +61,7 @@ def draft_result_tabs(book: Book, inputs: HerdInputs, view: HerdView, draft: Dra
         trust.rating(view.quality),
         trust.rating_criteria(view.quality),
     ]
-    _write_plain(tabs[CHECKS], title, checks, is_stale)
+    _write_plain(tabs[CHECKS], title, checks, changes.verdict)
     if FORECAST in tabs:
         none = [Paragraph("The last run was --quick, which makes no forecast. Run without it.")]
         blocks = [
@@ -72,30 +69,14 @@ def draft_result_tabs(book: Book, inputs: HerdInputs, view: HerdView, draft: Dra
             *forecasts.to_objective(result),
             *forecasts.in_full(result, True),
         ]
-        _write_plain(tabs[FORECAST], title, [*(blocks or none)], is_stale)
+        _write_plain(tabs[FORECAST], title, [*(blocks or none)], changes.anything)
 
 
-def _write_plain(tab: Tab, title: str, blocks: list[Block | None], is_stale: str) -> None:
+def _write_plain(tab: Tab, title: str, blocks: list[Block | None], is_stale: Term) -> None:
+    """`is_stale` is a cell on Summary."""
     page = Page(tab, page_width(blocks))
     page.title(f"{tab.name}: {title}")
-    page.banner(is_stale, f"{RUN_AGAIN} This tab is out of date.")
+    from_summary = Term(is_stale.value, f"{SUMMARY}!{is_stale.formula}")
+    page.alert(BANNER_ROW, if_(from_summary, f"{INPUTS_CHANGED} This tab is out of date.", ""))
     page.blocks(blocks)
     page.finish()
-
-
-def _watches(book: Book, inputs: HerdInputs, new_settings: Tab | None) -> Iterator[Watch]:
-    # The assumptions may stand on another tab, but every model tab repeats them.
-    values = cells.assumption_values(inputs.herd.data.assumptions)
-    for key in inputs.assumption_links:
-        yield Watch(f"100*{INTEGRATED}!{cells.assumption(key)}", 100 * values[key])
-    for tab, column in inputs.watched.items():
-        # Excel's formulas also see what a merged cell hides.
-        seen = book.sheet(tab).cells
-        held = [
-            seen.get(place, cell) if cell.formula else cell
-            for place, cell in book.stored(tab).cells.items()
-        ]
-        widest = max((cell.column for cell in held), default=1)
-        yield from watches(tab, held, [column] if column else range(1, widest + 1))
-    if new_settings:
-        yield from watches(new_settings.name, new_settings.cells.values(), [VALUE_COLUMN])

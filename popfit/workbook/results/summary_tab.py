@@ -1,13 +1,15 @@
 """Writes Summary, where the season is set. Its figures follow the model chosen in its dropdown."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
-from popfit.herd.spreadsheet.models import INTEGRATED, MODELS, tab_of
+from popfit.herd.analysis import HerdResult
+from popfit.herd.forecast.scenarios import TO_OBJECTIVE
+from popfit.herd.spreadsheet.models import INTEGRATED, MODELS
 from popfit.presentation.common import heading, warning_list
-from popfit.presentation.document import Block, Callout, text_column
+from popfit.presentation.document import Block, Callout, Table, text_column
 from popfit.presentation.herd import (
     charts,
     evaluation_form,
@@ -18,187 +20,169 @@ from popfit.presentation.herd import (
 )
 from popfit.presentation.herd.view import HerdView
 from popfit.workbook.herd_reader import HerdInputs
-from popfit.workbook.layout.block_tabs import NOTES, Page, page_width
+from popfit.workbook.layout.block_tabs import ALERTS, BANNER_ROW, NOTES, SUMMARY, Page, page_width
+from popfit.workbook.layout.terms import Term, choose, if_
 from popfit.workbook.results import model_cells as cells
-from popfit.workbook.settings import model_choice
-from popfit.xlsx.sheet import Cell, quoted
-from popfit.xlsx.writing import palette
+from popfit.workbook.results.changes import Changes, Watcher
+from popfit.workbook.results.chosen_model import DROPDOWN_ROW, ChosenModel, write_dropdown
+from popfit.workbook.results.live_headline import headline_figures
+from popfit.workbook.results.live_options import LiveOptions
+from popfit.xlsx.sheet import Cell
 from popfit.xlsx.writing.draft import Tab
-from popfit.xlsx.writing.watching import Watch
 
-RUN_AGAIN = "The inputs or the model have changed. Save, close and run popfit again."
+INPUTS_CHANGED = "The inputs or the model have changed. Save, close and run popfit again."
 
 
 def write_summary(
-    tab: Tab,
+    tabs: Mapping[str, Tab],
     view: HerdView,
     inputs: HerdInputs,
     letters: Mapping[str, str],
-    watches: Iterator[Watch],
+    watcher: Watcher,
     notes: Mapping[str, Cell],
-) -> str:
-    """Returns the cell that is 1 once the results are out of date."""
-    of_this_run, live_blocks = _of_this_run(view), _live_blocks(view)
-    page = Page(tab, page_width([*of_this_run, *live_blocks]))
-    page.notes = notes
-    about = view.about
-    details = [about.biologist, f"Model date {about.date}" * bool(about.date)]
+) -> Changes:
+    """The model tabs must be written already. `letters` are those of their keyed columns."""
+    result, about = view.result, view.about
+    options, from_the_models = _options(result), _from_the_models(view)
+    page = Page(tabs[SUMMARY], page_width([options, *from_the_models]))
+    details = [about.biologist, f"Model date {about.date}" if about.date else ""]
     page.title(heading(about, "Herd"), *filter(None, details))
-    model, position = _dropdown(page, view, inputs.model_choice)
-    changes = [f'{model}<>"{view.result.selected}"']
-    for watch in watches:
-        now, then = page.aside(watch.value, watch.formula), page.aside(watch.value)
-        is_text = isinstance(watch.value, str)
-        changes.append(f"{now}<>{then}" if is_text else f"ABS({now}-{then})>1E-4+{then}*1E-13")
-    page.is_stale = page.aside(0, f"IFERROR(IF(OR({','.join(changes)}),1,0),1)")
-    page.banner(page.is_stale, f"{RUN_AGAIN} Until then, the figures below come from the last fit.")
-    page.live = _Links(view, inputs, letters, model, position)
-    page.blocks(of_this_run, until_changed=True)
-    page.blocks(live_blocks)
+    position = write_dropdown(page, result, inputs.model_choice)
+    model = ChosenModel(result, tabs, letters, inputs.links, position)
+    changes = watcher.write(page, model)
+    page.alert(BANNER_ROW, _banner(result, changes))
+    if result.has_estimate:
+        page.alert(DROPDOWN_ROW + 1, model.cell(cells.SHORTAGE_CELL))
+    page.row = DROPDOWN_ROW + 2
+
+    figures = headline_figures(page, model) if result.has_estimate else {}
+    if options:
+        figures |= _option_figures(LiveOptions(page, model, inputs.scenarios_table, changes), model)
+        options = _with_alerts(options, figures)
+    page.live, page.notes = _Links(model, figures), notes
+    page.blocks([evaluation_form.headline(view), Callout(result.verdict)], changes.verdict)
+    page.blocks([evaluation_form.recommendation(result)], changes.verdict)
+    advice = forecasts.advised_harvest(result)
+    page.blocks([options], changes.anything)
+    page.blocks(advice[:1], changes.verdict)
+    page.blocks(advice[1:], changes.scenarios)
+    page.blocks([year_to_year.why_this_year(result.herd)], changes.anything)
+    page.blocks([year_to_year.since_last_year(result)], changes.verdict)
+    page.blocks(from_the_models)
     page.finish()
-    return f"{quoted(tab.name)}!{page.is_stale}"
+    return changes
 
 
-def _of_this_run(view: HerdView) -> list[Block | None]:
-    """What only a run can bring up to date, but for the headline's linked figures."""
-    result = view.result
-    return [
-        evaluation_form.headline(view),
-        Callout(result.verdict),
-        evaluation_form.recommendation(result),
-        year_to_year.why_this_year(result.herd),
-        year_to_year.since_last_year(result),
-        forecasts.season_options(result),
-        *forecasts.advised_harvest(result),
-    ]
+def _banner(result: HerdResult, changes: Changes) -> Term:
+    herd = result.herd
+    new_season = "The season has changed, and its figures follow. Ranges and the JCR need a run."
+    if herd.fit_years > herd.surveyed_years and result.reported is not result.integrated:
+        new_season = (
+            "The season has changed. Its row of averages is fitted, so a run may move the estimate "
+            "and verdict, as well as the ranges and the JCR."
+        )
+    refit = f"{INPUTS_CHANGED} Until then, the figures below come from the last fit."
+    new_option = "Scenarios has changed. Save, close and run popfit again to see your options."
+    return if_(
+        changes.verdict,
+        refit,
+        if_(changes.option_list, new_option, if_(changes.anything, new_season, "")),
+    )
 
 
-def _live_blocks(view: HerdView) -> list[Block | None]:
+def _options(result: HerdResult) -> Table | None:
+    """With a column for what the herd can't supply, as yet empty."""
+    table = forecasts.season_options(result, with_shortfalls=False)
+    if table is None:
+        return None
+    columns = list(table.columns)
+    place = [column.key for column in columns].index("option_male_ratio") + 1
+    columns.insert(place, text_column("Shortage", [""] * len(table), 2, ALERTS))
+    return replace(table, columns=columns)
+
+
+def _with_alerts(options: Table, figures: Mapping[tuple[str, str], Term]) -> Table:
+    alerts = [figures[ALERTS, name].value for name in options.columns[0].values]
+    columns = [replace(c, values=alerts) if c.key == ALERTS else c for c in options.columns]
+    return replace(options, columns=columns)
+
+
+def _option_figures(live: LiveOptions, model: ChosenModel) -> dict[tuple[str, str], Term]:
+    result = model.result
+    assert result.forecast
+    title = f"Options for the {result.herd.last_surveyed_year + 1} season, from " & model.name
+    return {("options", "title"): title} | {
+        (key, option.name): figure
+        for option in result.forecast.scenarios
+        if option.name != TO_OBJECTIVE
+        for key, figure in live.figures(option.scenario).items()
+    }
+
+
+def _from_the_models(view: HerdView) -> list[Block | None]:
+    """What follows the model tabs, and the record of this run."""
     result = view.result
     notes = text_column("Notes", [""] * len(result.estimates), 3, NOTES)
     legend = (
         f"{model_tables.legend(result)} Type your reason for choosing a model under Notes: it is "
         "kept, and goes into the JCR."
     )
-    yearly = model_tables.yearly(result, wide=True)
+    yearly = replace(
+        model_tables.yearly(result, wide=True), title="Population estimates from the reported model"
+    )
     return [
         model_tables.comparison(
             result, model_tables.notes_column(result), notes, note=legend, marks=False
         ),
         charts.population(result, any_model=True),
         *(chart(result) for chart in (charts.male_ratio, charts.survival, charts.harvest)),
-        replace(yearly, title="Population estimates from the reported model"),
-        warning_list(view.warnings),
+        yearly if result.has_estimate else None,
+        replace(warning_list(view.warnings), title="Warnings at the last run"),
         record.settings(view),
     ]
-
-
-def _dropdown(page: Page, view: HerdView, choice: model_choice.ModelChoice) -> tuple[str, str]:
-    """Returns the cells that hold the reported model's name and its place among the models."""
-    tab, result = page.tab, view.result
-    shown = result.herd.settings.reported_model or model_choice.LOWEST_AICC
-    # Excel splits a typed list at its commas, so the choices stand in cells.
-    lowest, *names = (page.aside(name) for name in (model_choice.LOWEST_AICC, *result.estimates))
-    tab.put(page.row, 1, model_choice.LABEL, palette.HEADING, span=2)
-    cell = tab.put(page.row, 3, shown, palette.BOX | palette.FIELD | palette.BOLD, span=2)
-    tab.put(
-        page.row,
-        5,
-        " ◄ Choose a model here. Try next season's harvest in DataInput.",
-        palette.NOTE,
-        span=page.width - 4,
-    )
-    tab.sheet.data_validation(
-        cell.coordinate, {"validate": "list", "source": f"={lowest}:{names[-1]}"}
-    )
-    tab.free_cells.append(cell.coordinate)
-    tab.hidden_names[model_choice.MEMORY] = choice.memory(shown)
-    page.row += 2
-    order, area = list(result.estimates), f"{names[0]}:{names[-1]}"
-    best = order.index(result.comparison.best.name) + 1
-    position = page.aside(
-        order.index(result.selected) + 1, f"IFERROR(MATCH({cell.coordinate},{area},0),{best})"
-    )
-    return page.aside(result.selected, f"INDEX({area},{position})"), position
 
 
 class _Links:
     """Ties Summary to the model tabs, so that the two can't disagree after an edit."""
 
-    def __init__(
-        self,
-        view: HerdView,
-        inputs: HerdInputs,
-        letters: Mapping[str, str],
-        model: str,
-        position: str,
-    ) -> None:
-        self.result, self.herd, self.links = view.result, view.result.herd, inputs.links
-        self.letters, self.model, self.position = letters, model, position
+    def __init__(self, model: ChosenModel, figures: Mapping[tuple[str, str], Term]) -> None:
+        self._model, self._figures = model, figures
+        self._result, self._herd = model.result, model.result.herd
 
     def __call__(self, key: str, label: Any) -> str | None:
-        if label in ("value", "detail"):
-            return self._headline().get((key, label))
-        if label in self.result.estimates:
-            return self._of_model(key, label)
+        """`label` is a year, or the name of a model or an option."""
+        if (key, label) in self._figures:
+            return self._figures[key, label].formula
+        if isinstance(label, str):
+            return self._of_model(key, label) if label in self._result.estimates else None
         if key == "integrated_total":
-            return self._on_tab(INTEGRATED, "posthunt_total", label)
-        return self._reported(key, label) if key in self.letters else None
+            return self._total(INTEGRATED, label)
+        model, row = self._model, self._herd.index(label)
+        if key == "male_ratio_seen":
+            seen = [estimate.males_seen for estimate in self._result.estimates.values()]
+            ratio = model.in_year(model.letters["male_ratio"], row)
+            return f"N({ratio.formula})*{choose(model.position, seen).formula}"
+        return model.in_year(model.letters[key], row).formula if key in model.letters else None
 
-    def _on_tab(self, model: str, key: str, year: int) -> str:
-        row = cells.FIRST_ROW + self.herd.index(year)
-        return f"{quoted(tab_of(model))}!{self.letters[key]}{row}"
-
-    def _reported(self, key: str, year: int) -> str:
-        choices = (self._on_tab(model, key, year) for model in self.result.estimates)
-        return f"CHOOSE({self.position},{','.join(choices)})"
-
-    def _headline(self) -> dict[tuple[str, str], str]:
-        year = self.herd.jcr_year
-        now, later = (self._reported("posthunt_total", each) for each in (year, year + 1))
-        harvest = f'TEXT({self._reported("harvest_total", year + 1)},"#,##0")'
-        is_typed = self.links.get(("harvest_typed", year + 1), "FALSE")
-        if year + 1 <= self.herd.last_fit_year or year >= (self.herd.settings.last_year or 9999):
-            is_typed = str(not self.herd.at_recent_rates[self.herd.jcr_index + 1]).upper()
-        taken = (
-            f'IF({is_typed},"a proposed harvest of "&{harvest},"a harvest of "&{harvest}&", at '
-            'recent rates")'
-        )
-        formulas = {
-            ("now", "value"): now,
-            ("now", "detail"): f'{self.model}&" model"',
-            ("next", "value"): later,
-            (
-                "next",
-                "detail",
-            ): f'IFERROR(TEXT(ROUND({later}/{now}-1,2),"+0%;-0%;0%"),"–")&" after "&{taken}',
-        }
-        if not math.isnan(objective := self.herd.objective[self.herd.jcr_index]):
-            typed = self.links.get(("objective", year), '""')
-            aim = (
-                f"IF(N({typed})>0,{typed},{objective:.15g})"
-                if "!" in typed
-                else f"{objective:.15g}"
-            )
-            gap = f"({now}/{aim}-1)"
-            side = f'IF(ABS({gap})<=0.005,"at",TEXT(ABS({gap}),"0%")&IF({gap}>0," above"," below"))'
-            formulas["objective", "value"] = aim
-            formulas["objective", "detail"] = f'"The herd is "&{side}&" objective"'
-        return formulas
+    def _total(self, name: str, year: int) -> str:
+        row = cells.FIRST_ROW + self._herd.index(year)
+        return self._model.on_tab(name, f"{self._model.letters['posthunt_total']}{row}").formula
 
     def _of_model(self, key: str, name: str) -> str | None:
         if key == "size":
-            return self._on_tab(name, "posthunt_total", self.herd.jcr_year)
+            return self._total(name, self._herd.jcr_year)
         if key == "fit" and name in MODELS:
-            return f"{quoted(tab_of(name))}!{cells.FIT_CELL}"
-        ranks = self.result.comparison.ranking.ranks
+            return self._model.on_tab(name, cells.FIT_CELL).formula
+        ranks = self._result.comparison.ranking.ranks
         ranked = [model for model, rank in ranks.items() if not math.isnan(rank.score)]
         if name not in ranked:
             return None
-        scores = {model: f"{quoted(tab_of(model))}!{cells.AICC_CELL}" for model in ranked}
+        scores = {model: self._model.on_tab(model, cells.AICC_CELL).formula for model in ranked}
         lowest = f"MIN({','.join(scores.values())})"
         support = {model: f"EXP(MAX(({lowest}-{score})/2,-700))" for model, score in scores.items()}
-        weight = f"{support[name]}/({'+'.join(support.values())})"
-        return {"score": scores[name], "delta": f"{scores[name]}-{lowest}", "weight": weight}.get(
-            key
-        )
+        formulas = {
+            "score": scores[name],
+            "delta": f"{scores[name]}-{lowest}",
+            "weight": f"{support[name]}/({'+'.join(support.values())})",
+        }
+        return formulas.get(key)

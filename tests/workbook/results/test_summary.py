@@ -1,94 +1,19 @@
-"""Summary is where the season is set. LibreOffice recalculates each edit."""
-
-import shutil
+"""What a run does with Summary and its dropdown."""
 
 import openpyxl
 import pytest
 
 import popfit
-from tests.support.herds import piceance
+from tests.support.herds import DATA, piceance
 from tests.support.simulator import simulate
-from tests.support.workbooks import WIDE, edited, herd_book, quick, saved, set_settings
+from tests.support.summary import texts
+from tests.support.workbooks import WIDE, edited, herd_book, saved, set_settings
 
-DROPDOWN, BANNER = "C4", "A3"
-EDITS = {
-    "nothing": ("DataInput", {}),
-    "harvest": ("DataInput", {"L25": 900, "H25": 200}),
-    "swapped": ("DataInput", {"K20": "K19", "K19": "K20"}),
-    "count": ("DataInput", {"B25": 100}),
-    "setting": ("Settings", {"B7": "1992"}),
-    "scenario": ("Scenarios", {"A5": "More"}),
-    "model": ("Summary", {DROPDOWN: "SCJ,SCA"}),
-    "integrated": ("Summary", {DROPDOWN: "Integrated"}),
-}
+DROPDOWN, PLAIN_TABS = "C4", ("Summary", "Checks", "Forecast")
 
 
 def run(path, **choices):
     return popfit.run(path, report="none", quick=True, **choices).to_dict()
-
-
-def texts(sheet, first=1, last=None):
-    return [
-        f"{v:,.0f}" if isinstance(v, int | float) else v
-        for row in sheet.iter_rows(first, last, max_col=14, values_only=True)
-        for v in row
-        if v
-    ]
-
-
-@pytest.fixture(scope="module")
-def tried(tmp_path_factory, libreoffice):
-    """The result, and for each edit the file and what LibreOffice shows."""
-    folder = tmp_path_factory.mktemp("summary")
-    first = saved(herd_book(simulate(1, "deer", 14, rich=True)), folder / "first.xlsx")
-    result, paths = popfit.run(first, report="none").to_dict(), []
-    old = openpyxl.load_workbook(first)["DataInput"]
-    for name, (tab, cells) in EDITS.items():
-        cells = {a: old[v].value if name == "swapped" else v for a, v in cells.items()}
-        paths.append(edited(shutil.copyfile(first, folder / f"{name}.xlsx"), cells, tab))
-    both = edited(
-        shutil.copyfile(paths[1], folder / "both.xlsx"), {DROPDOWN: "Integrated"}, "Summary"
-    )
-    shown = [openpyxl.load_workbook(path, data_only=True) for path in libreoffice(*paths, both)]
-    return result, {
-        path.stem: (path, book) for path, book in zip([*paths, both], shown, strict=True)
-    }
-
-
-@pytest.mark.parametrize("name", EDITS)
-def test_any_change_says_to_run_again_and_hides_what_is_not_live(tried, name):
-    result, books = tried
-    book, is_stale = books[name][1], name != "nothing"
-    for tab in ("Summary", "Checks", "Forecast"):
-        assert ("run popfit again" in (book[tab][BANNER].value or "")) == is_stale
-    assert (result["verdict"]["message"] in texts(book["Summary"])) != is_stale
-    assert any("popfit recommends" in text for text in texts(book["Summary"])) != is_stale
-
-
-@pytest.mark.parametrize(
-    ("name", "model"),
-    [("harvest", None), ("model", "SCJ,SCA"), ("integrated", "Integrated"), ("both", "Integrated")],
-)
-def test_the_headline_and_table_show_at_once_what_the_next_run_will(tried, name, model):
-    first, books = tried
-    path, book = books[name]
-    result, sheet = quick(path), book["Summary"]
-    assert result["selected"] == (model or first["selected"])
-    form, shown = result["jcr"]["evaluation"], texts(sheet)
-    now, later = form["population"]["jcr_year"], form["population"]["proposed"]
-    side = f"{abs(now / 8000 - 1):.0%} {'above' if now > 8000 else 'below'}"
-    headline = [
-        f"{now:,.0f}",
-        "8,000",
-        "Run popfit again",
-        f"{later:,.0f}",
-        f"{result['selected']} model",
-        f"The herd is {side} objective",
-        f"{later / now - 1:+.0%} after a proposed harvest of {form['harvest']['proposed']:,.0f}",
-    ]
-    assert texts(sheet, 7, 8) == headline
-    assert pytest.approx(later) in next(row for row in sheet.values if row[0] == 2004)
-    assert f"{first['jcr']['evaluation']['population']['proposed']:,.0f}" not in shown
 
 
 def test_the_first_run_opens_on_summary_and_later_ones_leave_the_view_alone(sample):
@@ -154,3 +79,41 @@ def test_a_winter_on_settings_is_echoed(tmp_path, cli, typed):
     said = cli("run", path, "--quick", "--report", "none").out
     assert "Winters used: 1992-93 (Fixed juvenile survival)." in said
     assert "1992: 0.35 (winter of 1992-93)" in texts(openpyxl.load_workbook(path)["Settings"])
+
+
+def test_with_no_estimate_summary_shows_no_herd_size_but_the_four_fits(tmp_path):
+    rows = [
+        {key: row[key] for key in ("year", "juveniles", "males", "females")}
+        for row in simulate(1, years=10, gaps=0)["rows"][:-1]
+    ]
+    path = saved(herd_book({"species": "deer", "rows": rows}), tmp_path / "a.xlsx")
+    popfit.run(path, report="none")
+    sheet = openpyxl.load_workbook(path, data_only=True)["Summary"]
+    assert texts(sheet, 7, 7) == ["No estimate", "None set"]
+    shown = texts(sheet)
+    assert "Model comparison" in shown
+    assert not [text for text in shown if text.startswith(("Options for", "Population estimates"))]
+
+
+def test_remarks_are_on_checks_and_the_arithmetic_for_the_objective_on_forecast(sample):
+    result = popfit.run(path := sample("simulated-pronghorn"), report="none").to_dict()
+    book = openpyxl.load_workbook(path, data_only=True)
+    summary, checks, forecast = (" ".join(texts(book[tab])) for tab in PLAIN_TABS)
+    remarks = [each["message"] for each in result["warnings"] if each["is_remark"]]
+    assert remarks and all(text in checks and text not in summary for text in remarks)
+    assert "Harvest to reach objective" in forecast and "to reach objective" not in summary
+
+
+@pytest.mark.parametrize("fixture", ["format-1.xlsx", "format-1-by-0.2.0.xlsx"])
+def test_an_earlier_releases_note_is_kept(tmp_path, fixture):
+    def note_cell(book):
+        heading = next(c for row in book["Summary"] for c in row if c.value == "Notes")
+        return book["Summary"].cell(heading.row + 1, heading.column)
+
+    book = openpyxl.load_workbook(DATA / fixture)
+    note_cell(book).value = "The simplest"
+    if has_dropdown := "0.2.0" in fixture:
+        book["Summary"][DROPDOWN] = "SCJ,SCA"
+    run(path := saved(book, tmp_path / "a.xlsx"))
+    assert (run(path)["selected"] == "SCJ,SCA") == has_dropdown
+    assert note_cell(openpyxl.load_workbook(path)).value == "The simplest"

@@ -1,0 +1,86 @@
+"""Formulas that follow the figures in a row of the Scenarios tab."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from popfit.basics.notices import Findings
+from popfit.herd.forecast.scenarios import Take
+from popfit.tables.entries import Entry, EntryReader
+from popfit.tables.table import Table
+from popfit.workbook.layout.terms import Term
+from popfit.xlsx.sheet import Cell, Sheet
+
+
+@dataclass(frozen=True)
+class ScenarioRow:
+    """An entry that can't be followed has no cell. Only rows of licenses may add up."""
+
+    harvest: Entry
+    rate: Entry
+    licenses: Entry
+    success: Entry
+    adds_up: bool
+
+    @property
+    def cells(self) -> list[Cell]:
+        entries = (self.harvest, self.rate, self.licenses, self.success)
+        return [entry.cell for entry in entries if entry.cell]
+
+    @property
+    def harvest_asked(self) -> Term:
+        return _followed(self.harvest) + _followed(self.licenses) * _followed(self.success)
+
+    @property
+    def rate_asked(self) -> Term:
+        return _followed(self.rate)
+
+    @property
+    def is_faulty(self) -> Term:
+        """Whether, after an edit, a run would refuse the row, or read it in another way."""
+        counts, pair = _given(self.harvest, self.rate), _given(self.licenses, self.success)
+        is_complete = f"AND({counts}=0,{pair}=2)"
+        if not self.adds_up:
+            is_complete = f"OR({is_complete},AND({counts}=1,{pair}=0))"
+        faults = [f"NOT({is_complete})"]
+        for share in (self.rate, self.success):
+            if share.cell:
+                faults.append(f"{share.formula('0')}>1")
+            if share.cell and share.scale != 1 and share.value >= 0.01:
+                # Under a heading with %, where 45 means 45%, a typed 45% would pass for 0.45%.
+                faults.append(f"{share.formula('0')}<0.01")
+        return Term(False, f"OR({','.join(faults)})")
+
+
+def scenario_rows(table: Table, take: Take) -> Iterator[ScenarioRow]:
+    reader = EntryReader(Findings())
+
+    def count(row: int, field: str) -> Entry:
+        return reader.count(table.cell(row, field), field)
+
+    def share(row: int, field: str) -> Entry:
+        entry = reader.share(table.cell(row, field), field, table.is_in_percent(field))
+        # A blank's format is unknown, and so is whether a number typed there needs scaling.
+        return entry if entry.present or entry.scale == 1 else Entry()
+
+    for address in take.cells:
+        row = cell_at(table.sheet, address).row
+        yield ScenarioRow(
+            count(row, "harvest"),
+            share(row, "rate"),
+            count(row, "licenses"),
+            share(row, "success"),
+            adds_up=len(take.cells) > 1,
+        )
+
+
+def cell_at(sheet: Sheet, address: str) -> Cell:
+    return sheet.named(address.rpartition("!")[2])
+
+
+def _followed(entry: Entry) -> Term:
+    return Term(entry.amount, entry.formula("0"))
+
+
+def _given(*entries: Entry) -> str:
+    """How many of them hold a figure. One that is typed as text counts too."""
+    return "+".join(f"IF({entry.formula('-1')}<0,0,1)" for entry in entries)
