@@ -76,7 +76,8 @@ def male_ratio(result: HerdResult) -> Chart:
     averaged = np.where(data.male_ratio_averaged, data.male_ratio.value, np.nan)
     series = [Series("Model", herd.years, modelled, key="male_ratio")]
     if abs(males_seen - 1) >= _VISIBLE_GAP:
-        series.append(Series("Expected in a survey", herd.years, males_seen * modelled, tone=1))
+        label, expected = "Expected in a survey", males_seen * modelled
+        series.append(Series(label, herd.years, expected, tone=1, key="male_ratio_seen"))
     series += [
         _field("Field ± SE", herd.years, data.male_ratio.without(data.male_ratio_averaged), 1),
         Series("Averaged", herd.years, averaged, "points", 2),
