@@ -17,7 +17,7 @@ from popfit.jobs.batch.changes import Reported, change_between
 from popfit.jobs.batch.ledger import Entry, Ledger
 from popfit.jobs.batch.plan import Plan, Task, file_hashes, joined
 from popfit.jobs.batch.pool import run_tasks
-from popfit.jobs.batch.worker import run_task
+from popfit.jobs.batch.worker import SLOW_TO_LOAD, run_task
 from popfit.jobs.safekeeping.saving import WORKBOOKS, is_disposable
 from popfit.jobs.safekeeping.stale import mark_stale, remove_stale
 
@@ -63,7 +63,7 @@ class Batch:
             else:
                 due.append(task)
         try:
-            with closing(run_tasks(run_task, due, jobs, seconds)) as answers:
+            with closing(run_tasks(run_task, due, jobs, seconds, SLOW_TO_LOAD)) as answers:
                 for task, answer in answers:
                     entry = (
                         answer

@@ -11,6 +11,9 @@ from popfit.jobs.batch.plan import Task, file_hashes, joined
 
 _ABOUT_THE_RECORD = ("model-changed", "other-herds-record", "herd-renamed", "stray-row")
 
+# A worker loads these as it starts, so that they don't count against a workbook's time limit.
+SLOW_TO_LOAD = ("popfit.jobs.run", "popfit.methods.herd")
+
 
 def run_task(task: Task) -> Entry:
     # Imported here, so that the parent process doesn't load the workbook reader or the science.

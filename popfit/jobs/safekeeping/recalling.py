@@ -121,7 +121,9 @@ class _Shelf:
             self.unusable[copy.path] = "something that can't be read"
             return
         if marks := holding.stamp.herd:
-            is_ours = herd.has_name_of(marks) or herd.has_figures_of(marks)
+            # From another folder, the name alone is not enough: a new herd may have taken it.
+            is_newcomer = copy.is_afar and herd.lacks_figures_of(marks)
+            is_ours = herd.has_figures_of(marks) or (herd.has_name_of(marks) and not is_newcomer)
         elif copy.is_orphan:
             is_ours = bool(herd.about.unit) and past.has_marked_rows
         else:
@@ -131,7 +133,7 @@ class _Shelf:
             if findings.errors:
                 cells = listed(error.cell for error in findings.errors)
                 self.unusable[copy.path] = f"something that can't be read, in {cells}"
-        elif not copy.is_orphan:
+        elif not (copy.is_orphan or copy.is_afar):
             self.unusable[copy.path] = "the record of another herd"
             self.has_other_herd = True
 

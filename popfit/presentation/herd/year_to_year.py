@@ -39,12 +39,12 @@ def why_this_year(herd: Herd, only_if_surprising: bool = False) -> Paragraph | N
     if not said or (is_plain and only_if_surprising):
         return None
     why = (
-        "as Settings says"
+        "the year chosen for it"
         if herd.settings.jcr_year
         else "the last year with a real classification, collar or abundance figure"
     )
     text = f"This JCR is for {herd.jcr_year}, {why}. {'; '.join(said[:2])}"
-    text += "; later rows follow." if len(said) > 2 else "."
+    text += "; there are later years too." if len(said) > 2 else "."
     if herd.last_surveyed_year > herd.jcr_year:
         text += f" The forecast starts after {herd.last_surveyed_year}, the last year surveyed."
     return Paragraph(text)
