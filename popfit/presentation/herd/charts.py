@@ -46,7 +46,8 @@ def population(result: HerdResult, any_model: bool = False) -> Chart:
         # A line transect counts adults only, so it needs a line of its own to be read against.
         adults = result.reported.trajectory.start_adults.sum(axis=0)
         lag = int(herd.settings.transect_ends_year)
-        series.append(Series("Model adults", herd.years[: len(adults) - lag], adults[lag:], tone=1))
+        years, key = herd.years[: len(adults) - lag], "next_start_total" if lag else "start_total"
+        series.append(Series("Model adults", years, adults[lag:], tone=1, key=key))
         field = "Line transect (adults) ± SE"
     series += [
         objective_series(herd.years, herd.objective),
