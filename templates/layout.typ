@@ -108,6 +108,8 @@
     name, colspan: span, align: center + bottom,
     stroke: if name != "" { 0.5pt + rgb("#8fa0b5") } else { none },
   )) + headings.zip(sides).map(((words, side)) => header-cell(words, align: side + bottom, stroke: none))
+  let has-headings = headings.any(words => words != "")
+  let is-long = rows.len() > 12 or rows.flatten().sum(default: "").len() > 2500
   let wraps = rows.map(cells => not-a-number in cells.sum())
   let cells-of((row, cells)) = if row in marked or row in projected {
     cells.map(words => table.cell(
@@ -118,19 +120,19 @@
       ),
     ))
   } else if wraps.at(row) { cells.map(table.cell.with(breakable: false)) } else { cells }
-  block(breakable: rows.len() > 12, above: if title == "" { 1.1em } else { 0.6em }, {
+  block(breakable: is-long, above: if title == "" { 1.1em } else { 0.6em }, {
     set par(leading: 0.45em)
     text(points / 9 * 1em, table(
       columns: shares.map(share => share * 1fr),
       // A row of numbers can't wrap, and giving its height saves setting it twice.
       // That is the font's 0.714em and the inset.
-      rows: (auto,) * if groups.len() > 0 { 2 } else { 1 } + wraps.map(wraps => if wraps { auto } else { 1.514em }),
+      rows: (auto,) * if groups.len() > 0 { 2 } else if has-headings { 1 } else { 0 } + wraps.map(wraps => if wraps { auto } else { 1.514em }),
       inset: is-text.enumerate().map(((x, words)) => (
         left: if x > 0 and words and not is-text.at(x - 1) { 1em } else { 0.35em },
         right: 0.35em, y: 0.4em,
       )),
       stroke: (x: none, y: rule), align: sides,
-      table.header(..header),
+      ..if has-headings { (table.header(..header),) },
       ..rows.enumerate().map(cells-of).flatten(),
     ))
     if note != "" { block(above: 0.6em, text(0.82em, fill: muted, note)) }

@@ -75,6 +75,10 @@ class Table:
         """New lists, which the caller may change."""
         return list(map(list, zip(*self.texts, strict=True)))
 
+    @property
+    def has_headings(self) -> bool:
+        return any(column.heading for column in self.columns)
+
     @cached_property
     def has_prose(self) -> bool:
         texts = (value for column in self.columns if column.is_text for value in column.values)
@@ -207,17 +211,10 @@ class Facts:
 class Callout:
     kind: ClassVar[str] = "callout"
     verdict: Verdict
-    most_reasons: int = 99
 
     @property
     def points(self) -> list[str]:
-        verdict = self.verdict
-        points = list(verdict.reasons)
-        if len(points) > self.most_reasons + 1:
-            del points[self.most_reasons :]
-        if others := len(verdict.reasons) - len(points):
-            points.append(f"The Checks tab and the appendix list {others} more.")
-        return [*points, verdict.data_that_would_help] if verdict.data_that_would_help else points
+        return list(filter(None, (*self.verdict.reasons, self.verdict.data_that_would_help)))
 
 
 Block = Table | Chart | Paragraph | Heading | Listing | Bullets | Facts | Callout

@@ -49,7 +49,7 @@ def chart_svg(chart: Chart) -> str:
     legend, across, up = _legend_lines(chart), x_axis(chart), y_axis(chart)
     legend_top = HEIGHT - _LEGEND_LINE * len(legend)
     left = 22 + max(map(_width, up.ticks.values()))
-    plot = _Plot(across, up, left, legend_top - 18 - 12 * bool(chart.x_label))
+    plot = _Plot(across, up, left, legend_top - 18 - (12 if chart.x_label else 0))
     inside = _box(plot.left, plot.top - 3, plot.right, plot.bottom + 3)
     return "".join(
         [

@@ -61,7 +61,7 @@ def _page_numbered(number: int) -> str:
 
 
 def _link_contents(opening: Any, length: int, starts: Sequence[int], writer: PdfWriter) -> None:
-    """Each link to a stand-in is made again, to the report itself."""
+    """The contents link to the stand-in pages. Make each link again, to the report itself."""
     stand_ins = [page.indirect_reference for page in opening.pages[length:-1]]
     named = opening.named_destinations
     for number, page in enumerate(opening.pages[:length]):

@@ -16,7 +16,7 @@ _MARK = "popfit_solver"
 _MOST_CELLS = 5000
 _AREA = re.compile(r"(?:('(?:[^']|'')+'|[\w.]+)!)?(\$?[A-Z]{1,3}\$?\d+(?::\$?[A-Z]{1,3}\$?\d+)?)")
 
-# A range, its relation, and a number.
+# A Solver constraint: a range of cells, its relation (such as AT_MOST) and the limit.
 Constraint = tuple[str, str, float]
 
 

@@ -12,14 +12,19 @@ from popfit.xlsx.package import Element, Package
 # Cells refer to the theme's colours in this order, which is not the theme's own.
 _THEME_ORDER = ("lt1", "dk1", "lt2", "dk2", *(f"accent{i}" for i in range(1, 7)))
 
-
+# The built-in formats that openpyxl spells otherwise.
+_AS_EXCEL_SHOWS = {
+    14: "m/d/yyyy",
+    22: "m/d/yyyy h:mm",
+    44: '_("$"* #,##0.00_);_("$"* \\(#,##0.00\\);_("$"* "-"??_);_(@_)',
+}
 _WHITE = "FFFFFF"
 _LITERALS = re.compile(r'"[^"]*"|[\\_*].|\[(?![hms]+\])[^]]*\]', re.IGNORECASE)
 
 
 @dataclass(frozen=True)
 class Font:
-    """`is_raised` stands for lowered too."""
+    """`is_raised` is true of both superscript and subscript."""
 
     is_struck: bool = False
     is_raised: bool = False
@@ -72,7 +77,7 @@ def read_looks(package: Package, workbook_part: str) -> list[Look]:
     if part is None:
         return []
     root = package.tree(part)
-    formats = dict(BUILTIN_FORMATS)
+    formats = BUILTIN_FORMATS | _AS_EXCEL_SHOWS
     for item in root.iterfind("{*}numFmts/{*}numFmt"):
         formats[int(item.get("numFmtId"))] = item.get("formatCode", "")
     by_format = {number: look_of_format(code) for number, code in formats.items()}

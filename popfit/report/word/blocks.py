@@ -35,7 +35,8 @@ _VERDICT_COLOURS = {
     "unreliable": ("B03A2E", "FCE9E7"),
 }
 _MOST_ROWS_UNSPLIT, _LONGEST_BOLD = 12, 45
-# Its row keeps a chart with its title. Keeping with the next would chain the rows together.
+# A chart and its title share a table row, so stay together. Word's "keep with next" would also
+# tie each row to the one below.
 _CHART_TITLE = '<w:keepNext w:val="0"/><w:spacing w:before="60" w:after="0"/>'
 
 
@@ -47,7 +48,8 @@ class BlockWriter:
         self._styles = complete_styles(document.styles.element, is_bound)
         # Far above the ids of the pictures and bookmarks in a letterhead.
         self.ids = count(100_000)
-        # Not every program carries a style's heading row on to a second one, so it is repeated.
+        # Some programs style only a table's first row as headings, so each heading cell gets the
+        # style's look itself.
         style = document.styles.element.get_by_id(self._styles["Report Table"])
         self._header_fill, self._header_look = (
             "".join(
@@ -102,9 +104,16 @@ class BlockWriter:
             for item, layout in zip(items, self._numbering.layouts(items), strict=True)
         )
 
-    def _table(self, style: str, shares: Sequence[float], rows: list[str], note: str = "") -> str:
+    def _table(
+        self,
+        style: str,
+        shares: Sequence[float],
+        rows: list[str],
+        note: str = "",
+        has_header: bool = False,
+    ) -> str:
         """Word joins two tables that have no paragraph between them."""
-        drawn = markup.table(self._styles[style], self.width, shares, rows, style == "Report Table")
+        drawn = markup.table(self._styles[style], self.width, shares, rows, has_header)
         return drawn + self.paragraph("Table Note" if note else "Table Gap", run(note))
 
     def _data_table(self, table: Table) -> str:
@@ -138,7 +147,9 @@ class BlockWriter:
             )
             rows.append(row(groups, is_header=True))
         headings = [column.heading for column in table.columns]
-        rows.append(row(line(headings, KEEP_WITH_NEXT, lambda _: header_look, header_cell), True))
+        if table.has_headings:
+            header = line(headings, KEEP_WITH_NEXT, lambda _: header_look, header_cell)
+            rows.append(row(header, is_header=True))
         for index, texts in enumerate(table.rows):
             is_marked, is_projected = index in table.marked, index in table.projected
             fill = shading("FFF6DF") if is_marked else shading("EEF4FB") if is_projected else ""
@@ -148,7 +159,7 @@ class BlockWriter:
                 return weight + (ITALIC if italic else "") + smaller
 
             rows.append(row(line(texts, _keeping(index, len(table), bool(table.note)), look, fill)))
-        return self._table("Report Table", fit.shares, rows, table.note)
+        return self._table("Report Table", fit.shares, rows, table.note, table.has_headings)
 
     def _facts(self, facts: Sequence[Fact]) -> str:
         def words(fact: Fact | None) -> str:

@@ -84,7 +84,7 @@ class WordReport:
         return self._saved()
 
     def _saved(self) -> bytes:
-        """python-docx saves all but the body, whose place a comment holds."""
+        """python-docx saves the file with a comment for a body. The real body then replaces it."""
         root, place = self._file.element, etree.Comment(START)
         etree.cleanup_namespaces(root, {"w": nsmap["w"]}, [*filter(None, root.nsmap), "w"])
         root.body.sectPr.addprevious(place)
@@ -133,7 +133,7 @@ class WordReport:
         return f'{start}{content}<w:bookmarkEnd w:id="{number}"/>'
 
     def _number_pages(self, running_title: str) -> None:
-        """Unless the office's own header or footer does."""
+        """Adds page numbers, unless the office's own header or footer has them."""
         page = self._file.sections[-1]
         pairs = [(page.header, page.footer)]
         if page.different_first_page_header_footer:
