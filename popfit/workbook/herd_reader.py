@@ -67,8 +67,6 @@ class HerdInputs:
     solver: SolverImport
     links: Links
     assumption_links: Mapping[str, str]
-    # The tabs whose changes put the results out of date, each with its one column or None for all.
-    watched: Mapping[str, int | None]
     # The tables that were read. Summary follows and watches their cells.
     data_table: Table
     scenarios_table: Table | None
@@ -127,9 +125,6 @@ def read_herd(
             findings.add(warning)
     findings.stop_on_errors()
     assert herd is not None
-    watched: dict[str, int | None] = dict.fromkeys(filter(None, (tab, scenarios_tab)))
-    if given.value_column and (settings_tab := SETTINGS_TAB.find(book)):
-        watched[settings_tab] = given.value_column
     return HerdInputs(
         about,
         data,
@@ -142,7 +137,6 @@ def read_herd(
         solver,
         rows.links,
         assumption_links,
-        watched,
         table,
         findings.cells.tables.get(scenarios_tab or ""),
     )

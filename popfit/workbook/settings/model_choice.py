@@ -6,7 +6,6 @@ from popfit.basics.notices import Findings
 from popfit.basics.options import Dropdown
 from popfit.tables.parsing import Unreadable
 from popfit.workbook.layout.block_tabs import SUMMARY
-from popfit.workbook.settings import setting_values as values
 from popfit.workbook.settings.given_settings import (
     FROM_SUMMARY,
     REPORTED_MODEL,
@@ -15,10 +14,11 @@ from popfit.workbook.settings.given_settings import (
     Layer,
     laid_over,
 )
+from popfit.workbook.settings.setting_values import LOWEST_AICC, model
 from popfit.xlsx.book import Book
 from popfit.xlsx.ownership import users_notes
 
-LABEL, LOWEST_AICC, MEMORY = "Reported model", values.LOWEST_AICC, "popfit_choice"
+LABEL, MEMORY = "Reported model", "popfit_choice"
 
 
 @dataclass(frozen=True)
@@ -61,7 +61,7 @@ def with_summary_choice(
         return no_pick
     shown, picked, settings_before = dropdown.memory.split("|")
     try:
-        in_dropdown = values.model(dropdown.text) or LOWEST_AICC
+        in_dropdown = model(dropdown.text) or LOWEST_AICC
     except Unreadable as error:
         findings.error("bad-setting", f"{LABEL}: {error}", dropdown.address)
         return no_pick
@@ -83,7 +83,7 @@ def with_summary_choice(
         return no_pick
     given = {
         **own.given,
-        REPORTED_MODEL: Given(values.model(picked), FROM_SUMMARY, dropdown.address),
+        REPORTED_MODEL: Given(model(picked), FROM_SUMMARY, dropdown.address),
     }
     return replace(own, given=given), ModelChoice(picked, on_settings)
 
