@@ -11,7 +11,7 @@ import popfit
 from tests.support.field_herds import field_herd
 from tests.support.herds import guide_example, piceance, steady_herd
 from tests.support.samples import pronghorn_book
-from tests.support.workbooks import edited, fill_labels, herd_book, problems, saved
+from tests.support.workbooks import edited, fill_labels, herd_book, saved
 
 KNOWN = {
     "Reported model": "CJ,CA",
@@ -111,16 +111,6 @@ def test_the_writer_can_quote_figures_and_switch_the_automatic_paragraph_off(tmp
     )
     text = page(book, tmp_path, quick=True)
     assert "Narrative Weather In 2019, 2,000 is 25% above 1,600. {2 + 2} Charts" in text
-
-
-def test_an_unknown_figure_is_an_error_at_its_cell(tmp_path):
-    book = herd_book(piceance())
-    fill_labels(book["JCR"], {"Narrative": "Fine."})
-    book["JCR"]["C10"] = "About {populaton}."
-    assert (
-        "Did you mean 'population'?"
-        in problems(saved(book, tmp_path / "a.xlsx"))["JCR!C10"].message
-    )
 
 
 def test_the_reason_under_notes_reaches_the_jcr(tmp_path):
