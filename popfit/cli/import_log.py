@@ -1,25 +1,39 @@
 """Tells the user what an import wrote, what it left out and what still needs them."""
 
-from collections.abc import Iterable, Sequence
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import groupby
 from pathlib import Path
+from typing import TypeVar
 
-from popfit.basics.notices import Notice, problems_of
-from popfit.basics.wording import counted, listed
+from rich.progress import MofNCompleteColumn, Progress
+
+from popfit.basics.notices import Findings, Notice, problems_of
+from popfit.basics.office import OFFICE_FILE
+from popfit.basics.wording import counted, listed, year_list
 from popfit.cli.terminal import Terminal
+from popfit.importing.fields import CLASSIFIED, name_of
 from popfit.importing.herds import Export
-from popfit.jobs.import_table import Imported
+from popfit.importing.writing.changes import Change
+from popfit.jobs.import_table import FAILED, NEW, THERE, UNCHANGED, UPDATED, Imported
 from popfit.workbook.settings.setting_list import SETTINGS
 
 _NAMES_SHOWN = 8
 _USUAL = SETTINGS["usually_classified"].name
-_AGAIN = "on each Settings tab, or import into an empty folder with"
+_ONCE = (
+    f"once for all the herds, in the folder's {OFFICE_FILE} (popfit new {OFFICE_FILE} --office "
+    "writes one). Or import into an empty folder with"
+)
 _NO_SAMPLE = (
-    f"Some male ratios have no counts or SE. Fill in '{_USUAL}' {_AGAIN} --usual-classified N."
+    "Some male ratios have no counts or SE, so popfit needs the number of animals in a usual "
+    f"survey. Fill in '{_USUAL}' {_ONCE} --usual-classified N."
 )
 _NO_BOUNDS = (
     "popfit has survival bounds only for deer, elk and pronghorn. Fill in the juvenile and adult "
-    f"survival bounds {_AGAIN} --juvenile-bounds LOW HIGH --adult-bounds LOW HIGH."
+    f"survival bounds {_ONCE} --juvenile-bounds LOW HIGH --adult-bounds LOW HIGH."
 )
+
+Item = TypeVar("Item")
 
 
 def _needs(obstacles: Sequence[Notice]) -> tuple[str, ...]:
@@ -41,69 +55,116 @@ def _few(names: list[str]) -> str:
     return listed(names)
 
 
-def _some(results: Sequence[Imported]) -> str:
-    return _few([result.path.name for result in results])
+def _figure(value: float | None) -> str:
+    return "blank" if value is None else f"{round(value, 3 if value < 1 else 1):,.10g}"
+
+
+def _change(change: Change) -> str:
+    name = name_of(change.field).removeprefix("count of ").removeprefix("number of ")
+    was = "" if change.old is None else f" (was {_figure(change.old)})"
+    return f"{name} {'cleared' if change.new is None else _figure(change.new)}{was}"
 
 
 class ImportLog:
-    def __init__(self, table: Path, folder: Path) -> None:
-        self._table, self._folder = table, folder
+    def __init__(self, tables: Sequence[Path], folder: Path, dry_run: bool) -> None:
+        self._tables, self._folder, self._dry_run = tables, folder, dry_run
         self._out, self._errors = Terminal(), Terminal(to_stderr=True)
         self._failed = False
 
     def refused(self, error: Exception, notes: Sequence[Notice]) -> None:
         self._notes(notes)
         problems = problems_of(error)
-        headline = f"{self._table}: {counted(len(problems), 'problem')}. Nothing was written."
-        self._fail(headline, problems)
+        count = counted(len(problems), "problem")
+        self._fail(f"{listed(self._tables)}: {count}. Nothing was written.", problems)
 
-    def follow(self, export: Export, results: Iterable[Imported], notes: Sequence[Notice]) -> int:
+    def progress(
+        self, items: Iterable[Item], doing: str, total: int | None = None
+    ) -> Iterator[Item]:
+        """A bar on a terminal. In a log, each herd's line has its number instead."""
+        console = self._out.console
+        if not console.is_terminal:
+            yield from items
+            return
+        columns = (*Progress.get_default_columns(), MofNCompleteColumn())
+        with Progress(*columns, console=console, transient=True) as bar:
+            yield from bar.track(items, total, description=doing)
+
+    def follow(self, export: Export, results: Iterable[Imported], notes: Findings) -> int:
         """Prints each workbook as it is written, then the rest. Returns the exit status."""
-        self._out.say(f"{self._table.name}: {counted(len(export.herds), 'herd')}", "bold")
-        done = []
-        for result in results:
+        names, total = listed(table.name for table in self._tables), len(export.herds)
+        self._out.say(f"{names}: {counted(total, 'herd')}", "bold")
+        done: list[Imported] = []
+        for result in self.progress(results, "Herds", total):
             done.append(result)
-            if result.is_written:
-                self._written(result)
-        self._notes(notes)
-        written = [result for result in done if result.is_written]
-        self._not_ready(written, export.missing)
+            self._herd(result, f"[{len(done):>{len(str(total))}}/{total}]")
+        self._notes(notes.warnings)
+        self._differences(done)
+        has_new = any(result.status == NEW for result in done)
+        self._not_ready(done, export.missing if has_new else [])
         self._not_written(done, export.problems)
-        ready = 0 if export.missing else sum(not result.obstacles for result in written)
-        total = f"\nWrote {counted(len(written), 'workbook')} in {self._folder}"
-        self._out.say(total + (f"; {ready} ready to run." if written else "."), "bold")
-        if any(result.warnings for result in written):
-            self._out.say("popfit check lists a workbook's warnings.")
-        if ready:
-            self._out.say(f'Next: popfit batch "{self._folder}"')
+        self._totals(done, bool(export.missing))
         return int(self._failed)
 
-    def _written(self, result: Imported) -> None:
+    def _name(self, result: Imported) -> str:
+        return result.path.relative_to(self._folder).as_posix()
+
+    def _herd(self, result: Imported, number: str) -> None:
         herd = result.herd
-        details = [herd.species, f"{min(herd.figures)}-{max(herd.figures)}"]
-        if not result.path.stem.startswith(herd.name) or result.path.stem.endswith(")"):
-            details.insert(0, f"'{herd.name}'")
+        if result.status == NEW:
+            details = [herd.species, f"{min(herd.figures)}-{max(herd.figures)}"]
+            if not result.path.stem.startswith(herd.name) or result.path.stem.endswith(")"):
+                details.insert(0, f"'{herd.name}'")
+        elif result.status == UPDATED:
+            years = year_list(change.year for change in result.changes) or "its fills"
+            details = [f"{'would update' if self._dry_run else 'updated'} {years}"]
+            if result.jcr_year:
+                details.append(f"JCR year {result.jcr_year}")
+        else:
+            words = {UNCHANGED: "no change", THERE: "already there", FAILED: "not written"}
+            details = [words[result.status]]
         if result.obstacles:
             details.append("can't be run yet")
         elif result.warnings:
             details.append(counted(len(result.warnings), "warning"))
-        self._out.say(f"  {result.path.name}: {', '.join(details)}")
+        self._out.say(f"  {number} {self._name(result)}: {', '.join(details)}")
+        # A new year's figures are in the table. What they displace is worth a line.
+        changes = sorted(result.changes, key=lambda change: change.year)
+        for year, in_year in groupby(changes, lambda change: change.year):
+            own = list(in_year)
+            is_latest = year == max(herd.figures, default=0) and own[0].field in CLASSIFIED
+            if self._dry_run or not is_latest or any(change.old is not None for change in own):
+                self._out.say(f"      {year}: {', '.join(map(_change, own))}")
+        for note in result.notes:
+            self._out.say(f"      {note}", "yellow")
 
     def _notes(self, notes: Sequence[Notice]) -> None:
         if notes:
             self._out.say("\nNotes", "bold")
             self._out.points(map(str, notes))
 
-    def _not_ready(self, written: Sequence[Imported], missing: Sequence[str]) -> None:
-        if written and missing:
+    def _differences(self, done: Sequence[Imported]) -> None:
+        lines = [
+            f"{self._name(result)}, {each.year}, {each.cell}: the {name_of(each.field)} is "
+            f"{_figure(each.old)} in the workbook and {_figure(each.new)} in the table."
+            for result in done
+            for each in result.differences
+        ]
+        if lines:
+            headline = "\nThese finished years differ, and are left alone without --overwrite."
+            self._out.say(headline, "bold yellow")
+            self._out.points(lines)
+
+    def _not_ready(self, done: Sequence[Imported], missing: Sequence[str]) -> None:
+        if missing:
             self._out.say(f"\nThe table has no column for {listed(missing, 'or')}.", "bold yellow")
-            self._out.points(["A blank harvest counts as 0, so type it in before you run a herd."])
-        waiting: dict[tuple[str, ...], list[Imported]] = {}
-        for result in written:
+            advice = "A blank harvest counts as 0, so add it with --update before you run a herd."
+            self._out.points([advice])
+        waiting: dict[tuple[str, ...], list[str]] = {}
+        for result in done:
             if result.obstacles:
-                waiting.setdefault(_needs(result.obstacles), []).append(result)
-        for needs, results in waiting.items():
-            self._out.say(f"\n{_some(results)} can't be run yet.", "bold yellow")
+                waiting.setdefault(_needs(result.obstacles), []).append(self._name(result))
+        for needs, names in waiting.items():
+            self._out.say(f"\n{_few(names)} can't be run yet.", "bold yellow")
             self._out.points(needs)
 
     def _not_written(self, done: Sequence[Imported], loose: Sequence[Notice]) -> None:
@@ -112,13 +173,38 @@ class ImportLog:
         for result in done:
             if result.problems:
                 count = counted(len(result.problems), "problem")
-                self._fail(
-                    f"\n{result.herd.name}: {count}. No workbook was written.", result.problems
-                )
-        if there := [result for result in done if result.was_there]:
-            names = listed(result.path.name for result in there)
-            advice = Notice("exists", "To import such a herd afresh, choose another folder.")
-            self._fail(f"\nAlready there, and left alone: {names}.", [advice])
+                outcome = "was left as it was" if result.path.exists() else "was not written"
+                headline = f"\n{result.herd.name}: {count}. {self._name(result)} {outcome}."
+                self._fail(headline, result.problems)
+        if there := [self._name(result) for result in done if result.status == THERE]:
+            advice = Notice("exists", "To add to a herd's own workbook, give --update.")
+            self._fail(f"\nAlready there, and left alone: {listed(there)}.", [advice])
+
+    def _totals(self, done: Sequence[Imported], lacks_harvest: bool) -> None:
+        counts = Counter(result.status for result in done)
+        written = [result for result in done if result.status in (NEW, UPDATED)]
+        ready = sum(not (r.obstacles or (lacks_harvest and r.status == NEW)) for r in written)
+        verbs = ("Would write", "Would update") if self._dry_run else ("Wrote", "Updated")
+        if counts[UPDATED] or counts[UNCHANGED]:
+            total = f"{verbs[1]} {counted(counts[UPDATED], 'workbook')} in {self._folder}"
+            if counts[NEW]:
+                total += f", and {verbs[0].lower()} {counts[NEW]} new"
+        else:
+            total = f"{verbs[0]} {counted(counts[NEW], 'workbook')} in {self._folder}"
+        if written:
+            total += f"; {ready} ready to run"
+        if counts[UNCHANGED]:
+            total += f"; {counts[UNCHANGED]} unchanged"
+        self._out.say(f"\n{total}.", "bold")
+        if self._dry_run:
+            self._out.say("This was a dry run: nothing was written.")
+            return
+        if counts[UPDATED]:
+            self._out.say("Each workbook as it was is in the popfit-backups folder beside it.")
+        if any(result.warnings for result in written):
+            self._out.say("popfit check lists a workbook's warnings.")
+        if ready:
+            self._out.say(f'Next: popfit batch "{self._folder}"')
 
     def _fail(self, headline: str, problems: Sequence[Notice]) -> None:
         self._failed = True

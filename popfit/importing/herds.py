@@ -1,42 +1,47 @@
-"""Reads an export into each herd's figures, year by year."""
+"""Reads an office's tables into each herd's figures, year by year."""
 
-import os
-from collections.abc import Iterable, Sequence
+from collections import Counter, defaultdict
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
 from pathlib import Path
 
-from openpyxl.utils.cell import column_index_from_string
-
-from popfit.basics.notices import Findings, Notice, refusal
-from popfit.basics.wording import year_list
-from popfit.herd.species import DEER
-from popfit.importing.columns import EFFORT, KEYS, identified, missing_harvest
-from popfit.importing.numbers import with_plain_numbers
-from popfit.importing.rows import HerdRows, Years, data_rows, herds_in
-from popfit.importing.source import FileHints, Source, open_source, place
-from popfit.tables.entries import Entry, EntryReader
-from popfit.tables.odd_figures import warn_of_looks
-from popfit.tables.table import Table
-from popfit.workbook.data_input.columns import read_columns
-from popfit.workbook.data_input.derived import Figure
-from popfit.workbook.data_input.heading_review import review_headings
+from popfit.basics.notices import Findings, Notice, PopfitError, problems_of, refusal
+from popfit.basics.wording import listed, year_list
+from popfit.importing.collars import convert_collars
+from popfit.importing.fields import EFFORT, GROUP_OF, Figures
+from popfit.importing.joining.adding_up import Adder
+from popfit.importing.joining.herd_names import HerdRecords, could_be_same_species, herds_in
+from popfit.importing.joining.subtotals import Counts, subtotals
+from popfit.importing.reading.figures import TableRead, read_table
+from popfit.importing.reading.locating import TEACHING
+from popfit.importing.reading.meanings import ExportWords
+from popfit.importing.reading.records import Record
+from popfit.importing.reading.rows import NO_HERD
+from popfit.importing.reading.source import FileHints, open_sources
 from popfit.workbook.data_input.species_names import misspelt_species, species_named
 
-# By year and field.
-Figures = dict[int, dict[str, float]]
-_Entries = dict[int, dict[str, Entry]]
 _LONGEST_GAP = 10
+_NEEDED = {
+    "the harvest of males": {"males_harvest", "adult_males_harvest", "yearling_males_harvest"},
+    "the harvest of females": {"females_harvest"},
+}
 
 
 @dataclass(frozen=True)
 class ExportedHerd:
-    """One that has `problems` has no figures to rely on."""
+    """One that has `problems` has no figures to rely on.
+
+    `other_names` are its earlier names and codes, and `objective` one that came without a year.
+    """
 
     name: str
     species: str
     figures: Figures
-    problems: tuple[Notice, ...]
+    problems: tuple[Notice, ...] = ()
+    code: str = ""
+    other_names: tuple[str, ...] = ()
+    objective: float | None = None
 
 
 @dataclass(frozen=True)
@@ -48,158 +53,184 @@ class Export:
     missing: list[str]
 
 
-def read_export(path: Path, species: str, hints: FileHints, notes: Findings) -> Export:
-    source = open_source(path, hints, notes)
-    table = identified(source.table, notes)
-    if not species and "species" not in table.columns:
-        raise refusal("no-species", "The table has no species column. Give --species.")
-    years = data_rows(source, table, notes)
-    found = Findings()
-    _check_rows(source, table, years, found)
-    file_name = os.fsencode(path.stem).decode(errors="replace")
-    herds = herds_in(table, years, file_name, species, found)
-    table = with_plain_numbers(table, list(years), hints.decimal_mark, found)
-    together = Findings()
-    entries = _entries(table, list(years), together)
-    _note_marked_cells(table, entries, notes)
-    # The new workbooks won't have these headings and formats, so this is the time to doubt them.
-    warn_of_looks(table.sheet, table, together)
-    for name in dict.fromkeys(herd.species for herd in herds):
-        review_headings(table, species_named(name) or DEER, together)
-    faulty = {_row_of(error) for error in together.errors}
-    exported, warnings = [], [*found.warnings, *together.warnings]
-    for herd in herds:
-        own = Findings()
-        if faulty & set(herd.rows):
-            # A column's unit is judged from all of it, so one herd's slip can spoil another.
-            entries |= _entries(table, herd.rows, own)
-        _check_species(table, herd, own)
-        figures = _figures(table, herd, years, entries, own)
-        rows = {*herd.rows, *herd.strays}
-        errors = [*(error for error in found.errors if _row_of(error) in rows), *own.errors]
-        exported.append(ExportedHerd(herd.name, herd.species, figures, _placed(table, errors)))
-        warnings += own.warnings
-    for warning in _placed(table, warnings):
+def read_export(
+    paths: Sequence[Path], species: str, hints: FileHints, words: ExportWords, notes: Findings
+) -> Export:
+    """A herd's species is empty if neither the tables nor `species` give it."""
+    tables = _read_tables(paths, species, hints, words, notes)
+    missing = _missing_harvest(tables)
+    _name_lone_herds(tables, notes)
+    records = [record for table in tables for record in table.records]
+    if species and not all(could_be_same_species(species, r.species) for r in records):
+        message = f"The table names other species than {species}, so --species is not used."
+        notes.warn("species-column", message)
+        species = ""
+    herds = _without_totals(herds_in([record for record in records if record.herd], notes), notes)
+    adder = Adder([herd.records for herd in herds], notes)
+    strays = _strays(records, herds)
+    exported = [_exported(herd, species, adder, strays[herd], notes) for herd in herds]
+    adder.note_sums()
+    _note_absences(tables, herds, notes)
+    claimed = {record for own in strays.values() for record in own}
+    loose = [p for r in records if not r.herd and r not in claimed for p in r.problems]
+    exported.sort(key=lambda herd: (herd.name.casefold(), herd.name, herd.species))
+    return Export(exported, list(dict.fromkeys(loose)), missing)
+
+
+def _read_tables(
+    paths: Sequence[Path], species: str, hints: FileHints, words: ExportWords, notes: Findings
+) -> list[TableRead]:
+    """If one can't be read, none is used: its herds would lack their harvest or their surveys."""
+    tables, problems = [], list[Notice]()
+    are_distinct = len({path.name for path in paths}) == len(paths)
+    for path in paths:
+        name = (path.name if are_distinct else str(path)) if len(paths) > 1 else ""
+        opening = Findings()
+        try:
+            sources = open_sources(path, hints, words, opening)
+        except Exception as error:
+            sources = []
+            problems += [_in_file(name, problem) for problem in problems_of(error)]
+        for warning in opening.warnings:
+            notes.warn(warning.code, warning.message, name or None)
+        for source in sources:
+            named = replace(source, name=", ".join(filter(None, (name, source.name))))
+            try:
+                tables.append(read_table(named, species, hints.decimal_mark, notes))
+            except PopfitError as error:
+                problems += error.problems
+    if problems:
+        raise PopfitError(problems)
+    if not any(table.fields for table in tables):
+        raise refusal("no-data", "No column holds a herd's classification, harvest or estimates.")
+    return tables
+
+
+def _in_file(name: str, notice: Notice) -> Notice:
+    return replace(notice, cell=", ".join(filter(None, (name, notice.cell))) or None)
+
+
+def _missing_harvest(tables: Sequence[TableRead]) -> list[str]:
+    """A workbook has these columns whether or not the export did, and reads blanks as zeros."""
+    given = {field for table in tables for field in table.fields}
+    missing = [what for what, fields in _NEEDED.items() if not fields & given]
+    if missing and (unknown := [label for table in tables for label in table.unknown_harvest]):
+        raise refusal(
+            "missing-column",
+            f"The table has no column for {listed(missing, 'or')}, and popfit doesn't know "
+            f"{listed(unknown, 'or')}. Use the headings 'Male harvest' and 'Female harvest', or "
+            f"{TEACHING}.",
+        )
+    return missing
+
+
+def _name_lone_herds(tables: Sequence[TableRead], notes: Findings) -> None:
+    """A table with no column of herds is one herd, named after its file."""
+    lone = [table for table in tables if "herd" not in table.labels.single]
+    named = {record.herd for table in tables for record in table.records} - {""}
+    fields = [field for table in lone for field in table.fields]
+    # Tables of different figures are parts of one herd. Tables of the same figures are not.
+    are_one_herd = len(lone) > 1 and not named and len(fields) == len(set(fields))
+    for table in lone:
+        name = (lone[0] if are_one_herd else table).source.file_stem
+        if len(named) == 1 and not any(table.fields & t.fields for t in tables if t not in lone):
+            (name,) = named
+        for record in table.records:
+            record.herd = name
+        if len(tables) > 1 or table.labels.parts:
+            message = f"No column is headed Herd, so all the rows are taken as one herd, {name}."
+            notes.warn("one-herd", message, table.source.name or None)
+
+
+def _without_totals(herds: list[HerdRecords], notes: Findings) -> list[HerdRecords]:
+    counts: list[Counts] = [Counter() for _ in herds]
+    for herd, own in zip(herds, counts, strict=True):
+        for record in herd.records:
+            for field in record.figures.keys() & GROUP_OF.keys() - {"objective", *EFFORT}:
+                own[record.year, field] += round(record.figures[field])
+    totals = [herds[index] for index in subtotals(counts)]
+    if totals:
+        names = listed(f"'{herd.name}' ({herd.records[0].mention})" for herd in totals)
+        message = f"Left out {names} as a total: every count is the sum of other herds' counts."
+        notes.warn("summary-row", message)
+    return [herd for herd in herds if herd not in totals]
+
+
+def _strays(
+    records: Sequence[Record], herds: Sequence[HerdRecords]
+) -> dict[HerdRecords, list[Record]]:
+    """For each herd, the rows without a name that lie beside it and have a year that it lacks."""
+    herd_of = {record: herd for herd in herds for record in herd.records}
+    strays: dict[HerdRecords, list[Record]] = {herd: [] for herd in herds}
+    for run in (records, records[::-1]):
+        neighbour = None
+        for record in run:
+            if record.herd:
+                neighbour = record
+            elif neighbour in herd_of and neighbour and neighbour.source is record.source:
+                herd = herd_of[neighbour]
+                years = [each.year for each in herd.records if each.source is record.source]
+                if record.year not in years and any(p.code == NO_HERD for p in record.problems):
+                    strays[herd].append(record)
+    return strays
+
+
+def _exported(
+    herd: HerdRecords, species: str, adder: Adder, strays: list[Record], notes: Findings
+) -> ExportedHerd:
+    own, name = Findings(), herd.name
+    species = herd.species or species
+    if species and not species_named(species) and (meant := misspelt_species(species)):
+        message = f"The species '{species}' is unknown. Did you mean '{meant}'?"
+        own.error("unknown-species", message, herd.records[0].source.place(herd.records[0].row))
+    by_year: dict[int | None, list[Record]] = defaultdict(list)
+    for record in herd.records:
+        if record.year or not record.problems:
+            by_year[record.year].append(record)
+    figures = {year: adder.year(records, own) for year, records in by_year.items()}
+    for year, its_figures in figures.items():
+        convert_collars(its_figures, by_year[year][0].place, own)
+    problems = [problem for record in (*herd.records, *strays) for problem in record.problems]
+    if not problems:
+        _check_gaps(name, {year: records[0] for year, records in by_year.items() if year}, own)
+    for warning in own.warnings:
         notes.warn(warning.code, warning.message, warning.cell)
-    claimed = {row for herd in herds for row in (*herd.rows, *herd.strays)}
-    unclaimed = [error for error in found.errors if _row_of(error) not in claimed]
-    return Export(exported, list(_placed(table, unclaimed)), missing_harvest(table))
+    names = {text for record in herd.records for text in (record.herd, record.code) if text}
+    return ExportedHerd(
+        name,
+        species,
+        {year: its_figures for year, its_figures in figures.items() if year},
+        tuple(dict.fromkeys([*problems, *own.errors])),
+        herd.code,
+        tuple(sorted(names - {name})),
+        figures.get(None, {}).get("objective"),
+    )
 
 
-def _row_of(notice: Notice) -> int:
-    return notice.place()[1]
-
-
-def _placed(table: Table, notices: Iterable[Notice]) -> tuple[Notice, ...]:
-    """In the table's order, each naming its row, column and heading."""
-    placed = []
-    for notice in sorted(notices, key=Notice.place):
-        _, row, _, letters = notice.place()
-        where = place(table, row, column_index_from_string(letters)) if row else notice.cell
-        placed.append(replace(notice, cell=where))
-    return tuple(placed)
-
-
-def _check_rows(source: Source, table: Table, years: Years, findings: Findings) -> None:
-    widths = {row: source.widths[row] for row in years if row in source.widths}
-    usual = max(source.widths.get(row, 0) for row in (table.top_row, table.header_row))
-    if widths and all(table.sheet.rows[row][-1].column <= usual for row in years):
-        # Some programs end each row of data with a separator, but not the headings.
-        usual = max(usual, min(widths.values()))
-    short = []
-    for row, year in years.items():
-        cell = table.cell_or_blank(row, "year")
-        if widths.get(row, 0) > usual:
-            message = (
-                f"The row has {widths[row]} cells but the headings have {usual}, so its figures "
-                "may be under the wrong ones. Look for a separator inside a number or name."
-            )
-            findings.error("long-row", message, table.sheet.at(row, widths[row]).address)
-        elif year is None:
-            found = f"'{cell.text}' is not a year" if cell.text else "The year is missing"
-            findings.error("bad-year", f"{found}. Type four digits, such as 2019.", cell.address)
-        elif row in widths and widths[row] < table.headings[-1].cell.column:
-            short.append(table.sheet.at(row, widths[row] + 1).address)
-    if short:
-        others = f", and so do {len(short) - 1} more" * (len(short) > 1)
-        message = f"The row ends before this column{others}. The missing cells are taken as blank."
-        findings.warn("short-row", message, short[0])
-
-
-def _entries(table: Table, rows: Sequence[int], findings: Findings) -> _Entries:
-    reader = EntryReader(findings)
-    columns = read_columns(table, rows, findings)
-    for field in EFFORT:
-        columns[field] = [
-            reader.count(table.cell(r, field), f"The number of {field}") for r in rows
-        ]
-    taken = [field for field in table.columns if field not in KEYS]
-    return {
-        row: {field: columns[field][i] for field in taken if columns[field][i].present}
-        for i, row in enumerate(rows)
-    }
-
-
-def _note_marked_cells(table: Table, entries: _Entries, notes: Findings) -> None:
-    """On DataInput these mark a figure as averaged or projected, which a bare number can't."""
-    for entry in (entry for row in entries.values() for entry in row.values()):
-        if entry.cell and (entry.cell.look.colour or Figure.of(entry).is_average):
-            message = (
-                "Fills and AVERAGE formulas are not carried over. If this or another figure is "
-                "averaged or projected, colour it yellow or blue in its workbook."
-            )
-            notes.warn("marks-lost", message, place(table, entry.cell.row, entry.cell.column))
-            return
-
-
-def _check_species(table: Table, herd: HerdRows, findings: Findings) -> None:
-    cell = table.cell_or_blank(herd.rows[0], "species").address
-    if not herd.species:
-        findings.error("no-species", "The species is missing. Type it.", cell)
-    elif not species_named(herd.species) and (meant := misspelt_species(herd.species)):
-        message = f"The species '{herd.species}' is unknown. Did you mean '{meant}'?"
-        findings.error("unknown-species", message, cell)
-
-
-def _figures(
-    table: Table, herd: HerdRows, years: Years, entries: _Entries, findings: Findings
-) -> Figures:
-    """Rows of one year are joined, as long as no two of their figures disagree."""
-    figures: Figures = {}
-    first_rows: dict[int, int] = {}
-    for row in herd.rows:
-        if (year := years[row]) is None:
-            continue
-        first, known = first_rows.setdefault(year, row), figures.setdefault(year, {})
-        given = {field: float(f"{entry.value:.15g}") for field, entry in entries[row].items()}
-        cell = table.cell_or_blank(row, "year").address
-        if clash := [field for field in given if known.get(field, given[field]) != given[field]]:
-            hint = " If a column names the herd, head it 'Herd'." * ("herd" not in table.columns)
-            message = (
-                f"{year} is also in row {first}, with another '{table.columns[clash[0]].label}'. "
-                f"Give each herd one row a year.{hint}"
-            )
-            findings.error("repeated-year", message, cell)
-            if hint:
-                break  # Every row of every other herd would say the same.
-        elif first != row:
-            message = f"{year} is also in row {first}. They agree, and are taken as one row."
-            findings.warn("repeated-year", message, cell)
-        known |= given
-    _check_gaps(table, herd.name, first_rows, findings)
-    return figures
-
-
-def _check_gaps(table: Table, name: str, rows: dict[int, int], findings: Findings) -> None:
-    for before, (earlier, later) in enumerate(pairwise(sorted(rows)), 1):
+def _check_gaps(name: str, firsts: dict[int, Record], findings: Findings) -> None:
+    for before, (earlier, later) in enumerate(pairwise(sorted(firsts)), 1):
         skipped = range(earlier + 1, later)
-        if len(skipped) > _LONGEST_GAP and 1 in (before, len(rows) - before):
-            odd = earlier if before < len(rows) - before else later
+        has_hunt = any("harvest" in field for field in firsts[later].figures)
+        if len(skipped) > _LONGEST_GAP and 1 in (before, len(firsts) - before):
+            odd = earlier if before < len(firsts) - before else later
             message = f"{odd} is far from the herd's other years. Correct it, or remove the row."
-            findings.error("bad-year", message, table.cell_or_blank(rows[odd], "year").address)
-        elif skipped and not findings.errors:
+            findings.error("bad-year", message, firsts[odd].place)
+        elif skipped and has_hunt and not findings.errors:
             message = (
-                f"{name} has no row for {year_list(skipped)}. Its workbook has a blank there, "
-                "which means no harvest: type it in if there was one."
+                f"{name} has no row for {year_list(skipped)}. A blank there in its workbook means "
+                "no harvest: type it in if there was one."
             )
-            findings.warn("skipped-year", message, table.cell_or_blank(rows[later], "year").address)
+            findings.warn("skipped-year", message, firsts[later].place)
+
+
+def _note_absences(
+    tables: Sequence[TableRead], herds: Sequence[HerdRecords], notes: Findings
+) -> None:
+    """A herd that is spelt differently in two tables would otherwise lose its harvest unseen."""
+    for table in tables:
+        fields = table.fields & {"females", "juvenile_ratio", "females_harvest"}
+        peers = {other.source for other in tables if other.fields & fields}
+        absent = [h.name for h in herds if not any(r.source in peers for r in h.records)]
+        if fields and absent and table.source.name:
+            message = f"It has no rows for {listed(absent)}. Check that the names match."
+            notes.warn("herd-absent", message, table.source.name)

@@ -3,7 +3,7 @@
 import difflib
 import re
 import unicodedata
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from functools import lru_cache
 
 from popfit.xlsx.rich_text import RAISED
@@ -37,9 +37,15 @@ COMMON_FILLERS = "of the in a no num number n"
 
 
 class Vocabulary:
-    """`words` maps each standard word to its other spellings; `fillers` mean nothing."""
+    """`words` maps each standard word to its other spellings; `fillers` mean nothing.
 
-    def __init__(self, words: Mapping[str, str], fillers: str = "") -> None:
+    `phrases` are patterns and their replacements, for where the order of words matters.
+    """
+
+    def __init__(
+        self, words: Mapping[str, str], fillers: str = "", phrases: Sequence[tuple[str, str]] = ()
+    ) -> None:
+        self._phrases = (*_PHRASES, *phrases)
         self._meaning: dict[str, str | None] = {}
         for source, meaningless in ((COMMON_WORDS, COMMON_FILLERS), (words, fillers)):
             self._meaning |= dict.fromkeys(meaningless.split())
@@ -59,7 +65,7 @@ class Vocabulary:
 
     def _from_lower_case(self, text: str) -> Words:
         text = " ".join(text.replace("_", " ").split())
-        for pattern, replacement in _PHRASES:
+        for pattern, replacement in self._phrases:
             text = re.sub(pattern, replacement, text)
         found = (m for raw in re.findall(r"[^\W\d]+|\d+", text) for m in self._meanings(raw))
         return frozenset(word for word in found if word)

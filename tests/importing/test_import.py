@@ -10,9 +10,8 @@ import pytest
 
 import popfit
 from popfit.basics.file_names import distinct_stems
-from popfit.basics.notices import Findings, PopfitError
-from popfit.importing.herds import read_export
-from popfit.importing.source import FileHints
+from popfit.basics.notices import PopfitError
+from tests.importing.tables import read
 from tests.support.samples import FOLDER
 
 DATA = Path(__file__).parents[1] / "data"
@@ -48,13 +47,6 @@ def imported(cli, table, tmp_path):
         return cli("import", path, "--species", species, "--output-dir", tmp_path / "out", *options)
 
     return run
-
-
-def read(path, **hints):
-    """The herds by name, and the notes as one text."""
-    notes = Findings()
-    export = read_export(path, "deer", FileHints(**hints), notes)
-    return {herd.name: herd for herd in export.herds}, "\n".join(map(str, notes.warnings))
 
 
 def places(herd):
@@ -196,7 +188,7 @@ def test_a_species_column_wins_over_the_option(imported, tmp_path):
         "Snøfjell Mule deer": "deer",
         "Snøfjell Elk": "elk",
     }
-    assert "Row 8, column J (Species): The species is missing" in ran.err
+    assert "North: 1 problem" in ran.err and "The species is missing" in ran.err
 
 
 def separated(separator, numbers=str, **form):
@@ -302,7 +294,7 @@ def test_a_fault_is_placed_and_spares_the_other_herd(table, old, new, place):
     [
         ("", "empty"),
         (HEADINGS, "no rows"),
-        ("name,phone\nA,1\n", "No table"),
+        ("name,phone\nA,1\n", "did not recognise 'name' or 'phone'"),
         (TABLE.replace("171", '"171'), "Row 3: A quotation mark"),
         (TABLE.replace("harvest_females", "harvest_other"), "doesn't know 'harvest_other'"),
         (TABLE.replace(",males", ",fawns"), "column D .fawns.: It means the same as 'juv'"),

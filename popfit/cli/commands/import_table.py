@@ -27,7 +27,13 @@ def _encoding(_context: click.Context, _option: click.Parameter, name: str | Non
 
 
 @click.command("import")
-@click.argument("table", type=click.Path(readable=False, path_type=Path))
+@click.argument(
+    "tables",
+    metavar="TABLE...",
+    nargs=-1,
+    required=True,
+    type=click.Path(readable=False, path_type=Path),
+)
 @click.option(
     "--species",
     default="",
@@ -38,9 +44,16 @@ def _encoding(_context: click.Context, _option: click.Parameter, name: str | Non
     "--output-dir",
     type=arguments.FOLDER,
     metavar="DIR",
-    required=True,
-    help="The folder for the workbooks.",
+    default=".",
+    help="The folder of the workbooks, if not the current one.",
 )
+@click.option("--update", is_flag=True, help="Add to the workbooks that are there, with a backup.")
+@click.option(
+    "--overwrite",
+    is_flag=True,
+    help="With --update, also replace figures that differ in finished years.",
+)
+@click.option("--dry-run", is_flag=True, help="Show what would change, and write nothing.")
 @click.option(
     "--usual-classified",
     "usually_classified",
@@ -72,33 +85,52 @@ def _encoding(_context: click.Context, _option: click.Parameter, name: str | Non
     help="The decimal mark, if popfit asks.",
 )
 def import_table(
-    table: Path,
+    tables: tuple[Path, ...],
     species: str,
     output_dir: Path,
+    update: bool,
+    overwrite: bool,
+    dry_run: bool,
     tab: str | None,
     encoding: str | None,
     decimal: str | None,
     **settings: object,
 ) -> None:
-    """Make a workbook for each herd in a table. Never overwrites.
+    """Make a workbook for each herd in a table, or add to those that exist.
 
-    TABLE is a CSV or xlsx file with a row for each herd and year.
+    TABLE is a CSV or xlsx file of figures by herd and year. Several tables are joined.
     """
-    from popfit.basics.notices import Findings
+    from popfit.basics.notices import Findings, refusal
     from popfit.cli.import_log import ImportLog
-    from popfit.importing.herds import read_export
-    from popfit.importing.source import FileHints
-    from popfit.jobs.import_table import write_workbooks
+    from popfit.importing.reading.source import FileHints
+    from popfit.jobs.import_table import NewWorkbooks, read_tables, write_workbooks
+    from popfit.jobs.import_update import Updater
     from popfit.workbook.data_input.species_names import misspelt_species, species_named
 
     if not species_named(species) and (meant := misspelt_species(species)):
         raise click.UsageError(f"The species '{species}' is unknown. Did you mean '{meant}'?")
-    log, notes = ImportLog(table, output_dir), Findings()
+    if overwrite and not update:
+        raise click.UsageError("--overwrite goes with --update.")
+    # A wildcard also matches the lock file of a table that is open in Excel.
+    paths = [path for path in dict.fromkeys(tables) if not path.name.startswith("~$")] or tables
+    log, notes = ImportLog(paths, output_dir, dry_run), Findings()
     hints = FileHints(encoding, _MARKS.get(decimal or ""), tab)
+    given = {key: value for key, value in settings.items() if value}
     try:
-        export = read_export(table, species.strip(), hints, notes)
+        export = read_tables(paths, output_dir, species.strip(), hints, notes)
+        new = NewWorkbooks(output_dir, given, dry_run)
+        if update:
+            updater = Updater(output_dir, new, overwrite, dry_run)
+            for path in log.progress(updater.workbooks(paths, notes), "Finding the herds"):
+                updater.look_at(path)
+            if given:
+                notes.warn("settings-kept", "Options that are settings go into new workbooks only.")
+            results = updater.results(export.herds, notes)
+        elif species or any(herd.species for herd in export.herds):
+            results = write_workbooks(export, new)
+        else:
+            raise refusal("no-species", "The table has no species column. Give --species.")
     except Exception as error:
         log.refused(error, notes.warnings)
         sys.exit(1)
-    given = {key: value for key, value in settings.items() if value}
-    sys.exit(log.follow(export, write_workbooks(export, output_dir, given), notes.warnings))
+    sys.exit(log.follow(export, results, notes))

@@ -45,6 +45,10 @@ def _telling_words(table: Table, field: str, species: Species) -> Iterator[tuple
         yield _POSTHUNT if is_prehunt else _PREHUNT, advice
     if field in RATIOS:
         yield _FEMALES_FIRST, "it is read the other way round, per 100 females."
+        heading = table.columns[field]
+        if not heading.words & {"ratio", "per"} and "100" not in heading.label:
+            advice = "it is read as a ratio per 100 females. If it is a count, change the heading."
+            yield f"^{re.escape(heading.cell.text.replace('_', ' '))}$", advice
     if field.endswith("_se"):
         yield r"^±$", "it is read as one SE. If it is half a 95% interval, divide it by 1.96."
         if not table.is_in_percent(field.removesuffix("_se")):

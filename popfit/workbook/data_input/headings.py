@@ -4,9 +4,12 @@ from popfit.tables.table import TableSpec
 from popfit.tables.vocabulary import Vocabulary, Words
 
 ANTLERLESS = "antlerless"
+# Marks 'Doe fawns', which are young of one sex, and not fawns per doe.
+SEXED = "sexed"
 VOCABULARY = Vocabulary(
     {
         ANTLERLESS: "",
+        SEXED: "",
         "classification": "class classif classified classifications comp composition",
         "abundance": "abund population pop popn transect lt sightability",
         "objective": "obj goal",
@@ -17,6 +20,7 @@ VOCABULARY = Vocabulary(
     "est estimate estimates estimated value rate rates field data raw count counts counted "
     "observed winter overwinter over annual post pre hunt season posthunt prehunt line size herd "
     "100 bio biological survey animals sample model",
+    [(r"\b(female|doe|cow|ewe)(?= (juv|fawn|cal[fv]|lamb|kid|young))", f"female {SEXED}")],
 )
 _CLASSES = {
     frozenset(words.split()): name
@@ -70,9 +74,10 @@ def _estimate(words: Words) -> str | None:
         return _SURVIVAL.get(words - {"survival"})
     if words - {"total"} == {"abundance"}:
         return "abundance"
-    to_females = "female" in words and words & {"juvenile", "male"}
+    to_females = "female" in words and words & {"juvenile", "male"} and SEXED not in words
     if "ratio" in words or to_females or {"per", "female"} <= words:
-        return _RATIOS.get(_CLASSES.get(words - {"ratio", "per", "female", "classification"}, ""))
+        counted = words - {"ratio", "per", "female", "classification", SEXED}
+        return _RATIOS.get(_CLASSES.get(counted, ""))
     return None
 
 

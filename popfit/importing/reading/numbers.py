@@ -2,39 +2,44 @@
 
 import re
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from dataclasses import replace
 
 from popfit.basics.notices import Findings
-from popfit.importing.columns import EFFORT, KEYS
-from popfit.tables.table import Table
-from popfit.workbook.data_input.columns import COUNTS
+from popfit.importing.fields import GROUP_OF
+from popfit.importing.reading.records import Column, Record
+from popfit.tables.parsing import Number, Unreadable, cell_number
 from popfit.xlsx.sheet import Cell
 
 _EITHER = re.compile(r"[1-9]\d{0,2}([.,])\d{3}")
 _DECIMAL = re.compile(r"[\d\s.,']*([.,])\d+ ?%?")
-_IN_ANIMALS = (*COUNTS, *EFFORT, "abundance_se")
 
 
-def with_plain_numbers(
-    table: Table, rows: Sequence[int], given_mark: str | None, findings: Findings
-) -> Table:
+def number_in(cell: Cell | None) -> Number | None:
+    """None for a blank, and for what can't be read."""
+    with suppress(Unreadable):
+        return cell_number(cell) if cell else None
+    return None
+
+
+def settle_numbers(
+    columns: Sequence[Column], records: Sequence[Record], given_mark: str | None, findings: Findings
+) -> None:
     """A cell that could still be either is an error."""
-    columns = {
-        field: [table.cell_or_blank(row, field) for row in rows]
-        for field in table.columns
-        if field not in KEYS
-    }
-    mark = given_mark or _decimal_mark(cell for cells in columns.values() for cell in cells)
-    settled = {}
-    for field, cells in columns.items():
+    cells = {c: {r: r.cells[c] for r in records if c in r.cells} for c in columns}
+    mark = given_mark or _decimal_mark(cell for own in cells.values() for cell in own.values())
+    for column, own in cells.items():
+        assert column.meaning is not None
+        field, error = column.meaning.field, column.meaning.error
+        is_in_animals = field in GROUP_OF or (field == "abundance" and error != "cv")
         # Animals are counted whole, so it takes more to believe in a fraction of one.
-        own_mark = given_mark or (_decimal_mark(cells) if field != "abundance_se" else mark)
-        for cell in cells:
+        own_mark = given_mark or (mark if error else _decimal_mark(own.values()))
+        for record, cell in own.items():
             if not isinstance(cell.value, str) or not (either := _EITHER.fullmatch(cell.text)):
                 continue
             thousands = float(cell.text.replace(either[1], ""))
             value: float | None = thousands / 1000
-            if field in _IN_ANIMALS and either[1] != own_mark:
+            if is_in_animals and either[1] != own_mark:
                 value = thousands if either[1] != (mark or ".") else None
             if value is None:
                 message = (
@@ -42,8 +47,7 @@ def with_plain_numbers(
                     "Say which mark is the decimal one, with --decimal point or --decimal comma."
                 )
                 findings.error("unreadable", message, cell.address)
-            settled[cell.row, cell.column] = replace(cell, value=value)
-    return replace(table, sheet=replace(table.sheet, cells=table.sheet.cells | settled))
+            record.cells[column] = replace(cell, value=value)
 
 
 def _decimal_mark(cells: Iterable[Cell]) -> str | None:

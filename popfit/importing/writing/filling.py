@@ -8,14 +8,15 @@ from dataclasses import replace
 from openpyxl.formula.translate import Translator
 
 from popfit.herd.species import DEER
-from popfit.importing.columns import EFFORT, EFFORT_TABLE
-from popfit.importing.herds import ExportedHerd, Figures
+from popfit.importing.fields import EFFORT, Figures
+from popfit.importing.herds import ExportedHerd
+from popfit.importing.writing.memo import Memo, record_memo
 from popfit.tables.labels import find_about
 from popfit.tables.table import Table, TableSpec, locate_table
 from popfit.workbook.blank_herd import draft_blank_herd
 from popfit.workbook.data_input.headings import DATA_TABLE
 from popfit.workbook.data_input.species_names import species_named
-from popfit.workbook.jcr_reader import JCR_TAB
+from popfit.workbook.jcr_reader import EFFORT_TABLE, JCR_TAB
 from popfit.workbook.settings.setting_list import SETTINGS
 from popfit.workbook.settings.setting_values import printed
 from popfit.workbook.settings.settings_reader import SETTINGS_TAB
@@ -55,19 +56,23 @@ class BlankHerd:
 
     def filled_with(self, herd: ExportedHerd) -> bytes:
         package = Package(self._content)
-        years = range(min(herd.figures), max(herd.figures) + 1)
-        hunted = [year for year in years if herd.figures.get(year, {}).keys() & EFFORT]
+        figures = dict(herd.figures)
+        years = range(min(figures), max(figures) + 1)
+        if herd.objective:
+            figures[years[0]] = {"objective": herd.objective} | figures[years[0]]
+        hunted = [year for year in years if figures.get(year, {}).keys() & EFFORT]
         for table, own_years, more in (
             (self._data, years, {self._unit: herd.name}),
             (self._effort, hunted, {}),
         ):
             rows = range(table.header_row + 1, table.header_row + 1 + len(own_years))
-            cells = _cells(table, dict(zip(rows, own_years, strict=True)), herd.figures)
+            cells = _cells(table, dict(zip(rows, own_years, strict=True)), figures)
             self._type(package, table.sheet.name, cells | more, rows)
         book = Book(package)
         stored, worked_out = book.stored(_DATA_TAB), book.sheet(_DATA_TAB)
         results = {at: worked_out.cells[at] for at, c in stored.cells.items() if c.value is None}
         set_values(package, self._parts[_DATA_TAB], results)
+        record_memo(book, Memo().after(herd.code, figures))
         return package.to_bytes()
 
     def _type(

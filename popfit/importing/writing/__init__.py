@@ -1,0 +1,1 @@
+"""From a herd's figures to its workbook, new or existing."""
