@@ -182,28 +182,27 @@ class ImportLog:
 
     def _totals(self, done: Sequence[Imported], lacks_harvest: bool) -> None:
         counts = Counter(result.status for result in done)
-        written = [result for result in done if result.status in (NEW, UPDATED)]
-        ready = sum(not (r.obstacles or (lacks_harvest and r.status == NEW)) for r in written)
-        verbs = ("Would write", "Would update") if self._dry_run else ("Wrote", "Updated")
+        new = [result for result in done if result.status == NEW]
+        ready = 0 if lacks_harvest else sum(not result.obstacles for result in new)
+        write, update = ("would write", "would update") if self._dry_run else ("wrote", "updated")
+        total = f"{write} {counted(len(new), 'workbook')} in {self._folder}"
         if counts[UPDATED] or counts[UNCHANGED]:
-            total = f"{verbs[1]} {counted(counts[UPDATED], 'workbook')} in {self._folder}"
-            if counts[NEW]:
-                total += f", and {verbs[0].lower()} {counts[NEW]} new"
-        else:
-            total = f"{verbs[0]} {counted(counts[NEW], 'workbook')} in {self._folder}"
-        if written:
+            total = f"{update} {counted(counts[UPDATED], 'workbook')} in {self._folder}"
+            if new:
+                total += f", and {write} {len(new)} new, {ready} of them ready to run"
+        elif new:
             total += f"; {ready} ready to run"
         if counts[UNCHANGED]:
             total += f"; {counts[UNCHANGED]} unchanged"
-        self._out.say(f"\n{total}.", "bold")
+        self._out.say(f"\n{total[0].upper()}{total[1:]}.", "bold")
         if self._dry_run:
             self._out.say("This was a dry run: nothing was written.")
             return
         if counts[UPDATED]:
             self._out.say("Each workbook as it was is in the popfit-backups folder beside it.")
-        if any(result.warnings for result in written):
+        if any(result.warnings for result in new):
             self._out.say("popfit check lists a workbook's warnings.")
-        if ready:
+        if ready or counts[UPDATED]:
             self._out.say(f'Next: popfit batch "{self._folder}"')
 
     def _fail(self, headline: str, problems: Sequence[Notice]) -> None:

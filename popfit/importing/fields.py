@@ -17,8 +17,9 @@ COLLAR_FATES = ("collared", "died", "survived", "censored")
 COLLARS = tuple(f"{age}_{fate}" for age in AGE_CLASSES for fate in COLLAR_FATES)
 # These have an SE, and are never added up.
 ESTIMATES = (*RATIOS, *SURVIVALS, "abundance")
-# A workbook usually works these out from the rest of their row.
 RATIO_COLUMNS = tuple(f"{ratio}{suffix}" for ratio in RATIOS for suffix in ("", "_se"))
+CLASSIFICATION = (*CLASSIFIED, *RATIO_COLUMNS)
+# A workbook usually works these out from the rest of their row.
 DERIVED = ("males", "total", "males_harvest", "total_harvest", *RATIO_COLUMNS)
 
 # Counts that are made together.

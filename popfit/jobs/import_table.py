@@ -103,7 +103,7 @@ class NewWorkbooks:
             return Imported(herd, self._there[folded(path.name)], THERE)
         try:
             content = self._blank_for(herd.species).filled_with(herd)
-            imported = read_back(Imported(herd, path, NEW), content)
+            imported = _read_back(Imported(herd, path, NEW), content)
             if not self._dry_run:
                 write_new_file(path, content)
         except Exception as error:
@@ -124,11 +124,11 @@ def write_workbooks(export: Export, new: NewWorkbooks) -> Iterator[Imported]:
     return map(new.write, export.herds, new.paths(export.herds))
 
 
-def read_back(imported: Imported, content: bytes) -> Imported:
+def _read_back(imported: Imported, content: bytes) -> Imported:
     """Adds what a run would make of the workbook."""
     try:
         inputs = read_inputs(Book(Package(content)), Choices(), imported.path)
     except PopfitError as error:
         return replace(imported, obstacles=error.problems)
     warnings = tuple(without_remarks(inputs.warnings))
-    return replace(imported, warnings=warnings, jcr_year=inputs.data.herd.jcr_year)
+    return replace(imported, warnings=warnings)

@@ -1,23 +1,27 @@
 """Adds an office's export to the workbooks that its herds already have."""
 
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 
+from popfit.basics.files import side_copies
 from popfit.basics.notices import NO_INPUT_TAB, Findings, Notice, PopfitError, problems_of, refusal
 from popfit.basics.options import Choices, Outputs
 from popfit.basics.wording import listed
+from popfit.importing.fields import EFFORT
 from popfit.importing.herds import ExportedHerd
 from popfit.importing.writing.changes import Update
 from popfit.importing.writing.existing import ExistingHerd
 from popfit.importing.writing.matching import Candidate, Match, matches
 from popfit.importing.writing.memo import record_memo
 from popfit.jobs.batch.plan import Plan
-from popfit.jobs.import_table import FAILED, UNCHANGED, UPDATED, Imported, NewWorkbooks, read_back
+from popfit.jobs.import_table import FAILED, UNCHANGED, UPDATED, Imported, NewWorkbooks
 from popfit.jobs.reading import find_method
 from popfit.jobs.safekeeping.saving import refuse_if_open, save_in_place, unsealed
 from popfit.jobs.safekeeping.side_copies import Home, home_of
 from popfit.xlsx.book import Book
+from popfit.xlsx.package import Package
 from popfit.xlsx.writing.typing_in import type_into
 
 # Each takes about a megabyte. Any more are opened a second time.
@@ -125,7 +129,11 @@ class Updater:
         type_into(book, edits)
         record_memo(book, existing.memo.after(herd.code, herd.figures))
         content = unsealed(book.package.to_bytes())
-        result = read_back(replace(result, status=UPDATED, changes=tuple(update.changes)), content)
+        result = replace(result, status=UPDATED, changes=tuple(update.changes))
+        result = _read_back(result, ExistingHerd(Book(Package(content)), existing.data.name))
+        if copies := side_copies(path):
+            message = f"Run it before you work in {copies[0].name}, which is made afresh from it."
+            result = replace(result, notes=(*result.notes, Notice("side-copy", message)))
         if not self._dry_run:
             save_in_place(path, content, book.package.content)
         return result
@@ -137,6 +145,25 @@ class Updater:
             yield Notice("same-herd", f"Left {others} alone, though the same herd is named there.")
         if unit and unit != herd.name:
             yield Notice("herd-name", f"Its herd unit, '{unit}', is taken to be '{herd.name}'.")
+
+
+def _read_back(result: Imported, updated: ExistingHerd) -> Imported:
+    """Checks that DataInput reads as meant before it is saved, and finds the JCR year."""
+    try:
+        entries, surveyed = updated.data.entries, updated.last_survey
+    except PopfitError as error:
+        return replace(result, obstacles=error.problems)
+    for change in result.changes:
+        entry = entries.get(change.year, {}).get(change.field)
+        is_read = entry and math.isclose(entry.value, change.new or 0)
+        if change.new and change.field not in EFFORT and not is_read:
+            message = f"The table's {change.new:g} would be misread here. Check the column's unit."
+            raise refusal("misread", message, change.cell)
+    jcr_year = updated.jcr_year_set or surveyed
+    if jcr_year < surveyed:
+        message = f"Its Settings tab keeps the JCR year at {jcr_year}. Clear that to move on."
+        result = replace(result, notes=(*result.notes, Notice("jcr-year-set", message)))
+    return replace(result, jcr_year=jcr_year)
 
 
 def _opened(path: Path) -> ExistingHerd | None:

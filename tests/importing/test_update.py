@@ -12,7 +12,7 @@ from openpyxl.worksheet.table import Table
 
 import popfit
 from tests.importing.tables import ELM, OAK, laid_out, plain, written
-from tests.support.workbooks import edited, parts_of, plain_book, repacked, saved
+from tests.support.workbooks import edited, parts_of, plain_book, repacked, saved, set_settings
 
 BLUE, YELLOW = (PatternFill("solid", fgColor=colour) for colour in ("D6E6F7", "FFFF00"))
 # In a workbook that an import began with 2019.
@@ -174,6 +174,27 @@ def test_everything_else_in_a_workbook_that_was_run_is_kept(update, cli, elm):
     assert openpyxl.load_workbook(elm, data_only=True)["DataInput"]["AH16"].value == 744
     assert list(popfit.read(elm).data.past_jcrs.records) == [2023]
     assert_holds(elm, ELM)
+
+
+def test_a_jcr_year_that_is_set_is_pointed_out(update, elm):
+    book = openpyxl.load_workbook(elm)
+    set_settings(book, {"JCR year": 2023})
+    saved(book, elm)
+    assert "keeps the JCR year at 2023" in update(plain()).out
+
+
+def test_ages_go_into_a_workbook_that_has_only_their_total(update, herds):
+    path = saved(original(ELM[:-1]), herds / "Elm.xlsx")
+    headings = "Herd,Year,Fawns,Spikes,Adult bucks,Does,Buck harvest,Doe harvest,Trend count"
+    ran = update(f"{headings}\nElm,2024,365,96,200,821,400,344,2500\n")
+    assert "Left out the trend count: the workbook has no such column" in ran.out
+    assert_holds(path, ELM)
+
+
+def test_a_harvest_that_is_still_the_last_jcrs_proposal_is_replaced(update, cli, elm):
+    cli("run", with_row(elm, PROPOSAL), "--quick", "--report", "none")
+    with_row(elm, dict(zip("BEF", ELM[-1][1:4], strict=True)))
+    assert "harvest of males 400 (was 350)" in update(HARVESTS).out
 
 
 def test_late_figures_objectives_and_effort_are_added(update, elm):

@@ -7,30 +7,33 @@ from dataclasses import dataclass
 from popfit.basics.notices import Notice, refusal
 from popfit.basics.wording import listed, year_list
 from popfit.importing.fields import (
+    CLASSIFICATION,
     CLASSIFIED,
     DERIVED,
     EFFORT,
     HARVEST,
-    RATIO_COLUMNS,
     name_of,
     totals_of,
 )
 from popfit.importing.herds import ExportedHerd
+from popfit.importing.writing.comparing import (
+    Given,
+    agree,
+    differing,
+    fitted,
+    follows_from,
+    with_totals,
+)
 from popfit.importing.writing.existing import ExistingHerd
-from popfit.importing.writing.memo import has_harvest
 from popfit.importing.writing.year_table import YearTable, is_average
-from popfit.workbook.data_input.columns import RATIOS, SURVIVALS
+from popfit.workbook.data_input.columns import SURVIVALS
 from popfit.xlsx.writing import palette
 from popfit.xlsx.writing.typing_in import Edits
 
-_CLASSIFICATION = (*CLASSIFIED, *RATIO_COLUMNS)
 _ESTIMATES = [(field, f"{field}_se") for field in (*SURVIVALS, "abundance")]
 # Each is taken whole or not at all, so that a year never mixes two versions of one survey.
-_GROUPS = [_CLASSIFICATION, HARVEST, *_ESTIMATES, ("trend_count",)]
-_SURVEYS = {*_CLASSIFICATION, "juvenile_survival", "adult_survival", "abundance"}
+_GROUPS = [CLASSIFICATION, HARVEST, *_ESTIMATES, ("trend_count",)]
 _LONGEST_GAP = 10
-
-Given = Mapping[str, float]
 
 
 @dataclass(frozen=True)
@@ -51,12 +54,12 @@ class Update:
         self.changes: list[Change] = []
         self.differences: list[Change] = []
         self.notes: list[Notice] = []
+        self._existing, self._data, self._overwrite = existing, existing.data, overwrite
+        self._tables = {existing.data}
+        self._unfinished = {*existing.proposal_years, *existing.averaged_years}
         # Whether each real survey or harvest that the table also gives is the same there.
         self._agreements: list[bool] = []
-        self._existing, self._overwrite = existing, overwrite
-        self._data = existing.data
-        self._stand_ins = {*existing.proposal_years, *existing.averaged_years}
-        self._without_column: dict[str, None] = {}
+        self._without_column: list[str] = []
         figures = self._with_rows(herd.figures)
         for year, given in sorted(figures.items()):
             self._year(year, given)
@@ -66,9 +69,7 @@ class Update:
 
     @property
     def edits(self) -> dict[str, Edits]:
-        # The JCR tab is read only if the table has something for it.
-        tables = [self._data, vars(self._existing).get("effort")]
-        return {t.table.sheet.name: t.edits for t in tables if t is not None and t.edits}
+        return {table.name: table.edits for table in self._tables if table.edits}
 
     @property
     def is_of_another_herd(self) -> bool:
@@ -81,7 +82,7 @@ class Update:
         """The years that have a row, or can be given one."""
         data = self._data
         wanted = [year for year, given in figures.items() if given]
-        first = min(data.used_years or wanted, default=0)
+        first, latest = min(data.used_years or wanted, default=0), max(wanted, default=0)
         while first - 1 in data.rows:
             first -= 1
         if earlier := [year for year in wanted if year < first]:
@@ -90,275 +91,187 @@ class Update:
                 f"Left out {year_list(earlier)}, as the workbook starts in {first}. To add earlier "
                 "years, insert a row with each year above the first, and update again.",
             )
-        last = max(data.used_years, default=first - 1)
-        skipped = [y for y in range(last + 1, max(wanted, default=0)) if y not in figures]
+        last = max(data.used_years, default=min(wanted, default=0) - 1)
+        skipped = [year for year in range(last + 1, latest) if year not in figures]
         if len(skipped) > _LONGEST_GAP:
-            message = f"The workbook ends in {last}, far from {max(wanted)}. Check that year."
-            raise refusal("bad-year", message)
+            raise refusal("bad-year", f"The workbook ends in {last}, far from {latest}. Check it.")
         if skipped:
             message = f"Nothing is given for {year_list(skipped)}. A blank row means no harvest."
             self._note("skipped-year", message)
-        for year in range(first, max(wanted, default=0) + 1):
-            if year not in data.rows:
-                data.add_year(year)
-        return {year: figures[year] for year in wanted if year >= first}
+        for year in range(last + 1, latest + 1) if wanted else ():
+            data.make_room_for(year)
+        return {year: figures[year] for year in wanted if year in data.rows}
 
     def _year(self, year: int, given: Given) -> None:
-        data, before = self._data, len(self.changes)
+        existing, before = self._existing, len(self.changes)
         for fields in _GROUPS:
-            self._group(data, year, fields, given)
-        is_changed = len(self.changes) > before
-        if is_changed and year in self._stand_ins:
-            touched = {change.field for change in self.changes[before:]}
-            kept = data.entries[year].keys() - touched - given.keys()
-            data.unmark(year, [field for field in kept if not self._follows(field, given)])
-        if given.keys() & EFFORT:
-            self._effort(year, given)
-        is_proposal = year in self._existing.proposal_years
-        if is_changed and is_proposal and year > self._existing.memo.harvest_year:
-            self._mark_what_is_still_proposed(year, given)
-
-    def _effort(self, year: int, given: Given) -> None:
-        effort = self._existing.effort
-        if effort is None:
-            self._without_column |= dict.fromkeys(field for field in EFFORT if field in given)
-            return
-        if year not in effort.rows:
-            effort.add_year(year)
-        self._group(effort, year, EFFORT, given)
+            self._group(self._data, year, fields, given)
+        changed = {change.field for change in self.changes[before:]}
+        if effort := [field for field in EFFORT if field in given]:
+            if existing.effort:
+                self._tables.add(existing.effort)
+                if year not in existing.effort.rows:
+                    existing.effort.make_room_for(year)
+                self._group(existing.effort, year, EFFORT, given)
+            else:
+                self._without_column += effort
+        if changed and year in self._unfinished:
+            held = self._data.entries[year].keys() - changed
+            self._data.unmark(year, [field for field in held if not follows_from(field, given)])
+        if changed and year in existing.proposal_years and year > existing.memo.harvest_year:
+            self._mark_what_is_still_proposed(year, given, changed)
 
     def _group(self, table: YearTable, year: int, fields: Sequence[str], every: Given) -> None:
         given = self._fitted(table, {field: every[field] for field in fields if field in every})
         if not given:
             return
         held = {f: entry.value for f, entry in table.entries[year].items() if f in fields}
-        real = {f: v for f, v in held.items() if self._existing.is_real(table, year, f)}
-        if len(real) < len(held):
-            real = {f: v for f, v in real.items() if not self._is_formula(table, year, f)}
-        differing = self._differing(table, year, real, given)
+        typed = [f for f in held if f not in DERIVED or not table.cell(year, f).formula]
+        real = {f: value for f, value in held.items() if self._existing.is_real(table, year, f)}
+        if has_stand_ins := len(real) < len(held):
+            # A total or ratio of stand-ins is no more real than they are.
+            real = {field: value for field, value in real.items() if field in typed}
+        clashes = differing(real, given, typed)
         if real:
-            self._agreements.append(not differing)
-        if differing and not self._overwrite:
-            self.differences += differing
+            self._agreements.append(not clashes)
+        if clashes and not self._overwrite:
+            self.differences += [
+                Change(year, field, table.cell(year, field).address, *pair)
+                for field, pair in clashes.items()
+            ]
             return
-        is_replacing = bool(differing) or len(real) < len(held)
-        if is_replacing and _is_the_same_average(fields, held, given):
-            return
-        known = {} if differing else totals_of(real) | real
+        is_repeat = all(f in held and math.isclose(held[f], value) for f, value in given.items())
+        if is_repeat and fields is CLASSIFICATION:
+            return  # A table may hold the very averages that the workbook does.
+        settled = {} if clashes else real if has_stand_ins else with_totals(real)
         for field, value in given.items():
-            if (is_replacing and field not in real) or differing or field not in known:
-                self._put(table, year, field, value, given, is_blank_zero=bool(real))
-        for field in held.keys() - given.keys() if is_replacing else ():
-            if self._is_outdated(table, year, field, given, field in real, bool(differing)):
+            # Beside other real figures, a blank already means 0.
+            if field not in settled and (value or field in held or not real):
+                self._put(table, year, field, value, given)
+        for field in (field for field in held if field not in given):
+            if field in real:
+                is_outdated = bool(clashes) and follows_from(field, given)
+            else:
+                is_outdated = self._is_displaced(year, field, given)
+            if is_outdated:
                 self._clear(table, year, field)
 
-    def _is_formula(self, table: YearTable, year: int, field: str) -> bool:
-        return field in DERIVED and bool(table.cell(year, field).formula)
+    def _fitted(self, table: YearTable, given: Given) -> Given:
+        kept, lost = fitted(given, table.has)
+        if harvest := [name_of(field) for field in lost if field in HARVEST]:
+            raise refusal(
+                "missing-column",
+                f"The workbook has no column for the {listed(harvest, 'or')}, which the table "
+                "gives. Add it, as in a workbook from popfit new.",
+            )
+        self._without_column += lost
+        return kept
 
-    def _fitted(self, table: YearTable, given: Given) -> dict[str, float]:
-        """The figures in the columns that this workbook has, such as total males for two ages."""
-        totals = totals_of(given)
-        fitted = {field: value for field, value in given.items() if table.has(field)}
-        homeless = given.keys() - fitted.keys()
-        for total, value in totals.items():
-            is_wanted = table.has(total) and total not in fitted and "total" not in total
-            if is_wanted and homeless & {*_family(total), *_sources(total)}:
-                fitted[total] = value
-        shown = totals_of(fitted) | fitted
-        for field in homeless - totals_of(fitted).keys() - {"total", "total_harvest"}:
-            stand_ins = (*_family(field), *(r for r in RATIOS if field in _sources(r)))
-            if given[field] and not shown.keys() & stand_ins:
-                if field in HARVEST:
-                    raise refusal(
-                        "missing-column",
-                        f"The workbook has no column for the {name_of(field)}, which the table "
-                        "gives. Add one, as in a workbook from popfit new.",
-                    )
-                self._without_column[field] = None
-        if any(f"{field}_se" in homeless for field in fitted if field not in RATIOS):
-            return {}
-        return fitted
-
-    def _differing(self, table: YearTable, year: int, real: Given, given: Given) -> list[Change]:
-        ours, theirs = totals_of(real) | dict(real), totals_of(given) | dict(given)
-        # Totals and ratios are compared only where one side has nothing else to go by.
-        fields = [field for field in given if field in real and field not in DERIVED]
-        has_counts = "females" in fields
-        for field in DERIVED:
-            if field in RATIO_COLUMNS:
-                is_typed = field in real and not self._is_formula(table, year, field)
-                is_compared = (is_typed and field in given) or (field in RATIOS and not has_counts)
-            else:
-                is_compared = "total" not in field and not set(fields) >= set(_family(field)[:2])
-            if is_compared and field in ours and field in theirs:
-                fields.append(field)
-        return [
-            Change(year, field, table.cell(year, field).address, ours[field], theirs[field])
-            for field in fields
-            if not _agree(field, ours[field], theirs[field])
-        ]
-
-    def _put(
-        self,
-        table: YearTable,
-        year: int,
-        field: str,
-        value: float,
-        given: Given,
-        is_blank_zero: bool,
-    ) -> None:
-        old = table.entries[year].get(field)
-        if old is None and not value and is_blank_zero:
-            return
-        cell, worked_out = table.cell(year, field), totals_of(given).get(field)
-        finished = [other for other in table.used_years if other not in self._stand_ins]
-        if (
-            worked_out is not None
-            and _agree(field, worked_out, value)
-            and table.is_worked_out(field, finished)
-        ):
-            if old is not None:
+    def _put(self, table: YearTable, year: int, field: str, value: float, given: Given) -> None:
+        """A column that the workbook has always worked out keeps its formula, if that agrees."""
+        old, cell = table.entries[year].get(field), table.cell(year, field)
+        worked_out = totals_of(given).get(field, math.nan)
+        finished = [other for other in table.used_years if other not in self._unfinished]
+        if agree(field, worked_out, value) and table.is_worked_out(field, finished):
+            if old:
                 self._clear(table, year, field)
         elif old is None or not math.isclose(old.value, value) or is_average(cell):
             table.type(year, field, value)
-            self.changes.append(
-                Change(year, field, cell.address, old.value if old else None, value)
-            )
-        elif cell.look.colour and not self._existing.is_real(table, year, field):
+            was = old.value if old else None
+            self.changes.append(Change(year, field, cell.address, was, value))
+        elif table.is_marked(year, field):
             table.edits.unmarked.add((cell.row, cell.column))
 
     def _clear(self, table: YearTable, year: int, field: str) -> None:
         cell = table.cell(year, field)
-        table.reset(year, field, self._stand_ins & table.rows.keys())
+        table.reset(year, field, self._unfinished & table.rows.keys())
         if field not in DERIVED or not cell.formula or is_average(cell):
             old = table.entries[year][field].value
             self.changes.append(Change(year, field, cell.address, old, None))
 
-    def _follows(self, field: str, given: Given) -> bool:
-        """Whether a figure would contradict those given, as their total, ratio or SE."""
-        known = totals_of(given) | dict(given)
-        return bool(known.keys() & {field, *_family(field.removesuffix("_se"))})
-
-    def _is_outdated(
-        self, table: YearTable, year: int, field: str, given: Given, is_real: bool, is_forced: bool
-    ) -> bool:
-        if is_real:
-            return is_forced and self._follows(field, given)
-        if field in CLASSIFIED or self._follows(field, given):
+    def _is_displaced(self, year: int, field: str, given: Given) -> bool:
+        """Whether a proposal or an average goes, though the table has no figure for its cell."""
+        if field in CLASSIFIED or follows_from(field, given):
             return True
         # An office that never records a harvest of young won't send a real one later.
-        is_recorded = field in table.entries.get(year - 1, {})
-        is_complete = {"males_harvest", "females_harvest"} <= (
-            totals_of(given) | dict(given)
-        ).keys()
+        is_recorded = field in self._data.entries.get(year - 1, {})
+        is_complete = {"males_harvest", "females_harvest"} <= with_totals(given).keys()
         return field == "juveniles_harvest" and is_complete and not is_recorded
 
-    def _mark_what_is_still_proposed(self, year: int, given: Given) -> None:
+    def _mark_what_is_still_proposed(self, year: int, given: Given, changed: set[str]) -> None:
         """Blue lets a later update tell it from a real figure, once the year is finished."""
-        if not (has_harvest(given) or given.keys() & _SURVEYS):
-            return
-        changed = {change.field for change in self.changes if change.year == year}
-        left = []
-        for table, fields in ((self._data, HARVEST), (self._existing.effort, EFFORT)):
-            for field in fields if table and year in table.entries else ():
-                assert table is not None
-                is_kept = field in table.entries[year].keys() - changed - {"total_harvest"}
-                if is_kept and not (
-                    self._follows(field, given) or table.is_worked_out(field, [year])
-                ):
-                    table.mark(year, field, palette.PROJECTED["bg_color"])
-                    left.append(name_of(field))
+        left = [
+            (table, field)
+            for table in filter(None, (self._data, self._existing.effort))
+            for field in table.entries.get(year, {})
+            if field in {*HARVEST, *EFFORT} - changed - {"total_harvest"}
+            and not (follows_from(field, given) or table.is_worked_out(field, [year]))
+        ]
+        for table, field in left:
+            self._tables.add(table)
+            table.mark(year, field, palette.PROJECTED)
         if left:
+            names = listed((name_of(field) for _, field in left), "or")
             self._note(
                 "still-proposed",
-                f"The table has no {listed(left, 'or')} for {year}, so the proposal stands there, "
-                "filled blue. Update again when you have the real figures.",
+                f"The table has no {names} for {year}, so the proposal stands there, filled blue. "
+                "Update again when you have the real figures.",
             )
 
     def _keep_later_averages_apart(self, figures: Mapping[int, Given]) -> None:
         """Typed averages are known by matching earlier years, which a new survey spoils."""
         data = self._data
-        surveyed = [change.year for change in self.changes if change.field in _CLASSIFICATION]
+        surveyed = [change.year for change in self.changes if change.field in CLASSIFICATION]
         for year in self._existing.averaged_years if surveyed else ():
-            held = {f: e for f, e in data.entries.get(year, {}).items() if f in _CLASSIFICATION}
-            is_given = figures.get(year, {}).keys() & _CLASSIFICATION
-            cells = [entry.cell for entry in held.values() if entry.cell]
-            if year <= max(surveyed) or is_given or any(map(is_average, cells)):
+            held = {f: e for f, e in data.entries[year].items() if f in CLASSIFICATION}
+            has_formula = any(is_average(data.cell(year, field)) for field in held)
+            if year <= max(surveyed) or has_formula or figures.get(year, {}).keys() & held:
                 continue
             counts = [entry.value for field, entry in held.items() if field in CLASSIFIED]
-            # Under a fill, whole counts that are no mean pass for a survey.
+            # Even under a fill, whole counts that are no mean pass for a survey.
             are_whole = bool(counts) and all(count % 1 == 0 for count in counts)
             for field in (field for field, entry in held.items() if entry.is_typed):
                 if are_whole:
                     self._clear(data, year, field)
                 else:
-                    data.mark(year, field, palette.AVERAGED["bg_color"])
+                    data.mark(year, field, palette.AVERAGED)
 
     def _objectives(self, figures: Mapping[int, Given], undated: float | None) -> None:
         """An objective stands until another is typed."""
-        data = self._data
+        data, last_survey = self._data, self._existing.last_survey
         given = {year: own["objective"] for year, own in figures.items() if "objective" in own}
-        typed = {y: e["objective"].value for y, e in data.entries.items() if "objective" in e}
-        years = sorted({*data.used_years, *figures})
-        if undated and not given and years:
-            latest = max([self._existing.last_survey, *figures]) or years[0]
-            given = {latest if typed else years[0]: undated}
+        before = {y: e["objective"].value for y, e in data.entries.items() if "objective" in e}
+        if undated and not given and (years := [*data.used_years, *figures]):
+            given = {max([last_survey, *figures]) or max(years) if before else min(years): undated}
         if given and not data.has("objective"):
-            self._without_column["objective"] = None
+            self._without_column.append("objective")
             return
-        held = dict(typed)
+        after = dict(before)
         for year, value in sorted(given.items()):
-            standing = held.get(max((y for y in held if y <= year), default=0))
-            is_open = year > self._existing.last_survey
-            was = typed.get(max((y for y in typed if y <= year), default=0))
+            was, standing = _standing(before, year), _standing(after, year)
             change = Change(year, "objective", data.cell(year, "objective").address, was, value)
-            if standing == value:
-                continue
-            if was is not None and not (is_open or self._overwrite or value == undated):
-                if was != value:
-                    self.differences.append(change)
-                continue
-            self.changes.append(change)
-            # Rows ahead that repeat the old objective would bring it back.
-            ahead = [y for y in held if y > year == max(given) and held[y] == standing]
-            for each in (year, *ahead):
-                data.type(each, "objective", value)
-                held[each] = value
+            if was not in (None, value) and year <= last_survey and not self._overwrite:
+                self.differences.append(change)
+            elif standing != value:
+                self.changes.append(change)
+                # Rows ahead that repeat the old objective would bring it back.
+                ahead = [y for y in after if y > year == max(given) and after[y] == was]
+                for each in (year, *ahead):
+                    data.type(each, "objective", value)
+                    after[each] = value
 
     def _note_what_has_no_place(self) -> None:
-        if names := [name_of(field) for field in self._without_column]:
+        if names := dict.fromkeys(map(name_of, self._without_column)):
             message = f"Left out the {listed(names)}: the workbook has no such column."
             self._note("no-column", message)
         if years := self._data.out_of_order:
-            row = self._data.rows[years[0]]
             self._note(
                 "out-of-order",
-                f"There was no free row under the year before, so {years[0]} is in row {row}. "
-                "popfit reads years in any order, but check your own totals and charts.",
+                f"There was no free row under the year before, so {years[0]} is in row "
+                f"{self._data.rows[years[0]]}. popfit reads years in any order, but check your own "
+                "totals and charts.",
             )
 
 
-def _family(field: str) -> tuple[str, ...]:
-    """The two ages of males and their total stand for each other."""
-    for family in (CLASSIFIED[1:4], HARVEST[1:4], tuple(RATIOS)[1:]):
-        if field in family:
-            return family
-    return (field,)
-
-
-def _sources(ratio: str) -> tuple[str, ...]:
-    counts = {"juvenile_ratio": ("juveniles",), "male_ratio": CLASSIFIED[1:4]}
-    return (*counts[ratio], "females") if ratio in counts else ()
-
-
-def _agree(field: str, first: float, second: float) -> bool:
-    """Equal, but for rounding."""
-    if field in RATIO_COLUMNS:
-        return abs(first - second) <= (0.051 if first % 1 and second % 1 else 0.51)
-    return abs(first - second) <= (0.00051 if "survival" in field else 0.5)
-
-
-def _is_the_same_average(fields: Sequence[str], held: Given, given: Given) -> bool:
-    """A table may hold the very averages that the workbook does. They stay marked as such."""
-    is_survey = fields is _CLASSIFICATION
-    return is_survey and all(f in held and math.isclose(held[f], v) for f, v in given.items())
+def _standing(objectives: Mapping[int, float], year: int) -> float | None:
+    return objectives.get(max((each for each in objectives if each <= year), default=0))

@@ -4,10 +4,11 @@ import math
 from functools import cached_property
 
 from popfit.basics.notices import Findings
-from popfit.herd.data import Assumptions
+from popfit.herd.data import CLASS_NAMES, Assumptions, HerdData
 from popfit.herd.herd import YEARS_AHEAD
 from popfit.herd.species import DEER
-from popfit.importing.fields import CLASSIFIED, EFFORT, HARVEST, RATIO_COLUMNS, totals_of
+from popfit.importing.fields import CLASSIFICATION, EFFORT, HARVEST
+from popfit.importing.writing.comparing import with_totals
 from popfit.importing.writing.memo import memo_of
 from popfit.importing.writing.year_table import YearTable, is_average
 from popfit.tables.entries import Entry, EntryReader
@@ -20,6 +21,7 @@ from popfit.workbook.data_input.year_rows import read_year_rows
 from popfit.workbook.herd_reader import first_generation_boxes
 from popfit.workbook.jcr_reader import EFFORT_TABLE, JCR_TAB
 from popfit.workbook.past_jcrs import read_past_jcrs
+from popfit.workbook.settings.settings_reader import SETTINGS_TAB, read_settings
 from popfit.xlsx.book import Book
 
 # Any number will do: it only keeps a ratio without an SE from being an error here.
@@ -61,40 +63,43 @@ class ExistingHerd:
         return effort
 
     @cached_property
-    def _surveys(self) -> tuple[int, dict[int, set[str]]]:
-        """The last year with a real survey, and by year the ratios that are averages."""
+    def _as_a_run_reads_it(self) -> HerdData | None:
+        """None for a workbook with no figures yet. Species and assumptions don't matter here."""
         if not self.data.used_years:
-            return 0, {}
-        findings = self._findings
-        rows = read_year_rows(
-            self._table, self.book.counts_from_1904, findings, _USUALLY_CLASSIFIED
-        )
+            return None
+        book, findings = self.book, self._findings
+        rows = read_year_rows(self._table, book.counts_from_1904, findings, _USUALLY_CLASSIFIED)
         findings.stop_on_errors()
         data = rows.as_herd_data(DEER, Assumptions())
-        data = with_averages_marked(data, rows.figures, None, findings)
-        averaged = {
-            "juvenile": data.years[data.juvenile_ratio_averaged],
-            "male": data.years[data.male_ratio_averaged],
-            # The females are real if either ratio is.
-            "female": data.years[
-                (data.juvenile_ratio_averaged | data.male_ratio_averaged)
-                & (data.juvenile_ratio_averaged | ~data.juvenile_ratio.present)
-                & (data.male_ratio_averaged | ~data.male_ratio.present)
-            ],
-        }
-        by_year: dict[int, set[str]] = {}
-        for name, years in averaged.items():
-            for year in years.tolist():
-                by_year.setdefault(year, set()).add(name)
-        return int(max(data.years[data.has_field_figure], default=0)), by_year
+        return with_averages_marked(data, rows.figures, None, findings)
+
+    @cached_property
+    def last_survey(self) -> int:
+        """The last year with a real classification, collar or abundance figure, or else 0."""
+        data = self._as_a_run_reads_it
+        return int(max(data.years[data.has_field_figure], default=0)) if data else 0
+
+    @cached_property
+    def _averaged(self) -> dict[str, set[int]]:
+        """For juveniles, males and females, the years whose classification is an average."""
+        if (data := self._as_a_run_reads_it) is None:
+            return {name: set() for name in CLASS_NAMES}
+        young, males = data.juvenile_ratio_averaged, data.male_ratio_averaged
+        has_real_ratio = (data.juvenile_ratio.present & ~young) | (data.male_ratio.present & ~males)
+        flags = (young, males, (young | males) & ~has_real_ratio)
+        return {n: set(data.years[f].tolist()) for n, f in zip(CLASS_NAMES, flags, strict=True)}
 
     @property
-    def last_survey(self) -> int:
-        return self._surveys[0]
+    def jcr_year_set(self) -> int | None:
+        """The year that the Settings tab holds the JCR at."""
+        tab = SETTINGS_TAB.find(self.book)
+        return (
+            read_settings(self.book.sheet(tab), Findings()).as_settings().jcr_year if tab else None
+        )
 
     @property
     def averaged_years(self) -> list[int]:
-        return sorted(self._surveys[1])
+        return sorted(self._averaged["juveniles"] | self._averaged["males"])
 
     @cached_property
     def proposal_years(self) -> list[int]:
@@ -106,10 +111,10 @@ class ExistingHerd:
 
     def is_real(self, table: YearTable, year: int, field: str) -> bool:
         """False for a proposal or an average, which stands in until the real figure comes."""
-        if field in (*CLASSIFIED, *RATIO_COLUMNS):
+        if field in CLASSIFICATION:
             is_female = field in ("females", "total")
-            name = "juvenile" if "juvenile" in field else "female" if is_female else "male"
-            return name not in self._surveys[1].get(year, ())
+            name = "juveniles" if "juvenile" in field else "females" if is_female else "males"
+            return year not in self._averaged[name]
         cell = table.cell(year, field)
         is_ahead = year in self.proposal_years or year > max(self.data.used_years, default=0)
         if is_ahead or is_average(cell):
@@ -117,21 +122,20 @@ class ExistingHerd:
         if year < self.last_survey:
             return True
         # The survey of the last year may have come before its harvest.
-        earlier = (entry.cell for y in table.used_years if (entry := table.entries[y].get(field)))
-        is_decoration = all(other and other.look.colour for other in earlier)
-        if cell.look.colour and (not is_decoration or len(table.used_years) < 2):
-            return False
-        return not (field in HARVEST and self._is_as_proposed(year))
+        return not (
+            table.is_marked(year, field) or (field in HARVEST and self._is_as_proposed(year))
+        )
 
     def _is_as_proposed(self, year: int) -> bool:
         """Whether the year's harvest is, to the animal, what last year's JCR proposed."""
         if year <= self.memo.harvest_year:
             return False
         held = {field: entry.value for field, entry in self.data.entries[year].items()}
-        harvest = (totals_of(held) | held).get("total_harvest", math.nan)
+        harvest = with_totals(held).get("total_harvest", math.nan)
         return abs(harvest - self._proposed.get(year, math.nan)) < 0.5
 
     @cached_property
     def _proposed(self) -> dict[int, float]:
-        records = read_past_jcrs(self.book, Findings()).records
+        data = self._as_a_run_reads_it
+        records = read_past_jcrs(self.book, Findings(), self.about, data).records if data else {}
         return {year + 1: record.jcr.harvest for year, record in records.items()}

@@ -12,6 +12,7 @@ from popfit.tables.parsing import cell_year
 from popfit.tables.table import Table
 from popfit.tables.years import figures_in
 from popfit.xlsx.sheet import Cell
+from popfit.xlsx.writing.palette import Style
 from popfit.xlsx.writing.typing_in import Edits, Spot
 
 _ROW_REFERRED_TO = re.compile(r"(?<![A-Za-z\d_.])\$?[A-Z]{1,3}\$?(\d+)(?![\d(])")
@@ -38,7 +39,7 @@ class YearTable:
     """What is typed is gathered in `edits`. The figures stay those that were read."""
 
     def __init__(self, table: Table, counts_from_1904: bool, read: ColumnReader) -> None:
-        self.table = table
+        self.table, self.name = table, table.sheet.name
         self.edits = Edits(top_row=table.header_row + 1)
         fields = [field for field in table.columns if field != "year"]
         self.rows: dict[int, int] = {}
@@ -116,16 +117,31 @@ class YearTable:
         cells = [entry.cell for year in years if (entry := self.entries[year].get(field))]
         return bool(cells) and all(cell and _works_on_own_row(cell) for cell in cells)
 
+    def is_marked(self, year: int, field: str) -> bool:
+        """Whether the cell is yellow or blue, and not just because all those above it are."""
+        cells = [self.cell(y, field) for y in self.used_years if field in self.entries[y]]
+        cell = self.cell(year, field)
+        return bool(cell.look.colour) and any(c.row < cell.row and not c.look.colour for c in cells)
+
     def unmark(self, year: int, keeping: Collection[str]) -> None:
         """Takes the yellow and blue off the row, but for these fields."""
         columns = {h.cell.column for h in self.table.headings if h.field and h.field not in keeping}
         self.edits.unmarked.update((self.rows[year], column) for column in columns)
 
-    def mark(self, year: int, field: str, colour: object) -> None:
+    def mark(self, year: int, field: str, style: Style) -> None:
         if not self.cell(year, field).look.colour:
-            self.edits.fills[self._spot(year, field)] = str(colour)
+            self.edits.fills[self._spot(year, field)] = str(style["bg_color"])
 
-    def add_year(self, year: int) -> None:
+    def make_room_for(self, year: int) -> None:
+        """Sees that a new year has a row, with the formats and formulas of those above."""
+        if year not in self.rows:
+            self._add_row(year)
+        if self.used_years:
+            pattern = self.rows[self.used_years[-1]]
+            self.edits.like[self.rows[year]] = pattern
+            self._fill_down(year, pattern)
+
+    def _add_row(self, year: int) -> None:
         """Under the last year's row, or else in the first free row below."""
         last = max(self.rows.values(), default=self.table.header_row)
         row = last + 1
@@ -136,13 +152,8 @@ class YearTable:
             raise refusal("no-room", message, self.table.sheet.at(last + 1, 1).address)
         if self.rows and (row > last + 1 or self.rows[max(self.rows)] != last):
             self.out_of_order.append(year)
-        pattern = max((r for y, r in self.rows.items() if y in self.used_years), default=None)
         self.rows[year], self.entries[year] = row, {}
-        if pattern:
-            self.edits.like[row] = pattern
-            self._fill_down(year, pattern)
         self.edits.values[self._spot(year, "year")] = float(year)
-        self.edits.formulas.pop(self._spot(year, "year"), None)
 
     def _is_free(self, row: int) -> bool:
         """Empty, but for formulas with nothing to work on, zeros and an objective filled down."""
@@ -160,7 +171,7 @@ class YearTable:
         for heading in self.table.headings:
             cell = sheet.at(row, heading.cell.column)
             above = sheet.at(pattern, cell.column)
-            if cell.formula or cell.text:
+            if cell.formula or cell.text or (row, cell.column) in self.edits.values:
                 continue
             if heading.field == "year" and not above.formula:
                 self.edits.values[row, cell.column] = float(year)
