@@ -34,7 +34,8 @@ class Source:
     def of(cls, path: Path, analysis: Analysis[Any, Any]) -> "Source":
         row = analysis.method.overview(analysis)
         herd = digest(row.identity, row.year)[:8] if row.identity else ""
-        return cls(path, herd, digest(analysis.inputs.digest, row.model, f"{row.estimate:.0f}")[:8])
+        code = digest(analysis.inputs.digest, row.model, f"{row.estimate:.0f}", row.verdict)
+        return cls(path, herd, code[:8])
 
 
 def code_of(sources: Sequence[Source]) -> str:

@@ -40,7 +40,7 @@ _NOTHING = Item("", None, False)
 class Holding:
     """The record as one file has it. `kinds` are those that the file has a place for.
 
-    A copy `is_afar` if it lies in another output folder than this run's.
+    A copy `is_afar` if it lies in an output folder that this run writes no workbook to.
     """
 
     items: Items
@@ -58,7 +58,8 @@ class Holding:
         if dropdown := dropdown_of(book):
             pick = pick_in(dropdown)
             items[PICK] = Item(digest(pick)[:6] if pick else "", dropdown, bool(pick))
-        if model := stamp.model or past.last_model:
+        model = stamp.model or past.last_model
+        if model and not past.herd.lacks_figures_of(stamp.herd):
             items[REPORTED] = Item(model, model, False)
         kinds = {ROW} if past.table else set()
         if is_marked(book, SUMMARY):

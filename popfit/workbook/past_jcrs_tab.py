@@ -29,6 +29,7 @@ from popfit.xlsx.writing.cell_xml import set_values
 from popfit.xlsx.writing.draft import Draft
 
 _HEADING_ROW, _ROWS = 4, 25
+_LABELS = {key: spellings.split("|")[0] for key, spellings in HEADINGS.items()}
 
 
 def record_this_jcr(book: Book, draft: Draft, past: PastJcrs, view: HerdView) -> None:
@@ -92,17 +93,27 @@ def _later_jcr(past: PastJcrs, year: int) -> int | None:
 def _update_tab(
     book: Book, table: Table, on_tab: Mapping[int, Record], records: Mapping[int, Record]
 ) -> None:
-    """Only the cells that differ are written, so that what a person typed stays as typed."""
-    free_rows = count(max([table.header_row, *table.sheet.rows]) + 1)
-    cells = {}
+    """Only the cells that differ are written, so that what a person typed stays as typed.
+
+    A tab that a person made gains the columns that it lacks.
+    """
+    sheet = table.sheet
+    free_rows = count(max([table.header_row, *sheet.rows]) + 1)
+    free_columns = count(max(cell.column for cell in sheet if cell.text or cell.formula) + 1)
+    values: dict[tuple[int, int], float | str | None] = {}
+    columns = {key: heading.cell.column for key, heading in table.columns.items()}
+    for key, label in _LABELS.items():
+        if key not in columns:
+            columns[key] = next(free_columns)
+            values[table.header_row, columns[key]] = label
     for year, record in sorted(records.items()):
         old = on_tab.get(year)
         row, before = (old.row, _values(old)) if old and old.row else (next(free_rows), {})
         for key, value in _values(record).items():
-            if (heading := table.columns.get(key)) and value != before.get(key):
-                column = heading.cell.column
-                cells[row, column] = Cell(table.sheet.name, row, column, value)
-    entry = book.tab(table.sheet.name)
+            if value != before.get(key):
+                values[row, columns[key]] = value
+    cells = {place: Cell(sheet.name, *place, value) for place, value in values.items()}
+    entry = book.tab(sheet.name)
     assert entry is not None
     set_values(book.package, entry.part, cells)
 
@@ -156,14 +167,13 @@ def _values(record: Record) -> dict[str, float | str | None]:
 
 def _draft_tab(draft: Draft, records: list[Record]) -> None:
     tab = draft.input_tab(PAST_JCRS_TAB.name)
-    labels = {key: spellings.split("|")[0] for key, spellings in HEADINGS.items()}
     widths = {"model": 14, "date": 12, "version": 10, "settings": 50}
     blanks = {
         key: text_blank(label, width=widths[key]) if key in widths else Blank(label)
-        for key, label in labels.items()
+        for key, label in _LABELS.items()
     } | {
-        "year": Blank(labels["year"], "0", forms.YEAR),
-        "marks": Blank(labels["marks"], "General", None),
+        "year": Blank(_LABELS["year"], "0", forms.YEAR),
+        "marks": Blank(_LABELS["marks"], "General", None),
     }
     rows = [[_values(record)[key] for key in blanks] for record in records]
     forms.write_table(tab, _HEADING_ROW, list(blanks.values()), len(rows) + _ROWS, rows)

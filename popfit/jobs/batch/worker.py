@@ -63,7 +63,6 @@ def _run(task: Task, home: Path, hashes: dict[Path, str]) -> Entry:
         notes=tuple(note.message for note in notes),
         files=tuple(str(file) for file in written.files if file not in hashes),
         method=analysis.method.name,
-        reason=next(iter(analysis.result.verdict.reasons), ""),
         office=task.office,
         inherited=analysis.inputs.inherited,
         result=analysis.to_dict(),

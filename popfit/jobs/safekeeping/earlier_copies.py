@@ -25,7 +25,7 @@ _FOLDERS_REMEMBERED = 3
 class EarlierCopy:
     """An orphan has the name of no workbook, so it may be from before a renaming or a move.
 
-    A copy `is_afar` if it lies in another output folder than this run's.
+    A copy `is_afar` if it lies in an output folder that this run writes no workbook to.
     """
 
     path: Path
@@ -34,9 +34,9 @@ class EarlierCopy:
 
 
 def earlier_copies(
-    workbook: Path, folder: Path | None, any_name: bool = False
+    workbook: Path, folder: Path | None, in_place: bool, any_name: bool = False
 ) -> list[EarlierCopy]:
-    """`folder` is where this run's copy goes. With `any_name`, every other copy is an orphan."""
+    """`folder` is this run's output folder. With `any_name`, every other copy is an orphan."""
     workbook = full_path(workbook)
     found = [EarlierCopy(copy) for copy in side_copies(workbook)]
     beside = _workbooks_in(workbook.parent)
@@ -48,7 +48,7 @@ def earlier_copies(
     own = folder.resolve() if folder else None
     for place in dict.fromkeys([own, *_other_folders(workbook)]):
         if place and place != workbook.parent:
-            found += _copies_in(place, workbook, place != own, any_name)
+            found += _copies_in(place, workbook, in_place or place != own, any_name)
     once: dict[Path, EarlierCopy] = {}
     for copy in found:
         once.setdefault(copy.path, copy)
@@ -61,9 +61,7 @@ def _copies_in(place: Path, workbook: Path, is_afar: bool, any_name: bool) -> It
     for top, folders, files in os.walk(results or place):
         here = Path(top)
         is_backups = here.name == BACKUP_FOLDER
-        folders[:] = [
-            name for name in folders if name == BACKUP_FOLDER or (results and name[0] != ".")
-        ]
+        folders[:] = [name for name in folders if results or name == BACKUP_FOLDER]
         names = [name for name in files if _is_workbook(name) and (KEPT in name or not is_backups)]
         if not names:
             continue

@@ -17,9 +17,9 @@ from popfit.jobs.safekeeping.backups import saved_at
 from popfit.jobs.safekeeping.earlier_copies import EarlierCopy, earlier_copies
 from popfit.methods.method import Analysis, Inputs
 from popfit.workbook.carrying import PICK, REPORTED, Gathered, Holding, in_words
-from popfit.workbook.herd_marks import ThisHerd
+from popfit.workbook.herd_marks import Marks, ThisHerd
 from popfit.workbook.herd_reader import HerdInputs
-from popfit.workbook.past_jcrs import read_past_jcrs
+from popfit.workbook.past_jcrs import PAST_JCRS_TAB, read_past_jcrs
 from popfit.workbook.past_jcrs_review import CODES, carried_over
 from popfit.workbook.run_stamp import RunStamp, read_stamp
 from popfit.xlsx.book import Book
@@ -55,19 +55,22 @@ class Recalled:
         return Analysis(replace(analysis.inputs, warnings=warnings), result)
 
 
-def recall(path: Path, book: Book, choices: Choices, folder: Path | None) -> Recalled:
-    """`folder` is the output folder that holds this workbook's copy, if there is one."""
+def recall(
+    path: Path, book: Book, choices: Choices, folder: Path | None, in_place: bool = False
+) -> Recalled:
+    """`folder` is the output folder. With `in_place`, no copy of the workbook goes there."""
     inputs = read_inputs(book, choices, path)
-    found = earlier_copies(path, folder)
+    found = earlier_copies(path, folder, in_place)
     if not isinstance(inputs.data, HerdInputs):
-        herds = (copy.path for copy in found if not copy.is_orphan and _stamp_of(copy.path).herd)
+        named = (copy.path for copy in found if not (copy.is_orphan or copy.is_afar))
+        herds = (copy for copy in named if _herd_in(copy) is not None)
         return Recalled(inputs, left_behind=dict.fromkeys(herds, "the record of a herd"))
     herd, year = ThisHerd(inputs.about, inputs.data.all_data), inputs.data.herd.jcr_year
-    shelf = _Shelf(herd)
-    shelf.read(found)
-    if shelf.has_other_herd:  # Workbooks may have swapped names.
-        shelf.read(earlier_copies(path, folder, any_name=True))
-    own, copies = Holding.of(book, inputs.data.past_jcrs), shelf.in_order()
+    earlier = _Copies(herd)
+    earlier.read(found)
+    if earlier.has_other_herd:  # Workbooks may have swapped names.
+        earlier.read(earlier_copies(path, folder, in_place, any_name=True))
+    own, copies = Holding.of(book, inputs.data.past_jcrs), earlier.in_order()
     gathered = Gathered.of(own, list(copies.values()), year)
     for copy_path, copy in copies.items():
         pick = copy.items.get(PICK)
@@ -85,13 +88,13 @@ def recall(path: Path, book: Book, choices: Choices, folder: Path | None) -> Rec
         gathered.notes,
         gathered.value(REPORTED) or "",
         RunStamp("", herd.marks(year), seen, secrets.token_hex(4), own.codes),
-        left_behind | shelf.unusable,
-        tuple(_notices(path, gathered, copies, shelf)),
+        left_behind | earlier.unusable,
+        tuple(_notices(path, gathered, copies, earlier)),
     )
 
 
 @dataclass
-class _Shelf:
+class _Copies:
     """The earlier copies that are this herd's, and those under its name that can't be used."""
 
     herd: ThisHerd
@@ -105,10 +108,11 @@ class _Shelf:
                 self._read(copy)
         has_own = any(not copy.is_afar for copy in self.holdings)
         for copy in copies:
-            if copy.is_orphan and copy not in self.holdings:
-                # A copy from before there were stamps must be read whole, so it is a last resort.
-                marks = _stamp_of(copy.path).herd
-                if self.herd.has_figures_of(marks) if marks else not has_own:
+            is_unread = copy.is_orphan and copy not in self.holdings
+            if is_unread and (marks := _herd_in(copy.path)) is not None:
+                # An earlier release's copy must be read whole, so it is a last resort.
+                may_be_ours = self.herd.has_figures_of(marks) if marks else not has_own
+                if may_be_ours:
                     self._read(copy)
 
     def _read(self, copy: EarlierCopy) -> None:
@@ -142,16 +146,20 @@ class _Shelf:
         return {copy.path: self.holdings[copy] for copy in ordered}
 
 
-def _stamp_of(path: Path) -> RunStamp:
-    return _stamp_as_saved(path, saved_at(path))
+def _herd_in(copy: Path) -> Marks | None:
+    """At a glance. None if it is no copy of a herd, and empty if an earlier release wrote it."""
+    return _herd_as_saved(copy, saved_at(copy))
 
 
 @lru_cache(4096)
-def _stamp_as_saved(path: Path, _moment: int) -> RunStamp:
-    """A batch asks about each orphan for every herd."""
-    with suppress(PopfitError, OSError):
-        return read_stamp(Book(Package(path.read_bytes())))
-    return RunStamp()
+def _herd_as_saved(copy: Path, _moment: int) -> Marks | None:
+    """Cached, because a batch asks about each orphan for every herd."""
+    with suppress(Exception):  # Any file may lie in an output folder, and none must stop the run.
+        book = Book(Package(copy.read_bytes()))
+        stamp = read_stamp(book)
+        if stamp.copy_id or (not stamp.herd and book.tab(PAST_JCRS_TAB.name)):
+            return stamp.herd
+    return None
 
 
 def _with_record(inputs: Inputs[HerdInputs], gathered: Gathered) -> Inputs[HerdInputs]:
@@ -165,10 +173,10 @@ def _with_record(inputs: Inputs[HerdInputs], gathered: Gathered) -> Inputs[HerdI
 
 
 def _notices(
-    workbook: Path, gathered: Gathered, copies: Mapping[Path, Holding], shelf: _Shelf
+    workbook: Path, gathered: Gathered, copies: Mapping[Path, Holding], earlier: _Copies
 ) -> Iterator[Notice]:
     """Carrying from the workbook's own last copy is routine, and goes unsaid."""
-    unusual = {copy.path for copy in shelf.holdings if copy.is_afar or copy.is_orphan}
+    unusual = {copy.path for copy in earlier.holdings if copy.is_afar or copy.is_orphan}
     for path, copy in copies.items():
         if path in unusual and (words := in_words(gathered.news_from(copy))):
             message = f"An earlier run of this herd wrote {path}. From it come {listed(words)}."

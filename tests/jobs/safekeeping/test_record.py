@@ -86,6 +86,24 @@ def test_deleting_this_years_row_in_the_copy_has_it_written_afresh(herd, run, tm
         assert ("still has" in run(herd, *into)["said"], Record(copy).rows) == (False, {1997: size})
 
 
+def test_a_tab_of_ones_own_gains_the_columns_that_carried_rows_need(herd, run, tmp_path):
+    into = ("--output-dir", tmp_path / "out")
+    run(edited(herd, {"E6": 800}), *into, "--model", "CJ,CA")
+    book = openpyxl.load_workbook(add_year(herd, 1998))
+    tab = book.create_sheet("Past JCRs")
+    tab.append(["Year", "Estimate"])
+    tab.append([1995, 9000])
+    for model in ("TSJ,CA", "Integrated"):
+        run(saved(book, herd), *into, "--model", model)
+    rows = openpyxl.load_workbook(tmp_path / "out/elm.xlsx")["Past JCRs"].values
+    assert [row[:3:2] for row in rows] == [
+        ("Year", "Model"),
+        (1995, None),
+        (1997, "CJ,CA"),
+        (1998, "Integrated"),
+    ]
+
+
 def test_a_stray_later_row_is_named_and_this_year_is_recorded(herd, run):
     run(herd)
     Record(herd).correct(2079, 5000)
