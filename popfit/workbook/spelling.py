@@ -34,7 +34,8 @@ _DEFAULTS = {"ROUND": "0", "ROUNDUP": "0", "ROUNDDOWN": "0", "WEEKNUM": "1", "LO
 
 def spelling_of(cell: Cell) -> str:
     """A typed TRUE or #N/A is spelled like the formula that LibreOffice makes of it."""
-    if cell.formula:
+    # The cells that an array formula fills have an empty formula, and so no spelling.
+    if cell.formula is not None:
         return _formula(cell.formula)
     if isinstance(cell.value, float):
         return _number(cell.value)

@@ -5,6 +5,7 @@ import datetime
 import pytest
 from openpyxl.comments import Comment
 from openpyxl.styles import PatternFill
+from openpyxl.worksheet.formula import ArrayFormula
 
 from popfit.workbook.origin import fingerprint, has_fingerprint
 from popfit.workbook.spelling import spelling_of
@@ -23,11 +24,13 @@ RESPELLED_BY_LIBREOFFICE = [
 def test_a_save_by_libreoffice_leaves_the_fingerprint(tmp_path, libreoffice):
     book = plain_book([[entry] for entry in RESPELLED_BY_LIBREOFFICE], "Mine")
     book.iso_dates = True
+    book["Mine"]["F1"] = ArrayFormula("F1:F3", "=C1:C3*2")
     book["Mine"]["A1"].comment = Comment("Two\nlines", "")
     before = Book.open(path := saved(book, tmp_path / "a.xlsx"))
     after = Book.open(libreoffice(path)[0])
     assert after.stored("Mine").at(1, 1).formula == "0.0001"
-    assert [*map(spelling_of, after.stored("Mine"))] == [*map(spelling_of, before.stored("Mine"))]
+    old, new = ({c.coordinate: spelling_of(c) for c in b.stored("Mine")} for b in (before, after))
+    assert new == old
     assert fingerprint(after) == fingerprint(before)
 
 

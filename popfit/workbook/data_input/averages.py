@@ -83,9 +83,8 @@ def with_averages_marked(
     warn(
         "unmarked-average",
         unclear,
-        "The classification of {} is taken as a real survey, but it is very near the mean of "
-        "earlier years. If it is an average, fill it blue; if not, set 'JCR year' on the Settings "
-        "tab.",
+        "{} is taken as real, though near the mean. If it is an average, fill it blue; otherwise "
+        "set 'JCR year'.",
     )
     return replace(data, juvenile_ratio_averaged=marked[0], male_ratio_averaged=marked[1])
 

@@ -62,7 +62,7 @@ def _cell_style(column: Column, row: int) -> palette.Style:
     if column.key == ALERTS:
         return palette.BOX | palette.ALERT | {"font_size": 11, "shrink": True}
     if column.is_text:
-        return palette.BOX | palette.WRAPPED | {"indent": 1}
+        return palette.BOX | palette.WRAPPED | {"indent": 1, "valign": "vcenter"}
     return palette.number(column.form_at(row).excel)
 
 

@@ -175,13 +175,15 @@ class Watcher:
 
     def _can_watch(self, sheet: Sheet, cell: Cell) -> bool:
         """Not a formula whose next result is unknown, or that would make a circle."""
-        if not cell.formula:
+        place = cell.row, cell.column
+        if cell.formula is None:
             # Programs differ on whether they keep a value that lies under a merged cell.
-            return (cell.row, cell.column) not in sheet.covered
+            return place not in sheet.covered
+        source = sheet.arrays.get(place, cell)
         return not (
             cell.value in (None, UNCALCULATED)
-            or changes_by_itself(cell.formula)
-            or self._book.dependencies.leads_to(cell, self._result_tabs)
+            or changes_by_itself(source.formula)
+            or self._book.dependencies.leads_to(source, self._result_tabs)
         )
 
 

@@ -9,7 +9,8 @@ from popfit.herd.analysis import HerdResult
 from popfit.herd.forecast.scenarios import TO_OBJECTIVE
 from popfit.herd.spreadsheet.models import INTEGRATED, MODELS
 from popfit.presentation.common import heading, warning_list
-from popfit.presentation.document import Block, Callout, Table, text_column
+from popfit.presentation.document import Block, Callout, Column, Paragraph, Table, text_column
+from popfit.presentation.formats import TEXT
 from popfit.presentation.herd import (
     charts,
     evaluation_form,
@@ -61,14 +62,15 @@ def write_summary(
         options = _with_alerts(options, figures)
     page.live, page.notes = _Links(model, figures), notes
     page.blocks([evaluation_form.headline(view), Callout(result.verdict)], changes.verdict)
-    page.blocks([evaluation_form.recommendation(result)], changes.verdict)
+    page.blocks([Paragraph(result.recommended.message)], changes.verdict)
     advice = forecasts.advised_harvest(result)
     page.blocks([options], changes.anything)
     page.blocks(advice[:1], changes.verdict)
     page.blocks(advice[1:], changes.scenarios)
     page.blocks([year_to_year.why_this_year(result.herd)], changes.anything)
     page.blocks([year_to_year.since_last_year(result)], changes.verdict)
-    page.blocks(from_the_models)
+    warnings = replace(warning_list(view.warnings), title="Warnings at the last run")
+    page.blocks([warnings, *from_the_models])
     page.finish()
     return changes
 
@@ -97,7 +99,8 @@ def _options(result: HerdResult) -> Table | None:
         return None
     columns = list(table.columns)
     place = [column.key for column in columns].index("option_male_ratio") + 1
-    columns.insert(place, text_column("Shortage", [""] * len(table), 2, ALERTS))
+    group = columns[place - 1].group
+    columns.insert(place, Column("Shortage", [""] * len(table), TEXT, group, 2, ALERTS))
     return replace(table, columns=columns)
 
 
@@ -137,7 +140,6 @@ def _from_the_models(view: HerdView) -> list[Block | None]:
         charts.population(result, any_model=True),
         *(chart(result) for chart in (charts.male_ratio, charts.survival, charts.harvest)),
         yearly if result.has_estimate else None,
-        replace(warning_list(view.warnings), title="Warnings at the last run"),
         record.settings(view),
     ]
 
@@ -162,6 +164,8 @@ class _Links:
             seen = [estimate.males_seen for estimate in self._result.estimates.values()]
             ratio = model.in_year(model.letters["male_ratio"], row)
             return f"N({ratio.formula})*{choose(model.position, seen).formula}"
+        if key == "next_start_total":
+            key, row = "start_total", row + 1
         return model.in_year(model.letters[key], row).formula if key in model.letters else None
 
     def _total(self, name: str, year: int) -> str:

@@ -45,9 +45,11 @@ def number_watches(cells: Iterable[Cell], anchor: Cell) -> Iterator[Watch]:
         counts.append(Watch(f"COUNT({area})", len(numbers)))
         if not isinstance(first.value, ErrorValue):
             weight = round(math.sqrt(first.column + 1), 4)
-            formula = f"{weight}*SUMPRODUCT({area},ROW({area})-ROW({anchor.reference})+1)"
+            rows = f"(ROW({area})-ROW({anchor.reference})+1)"
+            # Excel's SUMPRODUCT passes over text and blanks in a range, but not in a single cell.
+            factors = f"{area},{rows}" if len(run) > 1 else f"N({area})*{rows}"
             total = sum((row - anchor.row + 1) * value for row, value in numbers)
-            sums.append(Watch(formula, weight * total))
+            sums.append(Watch(f"{weight}*SUMPRODUCT({factors})", weight * total))
     yield from _added(sums)
     yield from _added(counts)
 
@@ -76,7 +78,7 @@ def height_watch(top: Cell, bottom: Cell) -> Watch:
 
 
 def _is_plain_text(cell: Cell) -> bool:
-    if cell.formula or not isinstance(cell.value, str) or _may_be_a_date(cell):
+    if cell.formula is not None or not isinstance(cell.value, str) or _may_be_a_date(cell):
         return False
     is_comparable = len(cell.value) <= _LONGEST_TEXT and not _NOT_AS_STORED.search(cell.value)
     return bool(cell.text) and is_comparable
