@@ -6,7 +6,7 @@ the next takes every item from the file where it has changed. If it changed in b
 wins, except that a corrected row always wins over one that popfit wrote.
 """
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
@@ -47,6 +47,8 @@ class Holding:
     kinds: frozenset[str]
     stamp: RunStamp
     is_afar: bool = False
+    # False if a tab of the user's has the name of Past JCRs but not its headings.
+    has_room_for_rows: bool = True
 
     @classmethod
     def of(cls, book: Book, past: PastJcrs, is_afar: bool = False) -> "Holding":
@@ -64,7 +66,7 @@ class Holding:
         kinds = {ROW} if past.table else set()
         if is_marked(book, SUMMARY):
             kinds |= {NOTE, PICK, REPORTED}
-        return cls(items, frozenset(kinds), stamp, is_afar)
+        return cls(items, frozenset(kinds), stamp, is_afar, not past.is_unusable)
 
     @property
     def codes(self) -> Codes:
@@ -141,6 +143,8 @@ class Gathered:
         """Whether a change in the copy can count at all."""
         if _kind(key) not in copy.kinds and not theirs.code:
             return False
+        if _kind(key) == ROW and not self.workbook.has_room_for_rows:
+            return False
         if _kind(key) == REPORTED:
             return not copy.is_afar
         if _kind(key) != ROW or theirs.is_typed:
@@ -151,6 +155,10 @@ class Gathered:
         if not theirs.code:  # Deleting this year's row asks for it to be written afresh.
             return year == self.year
         return not standing.is_typed or standing.code == copy.stamp.source.get(key)
+
+    def seen(self, copies: Iterable[Holding]) -> dict[str, Codes]:
+        """For this run's stamp. A copy whose rows had nowhere to go has not been taken in."""
+        return {copy.id: copy.codes for copy in copies if self.workbook.has_room_for_rows}
 
     def left_in(self, copy: Holding) -> list[str]:
         """What would be lost if the copy were replaced."""
@@ -201,6 +209,7 @@ def _last_seen(copy: Holding, files: Sequence[Holding]) -> Codes | None:
 
 def in_words(keys: Sequence[str]) -> list[str]:
     years = [int(_label(key)) for key in keys if _kind(key) == ROW]
-    words = [f"the Past JCRs of {year_list(years)}"] if years else []
+    rows = "rows" if len(years) > 1 else "row"
+    words = [f"the Past JCRs {rows} of {year_list(years)}"] if years else []
     words += [f"the note on {_label(key)}" for key in keys if _kind(key) == NOTE]
     return [*words, "the choice of model"] if PICK in keys else words

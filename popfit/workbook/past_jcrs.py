@@ -91,6 +91,7 @@ class PastJcrs:
     table: Table | None = None
     on_tab: Mapping[int, Record] = field(default_factory=dict)
     of_other_herds: tuple[Record, ...] = ()
+    is_unusable: bool = False
 
     def before(self, year: int) -> Record | None:
         return self.records.get(max((each for each in self.records if each < year), default=0))
@@ -119,7 +120,7 @@ def read_past_jcrs(book: Book, findings: Findings, about: About, data: HerdData)
     if not table or "estimate" not in table.columns:
         message = f"This tab lacks the headings {_SPEC.expected}, so no history is kept. Rename it."
         findings.warn("no-table", message, book.sheet(tab).at(1, 1).address)
-        return PastJcrs(herd)
+        return PastJcrs(herd, is_unusable=True)
     check_headings(table, _SPEC, findings)
     rows = []
     for row in table.body_rows:

@@ -66,10 +66,10 @@ def _from_other_herds(past: PastJcrs, year: int) -> Iterator[Notice]:
     if others := past.of_other_herds:
         rows = listed(record.row for record in others)
         message = (
-            f"The Past JCRs of {year_list(record.jcr.year for record in others)} were recorded for "
-            "another herd, with another name and other figures, so they are not used. Delete "
-            f"{'rows' if len(others) > 1 else 'row'} {rows}, and check any that you typed. If "
-            "they are this herd's after all, type their years and estimates again below."
+            f"Past JCRs recorded {year_list(record.jcr.year for record in others)} for another "
+            "herd, with another name and other figures, so that history is not used. Delete "
+            f"{'rows' if len(others) > 1 else 'row'} {rows}, and check any rows that you typed. If "
+            "it is this herd's after all, type each year and estimate again in a new row."
         )
         yield Notice(OTHER_HERD, message, past.address(others[0]))
     # This year's row is about to be written afresh, unless somebody corrected it.
@@ -77,9 +77,9 @@ def _from_other_herds(past: PastJcrs, year: int) -> Iterator[Notice]:
     herd, last = past.herd, past.before(year)
     if renamed := [row for row in history if row.marks.get("herd", herd.name) != herd.name]:
         message = (
-            f"The Past JCRs of {year_list(row.jcr.year for row in renamed)} were recorded under "
-            "another herd name. The figures are the same, so they are taken as this herd's. If "
-            "this workbook was copied for another herd, delete them."
+            f"Past JCRs recorded {year_list(row.jcr.year for row in renamed)} under another herd "
+            "name. The figures are the same, so that history is taken as this herd's. If this "
+            "workbook was copied for another herd, delete it."
         )
         yield Notice(RENAMED, message, past.address(renamed[0]))
     elif last and herd.lacks_figures_of(last.marks):

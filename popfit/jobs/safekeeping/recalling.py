@@ -82,7 +82,7 @@ def recall(
         for copy_path, copy in copies.items()
         if (words := in_words(gathered.left_in(copy)))
     }
-    seen = {copy.id: copy.codes for copy in copies.values()}
+    seen = gathered.seen(copies.values())
     return Recalled(
         _with_record(inputs, gathered) if copies else inputs,
         gathered.notes,
@@ -179,7 +179,7 @@ def _notices(
     unusual = {copy.path for copy in earlier.holdings if copy.is_afar or copy.is_orphan}
     for path, copy in copies.items():
         if path in unusual and (words := in_words(gathered.news_from(copy))):
-            message = f"An earlier run of this herd wrote {path}. From it come {listed(words)}."
+            message = f"Carried over from this herd's earlier copy {path}: {listed(words)}."
             yield Notice("record-carried", message)
         if words := in_words(gathered.overruled.get(copy.id, ())):
             message = (

@@ -104,6 +104,17 @@ def test_a_tab_of_ones_own_gains_the_columns_that_carried_rows_need(herd, run, t
     ]
 
 
+def test_rows_wait_in_a_kept_copy_while_a_tab_of_that_name_cannot_hold_them(herd, run, tmp_path):
+    into = ("--output-dir", tmp_path / "out")
+    run(edited(herd, {"E6": 800}), *into)
+    book = openpyxl.load_workbook(add_year(herd, 1998))
+    book.create_sheet("Past JCRs").append(["Filed in the blue cabinet"])
+    assert "row of 1997, which the new one lacks" in run(saved(book, herd), *into)["said"]
+    book.remove(book["Past JCRs"])
+    run(saved(book, herd), *into)
+    assert list(Record(tmp_path / "out/elm.xlsx").rows) == [1997, 1998]
+
+
 def test_a_stray_later_row_is_named_and_this_year_is_recorded(herd, run):
     run(herd)
     Record(herd).correct(2079, 5000)
@@ -137,7 +148,7 @@ def test_a_workbook_copied_for_another_herd_does_not_claim_its_history(herd, run
     type_into(herd, "DataInput", {keeping.NAME_CELL: "Oak Ridge"})
     for _ in range(2):
         result = run(herd)
-        assert "1996-1998 were recorded for another herd" in said(result, "other-herds-record")
+        assert "recorded 1996-1998 for another herd" in said(result, "other-herds-record")
         assert result["jcr"]["revision"] is None
     rows = [row[:2] for row in openpyxl.load_workbook(herd)["Past JCRs"].values][4:8]
     assert rows == [*before.items(), (1998, round(result["jcr"]["population"]))]
