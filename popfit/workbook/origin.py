@@ -1,6 +1,7 @@
-"""What people have put in a workbook, and a side copy's record of that when it was made.
+"""Fingerprints what people have put in a workbook, to tell whether a side copy was worked in.
 
-Opening a workbook and saving it changes every byte but not its fingerprint.
+A side copy records its own fingerprint and its original's. Opening a workbook and saving it
+changes every byte, but not the fingerprint.
 """
 
 import hashlib

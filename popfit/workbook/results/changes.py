@@ -106,7 +106,7 @@ class Watcher:
         for row in range(table.header_row + 1, self._last_data_row + 1):
             for field, cell in self._watchable(table, row).items():
                 if row not in self._year_in_row:
-                    # What is there already is a note or a total, and a new note starts on the left.
+                    # Blanks only, as the rest are notes or totals. A new note may go under Year.
                     if not (cell.text or cell.formula or field == "year"):
                         data.append(cell)
                 elif row in to_come and field.endswith("_harvest"):
@@ -151,7 +151,7 @@ class Watcher:
         yield from _everything_in(watched, sheet.at(1, 1))
 
     def _scenarios(self) -> tuple[list[Watch], list[Watch]]:
-        """Of what says which options there are, and of the figures that Summary follows."""
+        """Watches of what defines the options, and of the figures that Summary follows live."""
         table = self._inputs.scenarios_table
         if table is None:
             return [], []
@@ -174,7 +174,7 @@ class Watcher:
         return {f: cell for f, cell in cells.items() if self._can_watch(table.sheet, cell)}
 
     def _can_watch(self, sheet: Sheet, cell: Cell) -> bool:
-        """Not a formula whose next result is unknown, or that would make a circle."""
+        """Not if Excel's result can't be foreseen, or watching would be a circular reference."""
         place = cell.row, cell.column
         if cell.formula is None:
             # Programs differ on whether they keep a value that lies under a merged cell.

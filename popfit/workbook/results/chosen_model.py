@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
 
 from openpyxl.utils.cell import coordinate_to_tuple
 
@@ -15,7 +16,7 @@ from popfit.workbook.results import model_cells as cells
 from popfit.workbook.results.model_formulas import ProjectionFormulas
 from popfit.workbook.settings import model_choice
 from popfit.workbook.settings.setting_values import LOWEST_AICC
-from popfit.xlsx.sheet import Cell
+from popfit.xlsx.sheet import quoted
 from popfit.xlsx.writing import palette
 from popfit.xlsx.writing.draft import Tab
 
@@ -61,12 +62,19 @@ class ChosenModel:
         return choose(self.position, list(self.result.estimates))
 
     def on_tab(self, model: str, coordinate: str) -> Term:
-        tab, place = self.tabs[tab_of(model)], coordinate_to_tuple(coordinate)
-        cell = tab.cells.get(place) or Cell(tab.name, *place, "")
-        return Term(cell.value, cell.reference)
+        tab = self.tabs[tab_of(model)]
+        cell = tab.cells.get(coordinate_to_tuple(coordinate))
+        return Term(cell.value if cell else "", f"{quoted(tab.name)}!{coordinate}")
 
     def cell(self, coordinate: str) -> Term:
-        return choose(self.position, [self.on_tab(m, coordinate) for m in self.result.estimates])
+        """As `choose` over `on_tab` would give, but quicker: Summary has hundreds of these."""
+        choices = ",".join(f"{tab}!{coordinate}" for tab in self._tabs_in_order)
+        value = self.on_tab(self.result.selected, coordinate).value
+        return Term(value, f"CHOOSE({self.position.formula},{choices})")
+
+    @cached_property
+    def _tabs_in_order(self) -> list[str]:
+        return [quoted(tab_of(model)) for model in self.result.estimates]
 
     def in_year(self, letter: str, row: int) -> Term:
         return self.cell(f"{letter}{cells.FIRST_ROW + row}")

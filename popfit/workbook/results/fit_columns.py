@@ -51,7 +51,7 @@ class FitColumns(ModelColumns):
 
     @cached_property
     def mean_of_years(self) -> Mapping[AgeClass, dict[int, str]]:
-        """By slot, a formula for each rate that no data touch and that is the mean of the rest."""
+        """A rate that no data bear on is the mean of the others. Its formula, by slot."""
         layout, x = self.fit.layout, self.fit.x
         touched, means = Criterion(self.herd, layout).touched, {}
         for age, letter in RATE_COLUMNS.items():

@@ -87,6 +87,6 @@ def write_integrated_tab(
         boxes.entry(cell, label, float(value), "0.0000", None, 4, palette.OPTIMISED)
     boxes.assumptions(assumption_links)
     boxes.recent_rates()
-    # The four models' tabs have their terms of L there.
+    # The other tabs have deviances and penalties in these columns. Here they are empty.
     for column in "GLP":
         tab.sheet.set_column(f"{column}:{column}", 1)

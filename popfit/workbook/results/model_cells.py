@@ -15,7 +15,7 @@ FIT_CELL, AICC_CELL = "I5", "L6"
 CONSTANT_CELLS: dict[AgeClass, str] = {"juvenile": "Q3", "adult": "Q4"}
 SIZE_CELLS = {"males": "Q5", "females": "Q6"}
 COEFFICIENT_CELL = "Q7"
-# The Integrated tab has no first-year sizes, and this in their place.
+# The Integrated tab has no first-year sizes, so its Q5 holds the net movement.
 NET_GAIN_CELL = "Q5"
 JUVENILE_RATIO = "B"
 RATE_COLUMNS: dict[AgeClass, str] = {"juvenile": "I", "adult": "M"}

@@ -81,7 +81,7 @@ class ModelColumns(ABC):
     def _field(
         self, letters: str, group: str, field: str, code: str, estimates: Estimates
     ) -> list[TabColumn]:
-        """An estimate and its SE. A fit year's cells also watch for one typed later."""
+        """An estimate and its SE. In a fit year, a blank cell picks up one that is typed later."""
         is_ratio = field == "male_ratio"
         averaged = self.herd.data.male_ratio_averaged & is_ratio
 
@@ -147,7 +147,8 @@ class ModelColumns(ABC):
                 else None
             )
 
-        total = np.nansum(data.classified, axis=0) + 0 * data.classified[FEMALES]
+        not_classified = np.isnan(data.classified[FEMALES])
+        total = np.where(not_classified, np.nan, np.nansum(data.classified, axis=0))
         juveniles = "Juveniles per 100 females"
         return [
             TabColumn(

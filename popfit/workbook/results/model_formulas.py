@@ -98,7 +98,7 @@ class ProjectionFormulas:
         if self._is_worked_back(animal_class, row):
             return "{AF}*{B}/100" if animal_class == JUVENILES else self._first_size(animal_class)
         left = f"{{{PREHUNT[animal_class]}}}-{self._kill(animal_class)}"
-        # In fit years a shortfall has to show, or Solver could hide one.
+        # A fitted class may go below zero, so that Solver's constraint can see it.
         return left if row < self.herd.fit_years and not self.estimated_rows else f"MAX(0,{left})"
 
     def at_start(self, sex: int, row: int) -> str:

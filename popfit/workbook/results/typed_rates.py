@@ -36,7 +36,10 @@ def warn_of_typed_rates(book: Book, herd: Herd, findings: Findings) -> None:
 
 
 def _is_typed(cell: Cell, written: Cell, herd: Herd, model: str, age: AgeClass) -> bool:
-    """Solver leaves many decimals, or a bound. A tab from popfit 0.1.0 has no `written` copy."""
+    """Whether a person typed the rate: Solver would leave many decimals, or a bound.
+
+    `written` is popfit's hidden copy of its own rate, which a tab from 0.1.0 lacks.
+    """
     if cell.formula or not isinstance(cell.value, float) or round(cell.value, 4) != cell.value:
         return False
     limits, species = herd.settings.limits_for(model), herd.data.species

@@ -140,7 +140,8 @@ class Tab:
 
 
 class Draft:
-    """`renames` are of the user's tabs that make way; `notes` are those to carry over.
+    """`renames` gives new names to the user's tabs that clash with popfit's. `notes` are what the
+    user typed on the last Summary.
 
     `has_report` says whether the run writes a report too. `remarks` are for the user, once saved.
     """
@@ -160,12 +161,12 @@ class Draft:
         self._style_numbers: StyleNumbers = {}
 
     def result_tab(self, name: str) -> Tab:
-        """One that each run replaces."""
+        """A tab that each run replaces."""
         self.tabs.append(Tab(self.workbook, self._style_numbers, name, is_result=True))
         return self.tabs[-1]
 
     def input_tab(self, name: str) -> Tab:
-        """One that is the user's from then on."""
+        """A tab that is the user's once it is written."""
         self.tabs.append(Tab(self.workbook, self._style_numbers, name, is_result=False))
         self.tabs[-1].sheet.set_tab_color("#C0392B")
         return self.tabs[-1]

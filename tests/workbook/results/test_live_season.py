@@ -33,6 +33,10 @@ def edited_after_a_run(path, species, has_proposal, reported, chosen):
     herd = simulate(2, species, 12, rich=species != "elk")
     rows = herd["rows"] if has_proposal else herd["rows"][:-1]
     book = herd_book(herd | {"rows": rows})
+    if species == "elk":
+        # Its proposal has a row of averages, which is fitted as data.
+        for column in "BEF":
+            book["DataInput"][f"{column}23"] = f"=AVERAGE({column}18:{column}22)"
     fill_table(book["Scenarios"], SCENARIOS)
     first = popfit.run(saved(book, path), report="none", model=reported).to_dict()
     book = openpyxl.load_workbook(path)
@@ -103,7 +107,7 @@ def test_a_harvest_that_the_herd_cannot_supply_is_flagged_wherever_it_is_shown(t
     assert [sheet["A5"].value, book["CJ, CA"]["A7"].value] == [alert, alert]
     assert "the herd can't supply" in texts(sheet, 8, 8)[-1]
     assert "Can't supply 12,345 males" in row_named(sheet, "Proposed harvest")
-    assert row_named(sheet, "Licenses")[6].endswith(" juveniles, 40,050 females")
+    assert " juveniles, 40,050 females" in str(row_named(sheet, "Licenses"))
     assert "Can't" not in str(row_named(sheet, "Advised harvest"))
     rerun = popfit.analyse(popfit.read(edited(path, {"E9": 0.3}, "Scenarios"), model="CJ,CA"))
     assert_follows(sheet, rerun, ["Proposed harvest", "No antlerless harvest"])

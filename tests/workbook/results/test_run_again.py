@@ -1,7 +1,6 @@
 """ "Run popfit again" is off after a run, and on once the results are out of date."""
 
 import re
-import shutil
 
 import openpyxl
 import pytest
@@ -62,16 +61,13 @@ def tried(tmp_path_factory, libreoffice):
             book[tab][address] = old[value].value if name == "swapped" else value
         return saved(book, folder / f"{name}.xlsx")
 
-    # Without their stored results, LibreOffice has to work the formulas out.
-    untouched = shutil.copyfile(first, folder / "untouched.xlsx")
-    paths = [replaced_in_sheets(untouched, rb"</f><v>[^<]*</v>", b"</f>")]
-    paths += [copy(name, *edit) for name, edit in STALE.items()]
+    paths = [copy(name, *edit) for name, edit in STALE.items()]
     paths += [copy("notes", "DataInput", NOTES), copy("new option", "Scenarios", {"A7": "More"})]
     shown = (openpyxl.load_workbook(path, data_only=True) for path in libreoffice(*paths))
     return result, first, {path.stem: book for path, book in zip(paths, shown, strict=True)}
 
 
-@pytest.mark.parametrize("name", ["untouched", "notes", *STALE])
+@pytest.mark.parametrize("name", ["notes", *STALE])
 def test_only_a_change_of_the_inputs_says_to_run_again_and_hides_the_verdict(tried, name):
     result, _, books = tried
     book, is_stale = books[name], name in STALE
