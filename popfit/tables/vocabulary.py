@@ -28,7 +28,7 @@ COMMON_WORDS = {
     "male": "m males buck bucks bull bulls ram rams antlered",
     "female": "f fem fems females doe does cow cows ewe ewes hen hens",
     "total": "tot ttl totals all",
-    "harvest": "harv harvests harvested kill",
+    "harvest": "harv harvests harvested kill kills killed",
     "survival": "surv survive",
     "se": "stderr",
     PERCENT: "pct perc percentage",

@@ -190,6 +190,13 @@ SAME_AS_ELM = {
         "Left out 'Harvest Fawns': empty",
     ),
     "years across": (across("Herd,Measure", [("Elm", name) for name in MEASURES]), None),
+    "surveys before and after the hunt": (
+        laid_out(
+            "Herd,Year,Preseason does,Post fawns,Post bucks,Post does,Bucks killed,Does killed",
+            lambda year, *counts: [("Elm", year, 99, *counts)],
+        ),
+        "Left out 'Preseason does'",
+    ),
     "seasons for years": (
         laid_out(f"Herd,Season,{COUNTS}", lambda y, *c: [("Elm", f"{y}-{y - 1999}", *c)]),
         None,
@@ -357,6 +364,12 @@ def test_rates_get_their_se_from_limits_or_collars(tmp_path, headings, row, fiel
     assert figures == pytest.approx({field: value, f"{field}_se": se}, rel=1e-3)
 
 
+def test_ratios_get_their_se_from_the_number_classified(tmp_path):
+    figures, _ = one_year(tmp_path, "Fawns/100 does,Bucks/100 does,Sample size", "60,30,760")
+    # That is 240 fawns, 120 bucks and 400 does, and the SE is the ratio times this root.
+    assert figures["male_ratio_se"] == pytest.approx(30 * (1 / 120 + 1 / 400) ** 0.5, rel=1e-4)
+
+
 def test_each_estimate_of_a_long_table_gets_its_own_limits(tmp_path):
     rows = ("Population,9000,7500,10500", "Doe survival,0.85,0.77,0.93", "Buck harvest,300,250,350")
     figures, _ = one_year(tmp_path, "Parameter,Estimate,LCL90,UCL90", *rows)
@@ -482,6 +495,7 @@ def test_an_id_keeps_its_zeros_and_one_that_became_a_date_is_named(tmp_path):
 def test_a_january_survey_under_its_calendar_year_is_queried(tmp_path):
     figures, notes = one_year(tmp_path, "Survey date,Does", "2022-01-15,90")
     assert figures == {"females": 90} and "belongs to the year before" in notes
+    assert "the year before" in one_year(tmp_path, "Month,Does", "Jan,90")[1]
     assert not one_year(tmp_path, "Survey date,Does", "2023-01-15,90")[1]
 
 
@@ -492,6 +506,7 @@ def test_a_date_that_could_be_in_either_year_is_not_guessed(tmp_path):
 
 def test_objectives_come_by_year_or_in_a_table_of_their_own(tmp_path):
     assert one_year(tmp_path, "Management objective", "8000")[0] == {"objective": 8000}
+    assert one_year(tmp_path, "Objective", '"8,000-10,000"')[0] == {"objective": 9000}
     herds, _ = read(*written(tmp_path, plain(), "Herd,Population objective\nElm,8000\n"))
     assert (herds["Elm"].objective, herds["Elm"].figures) == (8000, figures_of(ELM))
 

@@ -104,6 +104,8 @@ class Adder:
             )
             if "hunting effort" in groups:
                 message += " A hunter who is in two rows counts twice."
+            if "trend count" in groups:
+                message += " A trend needs the same places to be counted every year."
             self._notes.warn("added-up", message)
         if self._totals:
             labels = (p for r in self._totals for p in r.parts if _TOTAL.search(p.label))

@@ -9,6 +9,7 @@ from openpyxl.utils.cell import get_column_letter
 from popfit.basics.notices import Findings
 from popfit.basics.wording import listed, squeezed
 from popfit.importing.fields import (
+    CLASSIFICATION,
     CLASSIFIED,
     COLLARS,
     COUNT_IN_RATIO,
@@ -73,6 +74,23 @@ def taken_columns(
     return list(taken.values()), left_out
 
 
+def without_the_other_season(
+    columns: list[Column], is_classified_prehunt: bool, findings: Findings
+) -> list[Column]:
+    """Where a table has a survey from before the hunt and one from after, the species needs one."""
+    wanted, other = ("pre", "post") if is_classified_prehunt else ("post", "pre")
+
+    def of_season(season: str) -> list[Column]:
+        classified = (column for column in columns if _field(column) in CLASSIFICATION)
+        return [c for c in classified if re.search(rf"(^|[\W_]){season}", c.heading.label, re.I)]
+
+    spare = of_season(other) if of_season(wanted) else []
+    if spare:
+        names = listed(column.quoted for column in spare)
+        findings.warn("left-out", f"Left out {names}: the models take the {wanted}hunt survey.")
+    return [column for column in columns if column not in spare]
+
+
 def _holds_anything(column: Column, records: Sequence[Record]) -> bool:
     return any(not is_blank(r.cells[column].text) for r in records if column in r.cells)
 
@@ -121,7 +139,8 @@ def _read_in_context(columns: list[Column]) -> None:
             continue
         age = beside.partition("_")[0]
         if _SAMPLE_SIZE.fullmatch(squeezed(heading.cell.text)) and beside in ESTIMATES:
-            column.meaning = Meaning(f"{age}_collared") if f"{age}_collared" in COLLARS else None
+            field = "total" if beside in RATIOS else f"{age}_collared"
+            column.meaning = Meaning(field) if field in GROUP_OF else None
             continue
         if meaning and meaning.field in COLLARS and not subject and age == "juvenile":
             if beside in (*COLLARS, *SURVIVALS):
@@ -226,7 +245,7 @@ def _note_columns(
         if column.meaning
         and not column.meaning.error
         and fields.count(field := column.meaning.field) == 1
-        and field not in (*EFFORT, *COLLARS)
+        and field not in (*EFFORT, *COLLARS, "objective", "total_harvest")
         and not marks(column.heading.words, "own")
         and (
             marks(column.heading.words, "part")

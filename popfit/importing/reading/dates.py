@@ -80,6 +80,12 @@ def years_in(
     return years | {row: _biological_year(date) for row, date in dates.items()}
 
 
+def dates_of_months(cells: Mapping[int, Cell], years: Mapping[int, int | None]) -> Dates:
+    """For a column of months, by name or number, beside the column of years."""
+    dates = {row: parse_date(f"{cell.text} 15 {years[row]}") for row, cell in cells.items()}
+    return {row: date for row, date in dates.items() if date}
+
+
 def query_early_surveys(
     years: Mapping[int, int | None], dates: Dates, cells: Mapping[int, Cell], findings: Findings
 ) -> None:

@@ -8,14 +8,20 @@ from popfit.basics.notices import Findings, PopfitError
 from popfit.herd.species import DEER
 from popfit.importing.fields import COLLARS, EFFORT, ESTIMATES, name_of
 from popfit.importing.reading.class_sums import one_column_a_field
-from popfit.importing.reading.columns import UNKNOWN_HARVEST, empty_columns, taken_columns
+from popfit.importing.reading.columns import (
+    UNKNOWN_HARVEST,
+    empty_columns,
+    taken_columns,
+    without_the_other_season,
+)
+from popfit.importing.reading.intervals import take_middle_of_ranges, with_intervals_split
 from popfit.importing.reading.labels import Labels, find_labels
 from popfit.importing.reading.long_tables import widened
 from popfit.importing.reading.numbers import number_in, settle_numbers
 from popfit.importing.reading.records import Column, Record
 from popfit.importing.reading.rows import label_cell, records_in
 from popfit.importing.reading.source import Source
-from popfit.importing.reading.standard_errors import se_column, with_intervals_split
+from popfit.importing.reading.standard_errors import add_ratio_errors, se_column
 from popfit.tables.entries import EntryReader
 from popfit.tables.odd_figures import warn_of_looks
 from popfit.tables.table import Heading, Table
@@ -71,6 +77,9 @@ def _read(source: Source, species: str, decimal_mark: str | None, found: Finding
     if labels.measures:
         columns, records = widened(source.table, labels.measures, columns, records)
     columns = with_intervals_split(columns, records)
+    kinds = [species_named(name) or DEER for name in {r.species or species for r in records}]
+    if len({kind.classified_prehunt for kind in kinds}) == 1:
+        columns = without_the_other_season(columns, kinds[0].classified_prehunt, found)
     taken, left_out = taken_columns(source, labels, columns, records, of_headings)
     for warning in of_headings.warnings:
         found.warn(warning.code, warning.message, warning.cell)
@@ -81,12 +90,16 @@ def _read(source: Source, species: str, decimal_mark: str | None, found: Finding
     for field in [field for field in single if field in ESTIMATES]:
         if column := se_column(field, single, taken, records, levels, found):
             single[f"{field}_se"] = column
+    if "objective" in single:
+        take_middle_of_ranges(single["objective"], records, found)
     _read_figures(source, single, records, found)
+    for record in records:
+        add_ratio_errors(record.figures, found)
     # The workbooks won't have these headings and formats, so this is the time to doubt them.
     warn_of_looks(source.table.sheet, source.table, found)
     estimates = {field: column for field, column in single.items() if not field.endswith("_se")}
-    for name in {record.species or species for record in records}:
-        review_headings(_table(source, estimates, records), species_named(name) or DEER, found)
+    for kind in kinds:
+        review_headings(_table(source, estimates, records), kind, found)
     _warn_of_ratios_as_counts(single, records, found)
     in_row = defaultdict(list)
     for error in found.errors:

@@ -23,7 +23,7 @@ _AGE_CODES = {"a": "adult", "y": "yearling", "f": "fawn", "c": "calf"}
 
 @dataclass(frozen=True)
 class Labels:
-    """`single` has the herd, code, species, year, date and level, where the table gives them.
+    """`single` has the herd, code, species, year, date, month and level, where they are given.
 
     `parts` divide a herd's year, each by PLACE, HUNT or DATE. `measures` say, in a long table,
     what each row's figure is.
@@ -44,7 +44,7 @@ def find_labels(table: Table, findings: Findings) -> Labels:
         if role and (role == "year" or table.cells_under(heading)):
             by_role.setdefault(role, []).append(heading)
     single: dict[str, Heading] = {
-        role: by_role[role][0] for role in ("species", "date", "level") if role in by_role
+        role: by_role[role][0] for role in ("species", "date", "month", "level") if role in by_role
     }
     seasons = by_role.get("season", [])
     if years := by_role.get("year") or [h for h in seasons if _holds_years(table, h)]:

@@ -34,6 +34,7 @@ _ROLES = {
     "year": "(harvest|license|licence|hunting|classification)(year|yr)",
     "season": "(hunt|hunting)?season",
     "date": "(survey|class|classification|count|flight|obs|observation|start)?date(ofsurvey)?",
+    "month": "(survey)?month",
     "level": "(confidence|conf|ci)(level)?(pct|percent)|(confidence|conf|ci)level|confidence",
     "ignore": "ignore(d|it|this|thiscolumn)?|skip|leaveout",
 }
@@ -52,7 +53,7 @@ _PHRASES = (
     (r"moe|margin( of error)?|half.?width|interval|limits?|bounds?", "error:margin"),
     (_INTERVAL, "error:margin"),
     (r"±|\+ ?/ ?-|\+-|plus.?(or)?.?minus", "error:plusminus"),
-    (r"((recreation|rec|hunter|hunting) ?)?days( hunted)?", "count:days"),
+    (r"((recreation|rec\.?|hunter|hunting) ?)?days( hunted)?", "count:days"),
     (r"hunters", "count:hunters"),
     (r"(active ?)?(licen[cs]es|lic)", "count:licenses"),
     (r"censored", "count:censored"),
@@ -63,12 +64,13 @@ _PHRASES = (
     (r"non.?res(ident)?s?|res(ident)?s?|youth|landowner|tribal|general|limited( quota)?", "part:#"),
     (r"archery|(cross)?bow|rifle|firearms?|gun|shotgun|muzzle.?(loader)?|muzz", "part:#"),
     (r"(public|private)( land)?|early|late|damage|depredation|type \d|ground|aerial", "part:#"),
-    (r"unk(nown)?( sex| age)?|un(class|classified|cls|sexed|aged|id|identified)", "part:unknown"),
+    (r"unk(nown)?( sex| age)?|un ?(class|classified|cls|sexed|aged|id|identified)", "part:unknown"),
     (r"(class|cls) ?(i{1,3}|iv|[1-4])|[2-9] ?\+?.?(point|pt)s?\+?", "adult male part:#"),
     (r"rag.?horns?|branch(ed)?(.antler(ed)?)?|brow.?tined?", "adult male part:#"),
     (r"mature(?= (bull|buck|male|ram))", "adult part:#"),
     (r"button bucks?", f"juvenile male {SEXED}"),
     (r"heifer(?= ?cal)", f"female {SEXED}"),
+    (r"cls", "classification"),
     (r"management|mgmt", ""),
 )
 _WHOLE_PHRASES = [(re.compile(rf"(?<![a-z])({p})(?![a-z])"), words) for p, words in _PHRASES]

@@ -7,7 +7,7 @@ from dataclasses import replace
 
 from popfit.basics.notices import Findings, refusal
 from popfit.basics.wording import listed
-from popfit.importing.reading.dates import dates_in, query_early_surveys, years_in
+from popfit.importing.reading.dates import dates_in, dates_of_months, query_early_surveys, years_in
 from popfit.importing.reading.labels import DATE, Labels
 from popfit.importing.reading.locating import years_across
 from popfit.importing.reading.meanings import meaning_of, unmarked
@@ -63,6 +63,9 @@ def records_in(
     year_cells = _year_cells(table, labels, names, findings)
     years = years_in(year_cells, source.counts_from_1904, findings)
     parts = _parts(source, labels, years, findings)
+    if "month" in labels.single:
+        months = {row: label_cell(table, row, labels.single["month"]) for row in rows}
+        query_early_surveys(years, dates_of_months(months, years), months, findings)
     records = []
     for row in rows:
         cells = {column: table.sheet.at(row, column.heading.cell.column) for column in columns}
@@ -274,8 +277,7 @@ def _parts(
         texts = {row: label_text(cell) for row, cell in cells.items()}
         if kind == DATE:
             # A date that could be either way round matters only where it gives the year.
-            doubts = Findings()
-            dates = dates_in(cells, source.counts_from_1904, doubts)
+            dates = dates_in(cells, source.counts_from_1904, Findings())
             texts |= {row: date.isoformat() for row, date in dates.items()}
             if "year" in labels.single:
                 query_early_surveys(years, dates, cells, findings)

@@ -1,16 +1,15 @@
 """Turns confidence limits, a CV, a variance or a ± into an estimate's SE."""
 
 import math
-import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from statistics import NormalDist
 
 from popfit.basics.notices import Findings
 from popfit.basics.wording import listed
+from popfit.herd.data import ratio_se
 from popfit.importing.collars import survival_se
-from popfit.importing.fields import ESTIMATES, name_of
-from popfit.importing.reading.meanings import Meaning
+from popfit.importing.fields import name_of
 from popfit.importing.reading.numbers import number_in
 from popfit.importing.reading.records import Column, Record
 from popfit.tables.entries import Entry, EntryReader
@@ -21,59 +20,20 @@ from popfit.xlsx.sheet import Cell
 from popfit.xlsx.styles import Look
 
 _USUAL_LEVEL = 95.0
-_NUMBER = r"\d*[.,]?\d+(?:[.,]\d+)?%?"
-_WITH_MARGIN = re.compile(rf"({_NUMBER})\s*\(?(?:±|\+/?-)\s*({_NUMBER})\)?")
-_LIMITS = rf"[(\[]?({_NUMBER})\s*(?:[-–—;]|to|, )\s*({_NUMBER})[)\]]?"
-_WITH_LIMITS = re.compile(rf"({_NUMBER})\s*(?=[(\[]){_LIMITS}")
-_MARGIN = re.compile(rf"(?:±|\+/?-)\s*({_NUMBER})")
 # A row's SE comes from the first of these that it gives.
 _BEST_FIRST = ("se", "sd", "variance", "lower", "margin", "plusminus", "cv")
 
 
-def with_intervals_split(columns: list[Column], records: Sequence[Record]) -> list[Column]:
-    """Cells such as '9000 ± 1500' and '7500-10500' become a column for each number."""
-    result = []
-    for column in columns:
-        meaning, pieces = column.meaning, dict[str, Column]()
-        is_interval = meaning and (meaning.error or meaning.field in ESTIMATES)
-        for record in records if is_interval else ():
-            cell = record.cells.get(column)
-            if cell and meaning and (numbers := _pieces(cell.text, meaning)):
-                del record.cells[column]
-                for error, text in numbers.items():
-                    if error not in pieces:
-                        pieces[error] = _piece(column, meaning, error)
-                    record.cells[pieces[error]] = replace(cell, value=text)
-        if "" in pieces:
-            # The heading may speak of the error, but a bare figure under it is the estimate.
-            for record in (record for record in records if column in record.cells):
-                record.cells[pieces[""]] = record.cells.pop(column)
-        is_left = not pieces or any(r.cells[column].text for r in records if column in r.cells)
-        result += sorted(pieces.values(), key=lambda piece: piece is not pieces.get(""))
-        if is_left:
-            result.append(column)
-    return result
-
-
-def _pieces(text: str, meaning: Meaning) -> dict[str, str]:
-    kind = meaning.error if meaning.error in ("se", "sd", "margin") else "plusminus"
-    if found := _WITH_MARGIN.fullmatch(text):
-        return {"": found[1], kind: found[2]}
-    if found := _WITH_LIMITS.fullmatch(text):
-        return {"": found[1], "lower": found[2], "upper": found[3]}
-    if meaning.error and (found := re.fullmatch(_LIMITS, text)):
-        return {"lower": found[1], "upper": found[2]}
-    if meaning.error and (found := _MARGIN.fullmatch(text)):
-        return {meaning.error: found[1]}
-    return {}
-
-
-def _piece(column: Column, meaning: Meaning, error: str) -> Column:
-    if error == meaning.error and error:
-        return Column(column.heading, meaning)
-    words = frozenset(word for word in column.heading.words if ":" not in word) - {"se"}
-    piece = replace(meaning, error=error) if error else Meaning(meaning.field)
-    return Column(replace(column.heading, words=words), piece)
+def add_ratio_errors(figures: dict[str, float], findings: Findings) -> None:
+    """For ratios that come with the number of animals classified, but not with each class."""
+    ratios = {name: figures.get(name, 0) for name in ("juvenile_ratio", "male_ratio")}
+    if not figures.get("total") or "females" in figures or not all(ratios.values()):
+        return
+    females = 100 * figures["total"] / (100 + sum(ratios.values()))
+    for name, ratio in ratios.items():
+        if f"{name}_se" not in figures:
+            figures[f"{name}_se"] = round(ratio_se(ratio, females * (1 + ratio / 100)), 4)
+            findings.warn("converted", "The SEs of the ratios come from the number classified.")
 
 
 def se_column(

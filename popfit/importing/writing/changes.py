@@ -63,6 +63,10 @@ class Update:
         figures = self._with_rows(herd.figures)
         for year, given in sorted(figures.items()):
             self._year(year, given)
+        latest = max((change.year for change in self.changes), default=0)
+        for year in existing.proposal_years:
+            if existing.memo.harvest_year < year <= latest:
+                self._mark_what_is_still_proposed(year, figures.get(year, {}))
         self._objectives(figures, herd.objective)
         self._keep_later_averages_apart(figures)
         self._note_what_has_no_place()
@@ -118,8 +122,6 @@ class Update:
         if changed and year in self._unfinished:
             held = self._data.entries[year].keys() - changed
             self._data.unmark(year, [field for field in held if not follows_from(field, given)])
-        if changed and year in existing.proposal_years and year > existing.memo.harvest_year:
-            self._mark_what_is_still_proposed(year, given, changed)
 
     def _group(self, table: YearTable, year: int, fields: Sequence[str], every: Given) -> None:
         given = self._fitted(table, {field: every[field] for field in fields if field in every})
@@ -198,8 +200,9 @@ class Update:
         is_complete = {"males_harvest", "females_harvest"} <= with_totals(given).keys()
         return field == "juveniles_harvest" and is_complete and not is_recorded
 
-    def _mark_what_is_still_proposed(self, year: int, given: Given, changed: set[str]) -> None:
+    def _mark_what_is_still_proposed(self, year: int, given: Given) -> None:
         """Blue lets a later update tell it from a real figure, once the year is finished."""
+        changed = {change.field for change in self.changes if change.year == year}
         left = [
             (table, field)
             for table in filter(None, (self._data, self._existing.effort))

@@ -13,13 +13,13 @@ from popfit.importing.writing.memo import memo_of
 from popfit.importing.writing.year_table import YearTable, is_average
 from popfit.tables.entries import Entry, EntryReader
 from popfit.tables.labels import find_about, read_about
-from popfit.tables.table import find_table, locate_table
+from popfit.tables.table import find_table
 from popfit.workbook.data_input.averages import with_averages_marked
 from popfit.workbook.data_input.columns import read_columns
 from popfit.workbook.data_input.headings import DATA_TABLE
 from popfit.workbook.data_input.year_rows import read_year_rows
 from popfit.workbook.herd_reader import first_generation_boxes
-from popfit.workbook.jcr_reader import EFFORT_TABLE, JCR_TAB
+from popfit.workbook.jcr_reader import JCR_TAB, effort_table
 from popfit.workbook.past_jcrs import read_past_jcrs
 from popfit.workbook.settings.settings_reader import SETTINGS_TAB, read_settings
 from popfit.xlsx.book import Book
@@ -50,7 +50,7 @@ class ExistingHerd:
     @cached_property
     def effort(self) -> YearTable | None:
         tab = JCR_TAB.find(self.book)
-        table = locate_table(self.book.sheet(tab), EFFORT_TABLE) if tab else None
+        table = effort_table(self.book.sheet(tab)) if tab else None
         if table is None:
             return None
 
