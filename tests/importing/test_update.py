@@ -197,6 +197,16 @@ def test_a_harvest_that_is_still_the_last_jcrs_proposal_is_replaced(update, cli,
     assert "harvest of males 400 (was 350)" in update(HARVESTS).out
 
 
+def test_a_proposal_that_the_table_has_no_figure_for_stands_in_blue(update, herds, elm):
+    with_row(edited(elm, {"H15": 7}), PROPOSAL | {"H": 9})
+    assert "no harvest of juveniles for 2024, so the proposal stands" in update(plain()).out
+    cell = openpyxl.load_workbook(elm)["DataInput"]["H16"]
+    assert (cell.value, cell.fill.fgColor.rgb[-6:]) == (9, "D6E6F7")
+    before = contents(herds)
+    update(plain())
+    assert contents(herds) == before
+
+
 def test_late_figures_objectives_and_effort_are_added(update, elm):
     edited(elm, {"N11": 8000, "N17": 8000})
     table = "Herd,Year,Does collared,Does died,Objective,Hunters\nElm,2022,80,12,8000,900\n"

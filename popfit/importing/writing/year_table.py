@@ -101,7 +101,8 @@ class YearTable:
             self.edits.formulas[spot] = formula
         elif not model and not (field in DERIVED and _works_on_own_row(cell)):
             self.edits.values[spot] = None
-        self.edits.unmarked.add(spot)
+        if self.is_marked(year, field):
+            self.edits.unmarked.add(spot)
 
     def _usual_formula(self, cell: Cell, passing_over: Collection[int]) -> Cell | None:
         column = (self.table.sheet.cells.get((row, cell.column)) for row in self._nearest(cell.row))
