@@ -109,7 +109,6 @@
     stroke: if name != "" { 0.5pt + rgb("#8fa0b5") } else { none },
   )) + headings.zip(sides).map(((words, side)) => header-cell(words, align: side + bottom, stroke: none))
   let has-headings = headings.any(words => words != "")
-  let is-long = rows.len() > 12 or rows.flatten().sum(default: "").len() > 2500
   let wraps = rows.map(cells => not-a-number in cells.sum())
   let cells-of((row, cells)) = if row in marked or row in projected {
     cells.map(words => table.cell(
@@ -120,7 +119,7 @@
       ),
     ))
   } else if wraps.at(row) { cells.map(table.cell.with(breakable: false)) } else { cells }
-  block(breakable: is-long, above: if title == "" { 1.1em } else { 0.6em }, {
+  block(breakable: rows.len() > 12, above: if title == "" { 1.1em } else { 0.6em }, {
     set par(leading: 0.45em)
     text(points / 9 * 1em, table(
       columns: shares.map(share => share * 1fr),

@@ -4,7 +4,7 @@ import re
 from itertools import count, groupby
 
 from popfit.presentation.document import Block, Heading, Item, Listing, Paragraph
-from popfit.presentation.writers_tables import cells_of, writers_table
+from popfit.presentation.writers_tables import cells_of, in_parts, writers_table
 
 # "# of hunters" is a number sign.
 _MARKED_HEADING = re.compile(r"(#{1,6})\s+(?!of\b)(.+)")
@@ -25,7 +25,8 @@ def prose_blocks(text: str) -> list[Block]:
     for is_table, group in groupby(text.splitlines(), _is_row):
         lines = [line.rstrip() for line in group if line.strip()]
         if is_table and len(lines) > 1:
-            blocks += [*_prose(prose, is_before_table=True), writers_table(next(keys), lines)]
+            blocks += _prose(prose, is_before_table=True)
+            blocks += in_parts(writers_table(next(keys), lines))
             prose = []
         else:
             prose += lines

@@ -14,6 +14,7 @@ _NUMBER = re.compile(r"[-+−(±~<>$€£ ]*\d[\d,. ]*[%)€ ]*")
 _MONTH = r"(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*\.?"
 _DATE = re.compile(rf"\d+([-/:]\d+)+( [ap]m)?|{_MONTH}[- ]\d\d?\b.*|\d\d?[- ]{_MONTH}[-\d ]*", re.I)
 _YEARS = re.compile(r"(19|20)\d\d([-–/]\d\d(\d\d)?)?")
+_MOST_ROWS_KEPT_TOGETHER, _LETTERS_ON_A_PAGE = 12, 3000
 
 
 def table_line(texts: Iterable[str]) -> str:
@@ -55,6 +56,22 @@ def writers_table(key: str, lines: Sequence[str]) -> Table:
         column = Column(heading, body) if is_numbers and made else text_column(heading, body)
         made.append(replace(column, group=group))
     return Table(key, "", made)
+
+
+def in_parts(table: Table) -> list[Table]:
+    """The PDF keeps a table of few rows on one page, so one that may overflow it is split."""
+    lengths = [sum(map(len, row)) for row in table.rows]
+    if len(lengths) > _MOST_ROWS_KEPT_TOGETHER or sum(lengths) <= _LETTERS_ON_A_PAGE:
+        return [table]
+    step = max(_LETTERS_ON_A_PAGE // max(lengths), 1)
+    return [
+        replace(
+            table,
+            key=f"{table.key}-{number}",
+            columns=[replace(c, values=c.values[top : top + step]) for c in table.columns],
+        )
+        for number, top in enumerate(range(0, len(table), step), 1)
+    ]
 
 
 def _rows_of_headings(columns: Sequence[Sequence[str]]) -> int:

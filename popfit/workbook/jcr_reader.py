@@ -20,7 +20,7 @@ from popfit.tables.table import (
     simple_spec,
 )
 from popfit.tables.table_end import LONGEST_HEADING
-from popfit.tables.vocabulary import Vocabulary
+from popfit.tables.vocabulary import Vocabulary, Words
 from popfit.tables.years import figures_in, rows_by_year
 from popfit.workbook.narrative_reader import narrative_text
 from popfit.xlsx.sheet import UNCALCULATED, Cell, Sheet, cell_list
@@ -101,21 +101,32 @@ def effort_table(sheet: Sheet) -> Table | None:
         if _is_beside(label, table):
             return locate_table(sheet, EFFORT_TABLE)
         return replace(table, end_row=table.end_row or label.row)
-    last_row = max(sheet.rows)
-    table = _table_within(sheet, range(label.row, last_row + 1))
+    end = max(sheet.rows) + 1
+    table = _table_within(sheet, range(label.row, end))
     while table and not _is_beside(label, table):
-        later = _table_within(sheet, range(table.header_row + 1, last_row + 1))
-        is_indented = table.headings[0].cell.column > label.column
-        has_others = any(not h.field and not NOTES.search(h.label) for h in table.headings)
-        is_mostly_others = has_others and (is_indented or len(table.columns) == 2)
-        if not (is_mostly_others or (later and (is_indented or has_others))):
+        later = _table_within(sheet, range(table.header_row + 1, end))
+        if not _is_writers(table, label, has_another=later is not None):
             break
         table = later
     return table
 
 
+def _is_writers(table: Table, label: Cell, has_another: bool) -> bool:
+    """A table of seasons may be headed Year and Licenses too. It takes two signs to say so."""
+    is_indented = table.headings[0].cell.column > label.column
+    has_other_columns = any(not h.field and not NOTES.search(h.label) for h in table.headings)
+    has_little_effort = len(table.columns) == 2 and "hunters" not in table.columns
+    if has_other_columns:
+        return is_indented or has_another or has_little_effort
+    return is_indented and has_another
+
+
 def _table_within(sheet: Sheet, rows: range) -> Table | None:
-    table = locate_table(_with_cells(sheet, (c for c in sheet if c.row in rows)), EFFORT_TABLE)
+    cells = [cell for cell in sheet if cell.row in rows]
+    # locate_table searches only the first rows, which a long narrative would use up.
+    headings = (cell for cell in cells if EFFORT_TABLE.field_for(_name_in(cell)) == "year")
+    top = min((cell.row for cell in headings), default=rows.stop) - 1
+    table = locate_table(_with_cells(sheet, (c for c in cells if c.row >= top)), EFFORT_TABLE)
     return replace(table, sheet=sheet) if table else None
 
 
@@ -128,11 +139,15 @@ def _is_beside(label: Cell, table: Table) -> bool:
     return all(heading.cell.column < label.column for heading in table.columns.values())
 
 
-def _field_of(cell: Cell) -> str | None:
-    """What the cell is a label for. Its value may follow a colon."""
+def _name_in(cell: Cell) -> Words:
+    """The words of a label or heading. A label's value may follow a colon."""
     name = _COLON.split(cell.text, 1)[0]
     is_short_text = isinstance(cell.value, str) and len(name) <= LONGEST_HEADING
-    return _LABEL_FOR(_WORDS.words(name)) if is_short_text else None
+    return _WORDS.words(name) if is_short_text else frozenset()
+
+
+def _field_of(cell: Cell) -> str | None:
+    return _LABEL_FOR(_name_in(cell))
 
 
 def _narrative_label(sheet: Sheet) -> Cell | None:
@@ -179,7 +194,8 @@ def _could_be_value(cell: Cell, sheet: Sheet, table: Table | None) -> bool:
 def _narrative_cells(sheet: Sheet, cells: list[Cell], found: dict[str, Labelled]) -> list[Cell]:
     """`cells` begin with the label. Adds to `found` the details that are typed further down.
 
-    A row that only looks like one is printed, so those that stand among the narrative are too.
+    Details after the narrative are left out of it. One in its midst may be a line of the text that
+    only looks like a detail, so it is printed as well.
     """
     label, *rest = cells
     for key, item in found.items():
@@ -195,6 +211,10 @@ def _narrative_cells(sheet: Sheet, cells: list[Cell], found: dict[str, Labelled]
         return _details(_with_cells(sheet, row), None) if is_new and len(row) <= 2 else {}
 
     while rows and (details := details_in(rows[-1])):
+        is_empty = not any(item.value.text for item in details.values())
+        if is_empty and rows[0][0].column == label.column and len(rows) > 1:
+            # The narrative is typed in this column, so this is its last line.
+            break
         found |= details
         rows.pop()
     for row, following in pairwise(rows):

@@ -143,6 +143,24 @@ def test_a_narrative_below_the_effort_table_is_not_read_as_effort():
     assert (entries.effort["hunters"], "| 2025 | 50 |" in entries.narrative) == ({2024: 900}, True)
 
 
+def test_a_long_narrative_and_one_that_ends_like_a_label():
+    assert printed(*[["Dry."]] * 150) == [Paragraph("Dry.")] * 150
+    assert read(["Narrative"], ["Ask the"], ["Agency"])[0].narrative == "Ask the\nAgency"
+
+
+def test_a_short_table_of_long_cells_comes_in_parts_that_fit_a_page():
+    rows = [[str(area), "word " * 100 + "end"] for area in range(11)]
+    parts = printed(["Area", "Limits"], *rows)
+    assert [row for part in parts for row in part[1:]] == rows
+    assert [(part[0], len(part)) for part in parts] == [(["Area", "Limits"], n) for n in (6, 6, 2)]
+
+
+def test_a_table_of_seasons_is_not_taken_for_effort():
+    seasons = [["Year", "Area", "Licenses"], [2025, 7, 300], [2025, 8, 25], ["The end."]]
+    entries, warnings = read(["Narrative"], *seasons)
+    assert (entries.effort, warnings, entries.narrative.count("2025")) == ({}, [], 2)
+
+
 def test_text_that_cant_be_printed_is_named():
     rows = [["Narrative", "Dry."], *EFFORT, [], ["And so the story goes on."], ["Note: I must ask"]]
     assert read(*rows)[1] == [("unprinted-text", "JCR!A5")]
