@@ -24,6 +24,7 @@ KNOWN_WRONG = [
     "SUMPRODUCT(ROW(Data!A1:A12)*Data!A1:A12)",
     'SUMPRODUCT(ISNUMBER(SEARCH("M",Data!D1:D12))*Data!A1:A12)',
     'SUM(SUMIFS(Data!A1:A12,Data!D1:D12,{"M","F"}))',
+    "ISERROR(STDEV(Data!A1:A12,NA())*2)",
     "INT(120*2.05)",
     "5.4+6.2=11.6",
 ]

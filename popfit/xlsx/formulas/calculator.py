@@ -1,5 +1,6 @@
 """Works out the formulas that have no result of their own, where they are of a safe kind."""
 
+import math
 from collections.abc import Collection, Iterable
 from functools import cached_property
 from typing import Any
@@ -167,7 +168,7 @@ def _plain(result: object) -> Value:
     if isinstance(result, bool | str):
         return result
     if isinstance(result, int | float):
-        return float(result)
+        return float(result) if math.isfinite(result) else UNCALCULATED
     if isinstance(result, dict) and result.get("kind") in _ERRORS:
         return ErrorValue(_ERRORS[result["kind"]])
     # A formula that ends at an empty cell shows 0.

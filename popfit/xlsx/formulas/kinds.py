@@ -46,6 +46,8 @@ _LOOKUPS = {"VLOOKUP", "MATCH"}
 _ROW_BY_ROW = {"SUMIF", "COUNTIF", "SUMIFS", "SUMPRODUCT"}
 _MATCHING = _LOOKUPS | _ROW_BY_ROW
 _CATCH_ERRORS = {"IFERROR", "ISERROR"}
+# In formualizer these give errors that Excel doesn't, or errors that can't be caught.
+_ODD_ERRORS = {"MEDIAN", "STDEV", "SUMPRODUCT"}
 _ARITHMETIC, _COMPARISONS = {"+", "-", "*", "/", "^", "%"}, {"=", "<>", "<", ">", "<=", ">="}
 # Excel takes 5.4 + 6.2 to equal 11.6, which in binary it doesn't. Whole numbers are safe.
 _COMPARES_A_SUM = "compares a sum"
@@ -85,6 +87,8 @@ def steps_if_allowed(outline: str, sizes: tuple[Size, ...]) -> frozenset[str] | 
     literals = [node["value"] for node in nodes if "value" in node]
     if steps & _MATCHING and any(_WILDCARD.search(str(value)) for value in literals):
         return None
+    if steps & _CATCH_ERRORS and steps & _ODD_ERRORS:
+        return None
     for sides in (_children(node) for node in nodes if node.get("operator") in _COMPARISONS):
         if any(_children(side) and side.get("name") not in ("N", "COUNT") for side in sides):
             if _has_fractions(node.get("value") for side in sides for node in _nodes(side)):
@@ -101,7 +105,10 @@ def filled(outline: str, references: Sequence[str]) -> str:
 def is_sure(
     steps: frozenset[str], singles: Sequence[Value], ranges: Sequence[Value], result: Value
 ) -> bool:
-    """Whether an allowed formula is right with these values in its single cells and its ranges."""
+    """Whether an allowed formula is right with these values in its single cells and its ranges.
+
+    Each test is for data on which formualizer and LibreOffice were seen to differ.
+    """
     values = {*singles, *ranges}
     if any(isinstance(value, bool) for value in (*singles, *ranges)):
         return False
@@ -111,7 +118,8 @@ def is_sure(
         return False
     if "&" in steps and not all(_is_short(value) for value in singles if isinstance(value, float)):
         return False
-    if steps & _LOOKUPS and not all(singles) and {0, ""} & set(ranges):
+    looks_up_a_blank = steps & _LOOKUPS and not all(singles)
+    if looks_up_a_blank and {0, ""} & set(ranges):
         return False
     if steps & _MATCHING and any(isinstance(value, ErrorValue) for value in values):
         return False
