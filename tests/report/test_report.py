@@ -178,7 +178,7 @@ def test_in_a_browser_charts_are_drawn_with_no_error_or_request(full, browser):
             "return [...document.querySelectorAll('figure svg')].map(s => "
             "[s.getBoundingClientRect().width, s.querySelectorAll('path').length])"
         )
-        assert len(charts) == 11 and all(size > 300 and paths > 4 for size, paths in charts)
+        assert len(charts) == 12 and all(size > 300 and paths > 4 for size, paths in charts)
         assert browser.execute_script("return document.documentElement.scrollWidth") <= width
     assert browser.get_log("browser") == []
     events = [json.loads(entry["message"])["message"] for entry in browser.get_log("performance")]
