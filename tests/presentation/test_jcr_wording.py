@@ -8,6 +8,7 @@ import pytest
 
 import popfit
 from popfit.herd.checks.tally import Check, tally
+from popfit.herd.history import PastJcr, Revision
 from popfit.herd.jcr import JcrEntries
 from popfit.presentation.document import Bullets, Callout, Chart, Facts, Table
 from popfit.presentation.herd import evaluation_form, layouts
@@ -77,6 +78,15 @@ def test_the_jcr_proper_has_no_software_talk(tmp_path, make, choices):
     view = analysed(make(), tmp_path, **choices).view
     text = words_of(jcr_proper(replace(view, entries=JcrEntries())).blocks)
     assert "Suggested rating" in text
+    assert SOFTWARE_TALK.findall(text) == []
+
+
+def test_a_later_years_jcr_has_none_either():
+    past = PastJcr(2017, 1200, "TSJ,CA", 200, 2000, version="0.1.0")
+    revision = Revision(past, 1400, 1500, 150, 30, 20, 0, False)
+    view = view_of(result_of(herd_of(jcr_year=2018), revision=revision))
+    text = words_of(jcr_proper(view).blocks)
+    assert "The 2017 JCR reported 1,200" in text and "This JCR is for 2018" in text
     assert SOFTWARE_TALK.findall(text) == []
 
 
