@@ -85,6 +85,10 @@ SAME_AS_ELM = {
         "as the harvest of males",
     ),
     "hunt areas": (laid_out(f"Herd,Hunt area,Year,{COUNTS}", by_area), "over 'Hunt area'"),
+    "hunt areas that spell the herd differently": (
+        laid_out(f"Herd,Hunt area,Year,{COUNTS}", by_area).replace("Elm,2,2022", "ELM,2,2022"),
+        "taken as one herd, named Elm.",
+    ),
     "units of a DAU": (laid_out(f"DAU,GMU,Year,{COUNTS}", by_area), "over 'GMU'"),
     "hunt areas and their total": (
         laid_out(

@@ -56,13 +56,9 @@ class HerdRecords:
         names = sorted({record.species for record in self.records})
         return max(names, key=lambda name: (species_key(name)[1], len(name)))
 
-    @property
-    def years_by_table(self) -> set[Hashable]:
-        return {(record.source, record.year) for record in self.records}
-
 
 def herds_in(records: Sequence[Record], findings: Findings) -> list[HerdRecords]:
-    """In the order of the tables. Two herds that share a year in one table are never joined."""
+    """In the order of the tables."""
     exact: dict[Hashable, list[Record]] = defaultdict(list)
     for record in records:
         exact[record.source, record.herd, record.code, squeezed(record.species)].append(record)
@@ -105,14 +101,26 @@ def _joined(
 
     for candidates in alike.values():
         for group in _by_species(list(dict.fromkeys(map(current, candidates)))):
-            years = [year for herd in group for year in herd.years_by_table]
-            if len(years) > len(set(years)):
+            if _overlap(group):
                 _note_kept_apart(group, findings)
                 continue
             for other in group[1:]:
                 group[0].records += other.records
                 merged_into[other] = group[0]
     return [herd for herd in herds if herd not in merged_into]
+
+
+def _overlap(herds: list[HerdRecords]) -> bool:
+    """Whether two give the same figure in one table, or, under different codes, the same year."""
+    has_two_codes = len({name_key(herd.code) for herd in herds} - {""}) > 1
+
+    def given(herd: HerdRecords) -> set[Hashable]:
+        if has_two_codes:
+            return {(record.source, record.year) for record in herd.records}
+        return {(r.source, r.year, r.parts, field) for r in herd.records for field in r.figures}
+
+    keys = [key for herd in herds for key in given(herd)]
+    return len(keys) > len(set(keys))
 
 
 def _by_species(herds: list[HerdRecords]) -> list[list[HerdRecords]]:

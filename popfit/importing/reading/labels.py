@@ -52,6 +52,9 @@ def find_labels(table: Table, findings: Findings) -> Labels:
     levels = [by_role[role] for role in HERD_ROLES if role in by_role]
     if levels:
         single |= _herd_columns(table, levels[0])
+        if role_of(single["herd"].words) == "area":
+            message = f"No column names the herd, so each '{single['herd'].label}' is taken as one."
+            findings.warn("taken", message)
     places = [heading for level in levels[1:] for heading in level] + by_role.get("place", [])
     hunts = by_role.get("hunt", []) + [h for h in seasons if not _holds_years(table, h)]
     measures = [heading for heading in table.headings if _is_measure(table, heading)]

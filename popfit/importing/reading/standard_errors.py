@@ -117,8 +117,11 @@ class _Converter:
         if kind == "lower":
             upper = self._reader.number(filled["upper"], "The upper limit")
             if not entry.value <= estimate.value <= upper.value:
-                message = f"The limits are not on either side of {self._estimate.quoted}."
-                self._reader.reject(entry, "bad-limits", f"{message} Correct them.")
+                message = (
+                    f"The limits are not on either side of {self._estimate.quoted}. Correct them, "
+                    "or name their estimate in their headings."
+                )
+                self._reader.reject(entry, "bad-limits", message)
             value = abs(upper.amount - entry.value) / 2
             steps.append("half the distance between them")
         elif kind == "variance":
