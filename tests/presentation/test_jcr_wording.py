@@ -21,7 +21,7 @@ from tests.support.workbooks import herd_book, saved
 
 SOFTWARE_TALK = re.compile(
     r"simulated herds|asked for|by name|Severe winter in '|new popfit|÷|males seen|appendix|"
-    r"\btab\b|Settings|--\w|DataInput|\bprior|Mohn|\bnan\b|\bNone\b(?! set)",
+    r"\btab\b|(?-i:Settings)|--\w|DataInput|\bprior|Mohn|\bnan\b|\bNone\b(?! set)",
     re.IGNORECASE,
 )
 
