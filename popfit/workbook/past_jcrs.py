@@ -70,7 +70,7 @@ class Record:
         return self.marks.get("row") != self.seal
 
     def sealed(self) -> "Record":
-        """Marked as popfit's own, with what a later correction would otherwise hide."""
+        """With a checksum that shows a later correction, and the estimate and model as run."""
         as_run = f"{self.jcr.estimate:.0f}/{self.jcr.model}"
         return replace(self, marks={**self.marks, "row": self.seal, "run": as_run})
 

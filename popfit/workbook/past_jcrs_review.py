@@ -1,4 +1,4 @@
-"""Warns of what Past JCRs shows to be left over: from last year, or from another herd."""
+"""Warns of what the record shows: entries left from last year or another herd, or a new model."""
 
 from collections.abc import Iterator
 
@@ -6,15 +6,13 @@ from popfit.basics.about import About
 from popfit.basics.digest import digest
 from popfit.basics.notices import Notice
 from popfit.basics.wording import listed, year_list
+from popfit.herd.analysis import HerdResult
 from popfit.herd.jcr import JcrEntries
 from popfit.workbook.past_jcrs import PastJcrs
 
-CODES = CARRIED_OVER, OTHER_HERD, RENAMED, STRAY_ROW = (
-    "carried-over",
-    "other-herds-record",
-    "herd-renamed",
-    "stray-row",
-)
+CARRIED_OVER, OTHER_HERD, RENAMED = "carried-over", "other-herds-record", "herd-renamed"
+STRAY_ROW, MODEL_CHANGED = "stray-row", "model-changed"
+ABOUT_THE_RECORD = (OTHER_HERD, RENAMED, STRAY_ROW, MODEL_CHANGED)
 # The biological year begins in June, so no JCR of that year is older.
 _FIRST_MONTH = 6
 
@@ -88,3 +86,16 @@ def _from_other_herds(past: PastJcrs, year: int) -> Iterator[Notice]:
             "years. If this workbook was copied for another herd, delete the rows of Past JCRs."
         )
         yield Notice(OTHER_HERD, message, past.address(last))
+
+
+def change_of_model(before: str, result: HerdResult) -> Notice | None:
+    """`before` is the model that the last run reported."""
+    if before == result.selected or before not in result.estimates or not result.has_estimate:
+        return None
+    other = result.estimates[before].trajectory.total[result.herd.jcr_index]
+    return Notice(
+        MODEL_CHANGED,
+        f"The reported model is now {result.selected}. The last run reported {before}. For "
+        f"{result.herd.jcr_year}, {before} gives {other:,.0f} and {result.selected} gives "
+        f"{result.size:,.0f}. To keep {before}, choose it on Summary.",
+    )

@@ -12,7 +12,7 @@ _LEAST = 0.0005
 
 @dataclass(frozen=True)
 class Reported:
-    """What a run reported, kept through any failures that follow it."""
+    """What the last good run reported. A failed run leaves it as it is."""
 
     year: int | None
     estimate: float
@@ -47,7 +47,7 @@ class Change:
 
     @property
     def size(self) -> float:
-        """Without a year in common, how far apart the two reported estimates are."""
+        """The share without its sign. If no year is in both runs, their own years are compared."""
         apart = _growth(self.old.estimate, self.new.estimate)
         return abs(apart if math.isnan(self.share) else self.share)
 

@@ -20,6 +20,7 @@ from popfit.jobs.batch.pool import run_tasks
 from popfit.jobs.batch.worker import SLOW_TO_LOAD, run_task
 from popfit.jobs.safekeeping.saving import WORKBOOKS, is_disposable
 from popfit.jobs.safekeeping.stale import mark_stale, remove_stale
+from popfit.presentation.overviews import Overview
 
 
 class Batch:
@@ -124,17 +125,18 @@ class Batch:
 
     def _retire_former_names(self, entry: Entry, gone: Sequence[Entry]) -> None:
         """Marks this herd and year's reports from before its workbook was renamed or moved."""
-        new = entry.overview
-        if not (new and new.identity):
+        if not (new := entry.overview):
             return
         for old in gone:
-            if old.content_hash and old.overview and old.overview.identity == new.identity:
-                if old.overview.year == new.year:
-                    files = {self.plan.results / file for file in old.files}
-                    reports = {file for file in files if file.suffix[1:] in REPORT_FORMATS}
-                    mark_stale(reports - set(map(Path, entry.files)))
-                with suppress(PopfitError):  # It must be run again if it gets its old name back.
-                    self.ledger.record(replace(old, content_hash=""))
+            if not (old.content_hash and old.overview and _is_same_herd(old.overview, new)):
+                continue
+            if old.overview.year == new.year:
+                files = [self.plan.results / file for file in old.files]
+                pages = [file for file in files if file.suffix[1:] in REPORT_FORMATS]
+                reports = {page.with_suffix(f".{end}") for page in pages for end in REPORT_FORMATS}
+                mark_stale(reports - set(map(Path, entry.files)))
+            with suppress(PopfitError):  # It must be run again if it gets its old name back.
+                self.ledger.record(replace(old, content_hash=""))
 
     def _earlier_files(self, last: Entry, task: Task) -> list[Path]:
         """The last run's, and reports in formats that were asked for only before that."""
@@ -154,3 +156,8 @@ class Batch:
                     remove_leftovers(path.parent, path.name)
         for folder in folders:
             remove_leftovers(folder)
+
+
+def _is_same_herd(old: Overview, new: Overview) -> bool:
+    """By its name or, as that may have changed with the file's, by its estimate."""
+    return bool(old.identity and old.identity == new.identity) or old.estimate == new.estimate

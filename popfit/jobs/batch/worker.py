@@ -9,8 +9,6 @@ from popfit.basics.notices import NO_INPUT_TAB, problems_of
 from popfit.jobs.batch.ledger import Entry, Status
 from popfit.jobs.batch.plan import Task, file_hashes, joined
 
-_ABOUT_THE_RECORD = ("model-changed", "other-herds-record", "herd-renamed", "stray-row")
-
 # A worker loads these as it starts, so that they don't count against a workbook's time limit.
 SLOW_TO_LOAD = ("popfit.jobs.run", "popfit.methods.herd")
 
@@ -42,17 +40,18 @@ def run_task(task: Task) -> Entry:
 
 def _run(task: Task, home: Path, hashes: dict[Path, str]) -> Entry:
     from popfit.jobs.run import run_workbook
+    from popfit.workbook.past_jcrs_review import ABOUT_THE_RECORD
 
     outcome = run_workbook(
         home, task.choices, task.outputs, task.in_place, task.stem, task.path.name
     )
     analysis, written = outcome.analysis, outcome.written
-    # What this run wrote is no change to the next, but anything saved meanwhile is.
+    # The hashes are of the files as this run left them, so only a later change calls for a rerun.
     if copies := set(side_copies(home)) & set(written.files):
         hashes |= {path: now for path, now in file_hashes(home).items() if path in copies}
     hashes[home] = outcome.content_hash
     # Nobody sees a batch's warnings as it runs, so those about the record go in the roll-up.
-    notes = [warning for warning in analysis.warnings if warning.code in _ABOUT_THE_RECORD]
+    notes = [warning for warning in analysis.warnings if warning.code in ABOUT_THE_RECORD]
     notes += [note for note in written.notes if note.code != "tabs-renamed"]
     return Entry(
         task.name,

@@ -20,7 +20,12 @@ from popfit.workbook.carrying import PICK, REPORTED, Gathered, Holding, in_words
 from popfit.workbook.herd_marks import Marks, ThisHerd
 from popfit.workbook.herd_reader import HerdInputs
 from popfit.workbook.past_jcrs import PAST_JCRS_TAB, read_past_jcrs
-from popfit.workbook.past_jcrs_review import CODES, carried_over
+from popfit.workbook.past_jcrs_review import (
+    ABOUT_THE_RECORD,
+    CARRIED_OVER,
+    carried_over,
+    change_of_model,
+)
 from popfit.workbook.run_stamp import RunStamp, read_stamp
 from popfit.xlsx.book import Book
 from popfit.xlsx.package import Package
@@ -41,18 +46,10 @@ class Recalled:
     notices: tuple[Notice, ...] = ()
 
     def with_change_of_model(self, analysis: Analysis[Any, Any]) -> Analysis[Any, Any]:
-        result, before = analysis.result, self.last_model
-        if before in ("", analysis.selected) or not result.has_estimate:
-            return analysis
-        message = f"The reported model is now {result.selected}. The last run reported {before}."
-        if before in result.estimates:
-            other = result.estimates[before].trajectory.total[result.herd.jcr_index]
-            message += (
-                f" For {result.herd.jcr_year}, {before} gives {other:,.0f} and {result.selected} "
-                f"gives {result.size:,.0f}. To keep {before}, choose it on Summary."
-            )
-        warnings = (Notice("model-changed", message), *analysis.inputs.warnings)
-        return Analysis(replace(analysis.inputs, warnings=warnings), result)
+        if self.last_model and (change := change_of_model(self.last_model, analysis.result)):
+            warnings = (change, *analysis.inputs.warnings)
+            return Analysis(replace(analysis.inputs, warnings=warnings), analysis.result)
+        return analysis
 
 
 def recall(
@@ -167,7 +164,8 @@ def _with_record(inputs: Inputs[HerdInputs], gathered: Gathered) -> Inputs[HerdI
     past = gathered.past_jcrs(data.past_jcrs)
     notes = {name: cell.text for name, cell in gathered.notes.items() if model_named(name)}
     jcr = replace(data.jcr, model_notes=notes)
-    warnings = [warning for warning in inputs.warnings if warning.code not in CODES]
+    outdated = (CARRIED_OVER, *ABOUT_THE_RECORD)
+    warnings = [warning for warning in inputs.warnings if warning.code not in outdated]
     warnings += carried_over(past, gathered.year, inputs.about, jcr)
     return replace(inputs, data=replace(data, past_jcrs=past, jcr=jcr), warnings=tuple(warnings))
 

@@ -69,7 +69,7 @@ def _changes(original: Path, copy: Path) -> tuple[bool, bool]:
 def _changes_without_record(
     original: Path, copy: Path, theirs: Book, ours: Book
 ) -> tuple[bool, bool]:
-    """A guess from dates and numbers, which errs towards keeping the copy."""
+    """For a copy that doesn't say how it began: a guess that errs towards keeping the copy."""
     if fingerprint(theirs) == fingerprint(ours):
         return False, False
     old, new = (typed_numbers(book, len(theirs.sheet_names)) for book in (theirs, ours))

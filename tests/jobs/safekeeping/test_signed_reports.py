@@ -113,9 +113,9 @@ def test_a_batch_marks_the_reports_that_a_moved_workbook_left(herd, cli, tmp_pat
 
     assert not is_stale()
     (tmp_path / "north").mkdir()
-    moved = herd.rename(tmp_path / "north/elm.xlsx")
+    moved = type_into(herd.rename(tmp_path / "north/elm.xlsx"), "DataInput", {"B2": "MD101"})
     assert is_stale()
-    moved.rename(herd)
+    type_into(moved.rename(herd), "DataInput", {"B2": "Elm Creek"})
     assert not is_stale()
 
 
