@@ -1,10 +1,10 @@
 """Asks a person at the terminal to close a file that is open in another program."""
 
-import select
+import os
 import sys
-import time
+import threading
 from collections.abc import Callable
-from contextlib import AbstractContextManager
+from contextlib import AbstractContextManager, suppress
 from pathlib import Path
 
 from popfit.basics.retrying import Result, asking_to_close
@@ -79,14 +79,14 @@ def _versions(*paths: Path) -> list[tuple[int, int] | None]:
 
 def _typed_line(seconds: float) -> str:
     """With its line ending, or empty if nobody types in time or the input has ended."""
-    if sys.platform == "win32":
-        import msvcrt
+    lines: list[bytes] = []
 
-        deadline = time.monotonic() + seconds
-        while not msvcrt.kbhit():
-            if time.monotonic() > deadline:
-                return ""
-            time.sleep(0.05)
-    elif not select.select([sys.stdin], [], [], seconds)[0]:
-        return ""
-    return sys.stdin.readline()
+    def read() -> None:
+        # A thread left waiting in sys.stdin's own methods would crash Python as it exits.
+        with suppress(OSError):
+            lines.append(os.read(sys.stdin.fileno(), 1024))
+
+    reader = threading.Thread(target=read, daemon=True)
+    reader.start()
+    reader.join(seconds)
+    return lines[0].decode(errors="replace") if lines else ""

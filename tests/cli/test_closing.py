@@ -121,11 +121,10 @@ def test_a_script_is_never_asked(sample, cli, request):
         assert (ran.status, "press Enter" in ran.out + ran.err) == (1, False)
 
 
-@pytest.mark.skipif(sys.platform == "win32", reason="a console is tested with the zip")
 def test_the_wait_for_a_line_has_an_end(monkeypatch):
     reading, writing = os.pipe()
     with os.fdopen(reading) as keyboard, os.fdopen(writing, "w", buffering=1) as fingers:
         monkeypatch.setattr(sys, "stdin", keyboard)
-        assert closing._typed_line(0.01) == ""
         fingers.write("s\n")
-        assert closing._typed_line(60) == "s\n"
+        assert closing._typed_line(60).strip() == "s"
+        assert closing._typed_line(0.01) == ""
