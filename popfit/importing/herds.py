@@ -1,5 +1,6 @@
 """Reads an office's tables into each herd's figures, year by year."""
 
+import re
 from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -143,12 +144,14 @@ def _name_lone_herds(tables: Sequence[TableRead], notes: Findings) -> None:
 
 
 def _without_totals(herds: list[HerdRecords], notes: Findings) -> list[HerdRecords]:
+    if len({re.sub(r"\d", "", herd.name) for herd in herds}) == 1:
+        return herds  # Unit 3 is no total of Unit 1 and Unit 2.
     counts: list[Counts] = [Counter() for _ in herds]
     for herd, own in zip(herds, counts, strict=True):
         for record in herd.records:
             for field in record.figures.keys() & GROUP_OF.keys() - {"objective", *EFFORT}:
                 own[record.year, field] += round(record.figures[field])
-    totals = [herds[index] for index in subtotals(counts)]
+    totals = [herds[index] for index in subtotals(counts, least_figures=2)]
     if totals:
         names = listed(f"'{herd.name}' ({herd.records[0].mention})" for herd in totals)
         message = f"Left out {names} as a total: every count is the sum of other herds' counts."

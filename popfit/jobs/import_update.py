@@ -41,8 +41,8 @@ class Updater:
     def workbooks(self, tables: Sequence[Path], notes: Findings) -> list[Path]:
         """Those that a batch would run, less the tables themselves."""
         if not self._folder.is_dir():
-            message = f"There is no folder {self._folder}. Give --output-dir the herds' folder."
-            raise refusal("not-found", message)
+            notes.warn("not-found", f"There was no folder {self._folder}, so every herd is new.")
+            return []
         tasks, errors = Plan.of(self._folder, Choices(), Outputs(), in_place=True).survey()
         for error in errors:
             notes.warn("cannot-read", f"{error.filename} could not be searched for workbooks.")

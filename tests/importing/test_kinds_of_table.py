@@ -98,7 +98,7 @@ SAME_AS_ELM = {
     ),
     "hunt areas and a total with no label": (
         laid_out(f"Herd,HA,Year,{COUNTS}", lambda *row: [*by_area(*row), ("Elm", "", *row)]),
-        "are not added to the rest",
+        "are taken as totals",
     ),
     "hunt areas and the herd's subtotal": (
         laid_out(f"Herd,Area,Year,{COUNTS}", lambda *r: [*by_area(*r), ("Elm Total", "", *r)]),
@@ -399,6 +399,25 @@ def test_ratios_and_estimates_are_never_added_up(tmp_path):
     assert "Left out the abundance estimate where it differs by 'Hunt area'" in notes
 
 
+def test_a_hunt_area_that_happens_to_equal_two_others_is_added(tmp_path):
+    rows = ("1,10,20,30", "2,20,40,60", "3,30,60,90")
+    assert one_year(tmp_path, "Hunt area,Bucks,Fawns,Does", *rows)[0]["females"] == 180
+
+
+def test_an_areas_total_stands_in_only_where_its_own_rows_are_missing(tmp_path):
+    rows = ("1,Bow,10", "1,Rifle,20", "1,All,30", "2,All,500")
+    assert one_year(tmp_path, "Hunt area,Weapon,Buck harvest", *rows)[0] == {"males_harvest": 530}
+
+
+def test_a_survey_copied_onto_each_weapon_is_not_added_up_for_one_slip(tmp_path):
+    text = laid_out(
+        "Herd,Year,Weapon,Does",
+        lambda year, *_: [("Elm", year, "Bow", 600), ("Elm", year, "Gun", 600 + (year == 2022))],
+    )
+    (problem,) = read(*written(tmp_path, text))[0]["Elm"].problems
+    assert "is 600 and not 601" in problem.message
+
+
 def test_an_estimate_in_every_row_or_in_the_total_is_the_herds(tmp_path):
     expected = {"males_harvest": 30, "abundance": 9000, "abundance_se": 900}
     for rows in (
@@ -439,6 +458,7 @@ def test_an_estimate_in_every_row_or_in_the_total_is_the_herds(tmp_path):
             "includes 'Calf harvest'",
         ),
         ("Doe fawns,Does", "40,90", {"juveniles": 40, "females": 90}, "as the count of juveniles"),
+        ("Calves: male,Calves: female", "40,50", {"juveniles": 90}, "Added up"),
         ("fawn_doe,buck_doe", "60,30", {"juvenile_ratio": 60, "male_ratio": 30}, "as a ratio"),
         ("CountOfBucks,Does", "3,90", {"females": 90}, "Left out 'CountOfBucks'"),
     ],

@@ -103,6 +103,7 @@ MEANS = np.mean([row[1:4] for row in ELM[:-1]], axis=0)
 PROPOSAL = {"K": 350, "L": 100}
 STAND_INS = {
     "a proposal": (PROPOSAL, None),
+    "zeros that fill the row": (dict.fromkeys("BCDFHIJL", 0), None),
     "a proposal by age, with young": ({"H": 9, "I": 100, "J": 250, "L": "=L15*1.1"}, BLUE),
     "averaged counts": ({c: f"=AVERAGE({c}11:{c}15)" for c in "BEF"} | PROPOSAL, YELLOW),
     "averaged ratios": ({c: f"=AVERAGE({c}11:{c}15)" for c in ("Y", "Z", "AE", "AF")}, None),
@@ -205,6 +206,12 @@ def test_a_proposal_that_the_table_has_no_figure_for_stands_in_blue(update, herd
     before = contents(herds)
     update(plain())
     assert contents(herds) == before
+
+
+def test_the_first_of_several_years_of_proposals_is_replaced(update, elm):
+    edited(elm, {f"{c}{16 + n}": v for n in range(3) for c, v in {"A": 2024 + n, "K": 350}.items()})
+    update(plain())
+    assert_holds(elm, ELM)
 
 
 def test_late_figures_objectives_and_effort_are_added(update, elm):

@@ -5,27 +5,28 @@ Counts are added up over hunt areas, license types and the like. Ratios and esti
 
 import math
 import re
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 
 from popfit.basics.notices import Findings
 from popfit.basics.wording import listed, squeezed
-from popfit.importing.fields import COUNT_GROUPS, COUNT_IN_RATIO, ESTIMATES, GROUP_OF, name_of
-from popfit.importing.joining.subtotals import Counts, subtotals
+from popfit.importing.fields import COUNT_IN_RATIO, ESTIMATES, GROUP_OF, name_of
+from popfit.importing.joining.counted_twice import (
+    copied_counts,
+    could_overlap,
+    is_total,
+    is_whole,
+    totals_among,
+)
 from popfit.importing.reading.labels import DATE, HUNT, PLACE
 from popfit.importing.reading.locating import TEACHING
 from popfit.importing.reading.records import Part, Record
 
-_TOTAL = re.compile(
-    r"\b(sub|grand)?totals?\b|^(all|combined|overall|sum)\b|^(whole )?(herd|unit)(.?wide)?$", re.I
-)
 _PREHUNT = re.compile(r"\bpre|summer|^\d{4}-0[6-9]-", re.IGNORECASE)
 _POSTHUNT = re.compile(r"\bpost|winter(?! range)|spring|^\d{4}-(0[1-5]|1[12])-", re.IGNORECASE)
 # Two flights over one range would count the same animals, so these add up only over places.
 _BY_PLACE_ONLY = ("trend count", "objective")
-# Parts of a hunt often have equal figures, so it takes this many to suspect a repeat.
-_OF_THE_HUNT, _LEAST_REPEATS = ("harvest", "hunting effort"), 3
 
 Layout = tuple[str, ...]
 
@@ -50,51 +51,11 @@ class Adder:
         self._notes = notes
         # By the headings added over, the groups of counts that were.
         self._added: dict[tuple[str, ...], dict[str, None]] = defaultdict(dict)
-        self._totals: set[Record] = set()
-        for records in herds:
-            self._find_totals(records)
-        self._repeated = self._repeats(herds)
-
-    def _find_totals(self, records: Sequence[Record]) -> None:
-        self._totals.update(r for r in records if any(_TOTAL.search(p.label) for p in r.parts))
-        counts: dict[str, dict[Part, Counts]] = defaultdict(lambda: defaultdict(Counter))
-        for record in records:
-            for part in record.parts if record not in self._totals else ():
-                own = {(record.year, f): v for f, v in record.figures.items() if f in GROUP_OF}
-                counts[part.heading][part].update(own)
-        for by_part in counts.values():
-            parts = list(by_part)
-            # License types that sell alike can add up to a third, so those need a blank label.
-            found = (parts[index] for index in subtotals(list(by_part.values())))
-            sums = {part for part in found if part.kind == PLACE or not part.label}
-            self._totals.update(record for record in records if sums.intersection(record.parts))
-
-    def _repeats(self, herds: Sequence[Sequence[Record]]) -> set[tuple[str, str]]:
-        """The groups of counts that a query has copied onto every row of a heading."""
-        # By heading and group, then by all else that a row is of: the counts under each label.
-        beside: dict[tuple[Part, str], dict[Hashable, dict[str, Hashable]]] = {}
-        for herd, records in enumerate(herds):
-            for record in (record for record in records if record not in self._totals):
-                for group, fields in COUNT_GROUPS.items() if record.parts else ():
-                    counts = tuple(record.figures.get(field, 0) for field in fields)
-                    for part in record.parts if any(counts) else ():
-                        others = tuple(other for other in record.parts if other != part)
-                        sets = beside.setdefault((part._replace(label=""), group), {})
-                        sets.setdefault((herd, record.year, others), {})[part.label] = counts
-        repeated = set()
-        for (part, group), sets in beside.items():
-            several = [set(each.values()) for each in sets.values() if len(each) > 1]
-            is_copied = bool(several) and all(len(each) == 1 for each in several)
-            if group in _OF_THE_HUNT:
-                is_copied &= part.kind != HUNT and len(several) >= _LEAST_REPEATS
-            if is_copied:
-                repeated.add((part.heading, group))
-                message = (
-                    f"The {group} is the same in every row of '{part.heading}', so it is taken as "
-                    "the whole herd's and counted once."
-                )
-                self._notes.warn("counted-once", message)
-        return repeated
+        self._totals = {total for records in herds for total in totals_among(records)}
+        self._repeated = copied_counts(
+            [[record for record in records if record not in self._totals] for records in herds],
+            notes,
+        )
 
     def note_sums(self) -> None:
         for headings, groups in self._added.items():
@@ -108,10 +69,10 @@ class Adder:
                 message += " A trend needs the same places to be counted every year."
             self._notes.warn("added-up", message)
         if self._totals:
-            labels = (p for r in self._totals for p in r.parts if _TOTAL.search(p.label))
+            labels = (p for r in self._totals for p in r.parts if is_total(p))
             first = min(self._totals, key=lambda record: record.row)
             names = listed(sorted({f"'{part.label}'" for part in labels})) or "the sum of others"
-            message = f"Rows that are {names}, such as {first.mention}, are not added to the rest."
+            message = f"Rows that are {names}, such as {first.mention}, are taken as totals."
             self._notes.warn("counted-once", message)
 
     def year(self, records: Sequence[Record], findings: Findings) -> dict[str, float]:
@@ -142,10 +103,13 @@ class Adder:
         for field in sorted(by_field, key=lambda field: field in ESTIMATES):
             givens = by_field[field]
             totals = [given for given in givens if given.record in self._totals]
-            parts = self._distinct(field, [g for g in givens if g not in totals], findings)
-            # A total of everything has no label left that names one part.
-            whole = next((g for g in totals if self._is_whole(g.record, records)), None)
-            parts = parts or self._distinct(field, totals if not whole else [], findings)
+            whole = next((given for given in totals if is_whole(given.record, records)), None)
+            details = [given for given in givens if given not in totals]
+            # A subtotal stands in where the rows that it adds up are not given.
+            for total in () if whole else totals:
+                if not any(could_overlap(total.record, other.record) for other in details):
+                    details.append(total)
+            parts = self._distinct(field, details, findings)
             if field in ESTIMATES:
                 is_counted = {COUNT_IN_RATIO.get(field), "females"} <= summed
                 given = whole or self._estimate(field, parts, is_counted, len(records))
@@ -156,12 +120,6 @@ class Adder:
             if given:
                 result[field] = given
         return result
-
-    def _is_whole(self, total: Record, records: Sequence[Record]) -> bool:
-        named = [part for part in total.parts if part.label and not _TOTAL.search(part.label)]
-        varied = [part for part in named if any(part not in other.parts for other in records)]
-        has_label = any(_TOTAL.search(part.label) for part in total.parts)
-        return not varied or (not has_label and len(varied) == 1)
 
     def _distinct(self, field: str, givens: list[_Given], findings: Findings) -> list[_Given]:
         """One for each part of the year. Rows of the same part must agree."""
@@ -194,7 +152,7 @@ class Adder:
     ) -> _Given | None:
         total, group = math.fsum(part.value[0] for part in parts), GROUP_OF[field]
         if whole:
-            if len(parts) > 1 and abs(total - whole.value[0]) > len(parts) / 2:
+            if parts and abs(total - whole.value[0]) > len(parts) / 2:
                 message = (
                     f"The {name_of(field)} is {whole.value[0]:,g} in this total, but its parts add "
                     f"up to {total:,g}. The total is used."

@@ -5,18 +5,19 @@ from collections.abc import Hashable, Iterable, Sequence
 
 # A herd's or hunt area's counts, each under its year and field.
 Counts = Counter[Hashable]
-# Fewer figures than this could add up by chance.
-_LEAST_FIGURES = 3
 
 
-def subtotals(counts: Sequence[Counts]) -> list[int]:
-    """Which of these equal the sum of two or more just before or after them, or of all the rest."""
+def subtotals(counts: Sequence[Counts], least_figures: int) -> list[int]:
+    """Which of these equal the sum of two or more just before or after them, or of all the rest.
+
+    One with fewer than `least_figures` counts is passed over, as those could add up by chance.
+    """
     found: list[int] = []
     everything: Counts = Counter()
     for own in counts:
         everything.update(own)
     for index, own in enumerate(counts):
-        if len(+own) < _LEAST_FIGURES:
+        if len(+own) < least_figures:
             continue
         before = (counts[i] for i in range(index - 1, -1, -1) if i not in found)
         after = (counts[i] for i in range(index + 1, len(counts)))

@@ -155,6 +155,12 @@ def _read_in_context(columns: list[Column]) -> None:
 
 def _settle_female_young(filled: list[Column]) -> None:
     """'Fawn doe' is a count beside 'Fawn buck'. By itself it is a ratio, if one is needed."""
+    # Nobody counts young per male, so 'Calves: male' shows that 'Calves: female' is a count too.
+    by_sex = [{"juvenile", "per", sex} for sex in ("male", "female")]
+    punctuated = [column for column in filled if unmarked(column.heading.words) in by_sex]
+    if any("male" in column.heading.words for column in punctuated):
+        for column in (column for column in punctuated if "100" not in column.heading.label):
+            column.meaning = meaning_of(column.heading.words - {"per"})
     young = [column for column in filled if _field(column) == "juveniles"]
     for column in young:
         if could_be_ratio(column.heading.words) and not marks(column.heading.words, "own"):

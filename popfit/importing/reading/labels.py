@@ -123,4 +123,5 @@ def _is_measure(table: Table, heading: Heading) -> bool:
         return any("harvest" in words or not has_classes for words in telling if unmarked(words))
     # Initials, such as M and J, can look like classes.
     is_varied = len(texts) > 1 or bool(years_across(table))
-    return bool(telling) and is_varied and all(len(text) > 2 for text in texts)
+    are_words = all(len(text) > 2 for text in texts) or any(marks(w, "own") for w in telling)
+    return bool(telling) and is_varied and are_words

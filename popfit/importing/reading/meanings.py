@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 from popfit.basics.notices import Findings
 from popfit.basics.wording import squeezed, suggestion
-from popfit.importing.fields import CLASSIFIED, COLLAR_FATES, ESTIMATES, GROUP_OF
+from popfit.importing.fields import COLLAR_FATES, ESTIMATES, GROUP_OF
 from popfit.tables.vocabulary import PERCENT, Vocabulary, Words
 from popfit.workbook.data_input.headings import DATA_TABLE, SEXED, VOCABULARY
 from popfit.workbook.office_headings import CHOICES, OwnHeading
@@ -102,7 +102,7 @@ def unmarked(words: Words) -> Words:
 
 
 def role_of(words: Words) -> str | None:
-    if words == {"year"}:
+    if unmarked(words) == {"year"} and len(words) == 1 + len(marks(words, "own")):
         return "year"
     roles = marks(words, "role")
     return roles[0] if len(roles) == 1 and not unmarked(words) else None
@@ -230,7 +230,3 @@ def _data_input_field(plain: Words, parts: list[str]) -> tuple[str | None, list[
 def could_be_ratio(words: Words) -> bool:
     """'Fawn doe' may be a ratio or a count of female fawns. 'Doe fawns' is the count."""
     return unmarked(words) - {"classification"} == {"juvenile", "female"}
-
-
-def is_bare_class(meaning: Meaning | None) -> bool:
-    return meaning is not None and meaning.field in CLASSIFIED

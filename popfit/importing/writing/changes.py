@@ -63,10 +63,7 @@ class Update:
         figures = self._with_rows(herd.figures)
         for year, given in sorted(figures.items()):
             self._year(year, given)
-        latest = max((change.year for change in self.changes), default=0)
-        for year in existing.proposal_years:
-            if existing.memo.harvest_year < year <= latest:
-                self._mark_what_is_still_proposed(year, figures.get(year, {}))
+        self._point_out_proposals(figures)
         self._objectives(figures, herd.objective)
         self._keep_later_averages_apart(figures)
         self._note_what_has_no_place()
@@ -199,6 +196,19 @@ class Update:
         is_recorded = field in self._data.entries.get(year - 1, {})
         is_complete = {"males_harvest", "females_harvest"} <= with_totals(given).keys()
         return field == "juveniles_harvest" and is_complete and not is_recorded
+
+    def _point_out_proposals(self, figures: Mapping[int, Given]) -> None:
+        """Once the JCR year moves past a proposal, a run takes it for the real harvest."""
+        changed = {change.year for change in self.changes}
+        proposed = [
+            y for y in self._existing.proposal_years if y > self._existing.memo.harvest_year
+        ]
+        for year in changed.intersection(proposed):
+            self._mark_what_is_still_proposed(year, figures[year])
+        latest = max(changed, default=0)
+        if passed := [year for year in proposed if year < latest and year not in figures]:
+            message = f"The table has nothing for {year_list(passed)}. Check that the workbook's"
+            self._note("still-proposed", f"{message} harvest there is not still a proposal.")
 
     def _mark_what_is_still_proposed(self, year: int, given: Given) -> None:
         """Blue lets a later update tell it from a real figure, once the year is finished."""

@@ -5,7 +5,6 @@ from functools import cached_property
 
 from popfit.basics.notices import Findings
 from popfit.herd.data import CLASS_NAMES, Assumptions, HerdData
-from popfit.herd.herd import YEARS_AHEAD
 from popfit.herd.species import DEER
 from popfit.importing.fields import CLASSIFICATION, EFFORT, HARVEST
 from popfit.importing.writing.comparing import with_totals
@@ -103,20 +102,23 @@ class ExistingHerd:
 
     @cached_property
     def proposal_years(self) -> list[int]:
-        """The last rows, if they follow the last survey. Earlier ones are years without one."""
+        """Those after the last survey, unless an import has given the harvest of a later year."""
         later = [year for year in self.data.used_years if year > self.last_survey]
-        is_recent = bool(later) and later[-1] <= self.last_survey + YEARS_AHEAD
-        last = later if is_recent else later[-1:]
-        return [year for year in last if year >= self.memo.harvest_year]
+        ahead = later if self.last_survey else later[-1:]
+        return [year for year in ahead if year >= self.memo.harvest_year]
 
     def is_real(self, table: YearTable, year: int, field: str) -> bool:
         """False for a proposal or an average, which stands in until the real figure comes."""
         if field in CLASSIFICATION:
             is_female = field in ("females", "total")
             name = "juveniles" if "juvenile" in field else "females" if is_female else "males"
-            return year not in self._averaged[name]
+            entries = table.entries[year]
+            is_surveyed = any(entries[each].amount for each in entries.keys() & CLASSIFICATION)
+            return is_surveyed and year not in self._averaged[name]
         cell = table.cell(year, field)
-        is_ahead = year in self.proposal_years or year > max(self.data.used_years, default=0)
+        is_ahead = year > max(self.data.used_years, default=0) or (
+            year in self.proposal_years and field != "trend_count"
+        )
         if is_ahead or is_average(cell):
             return False
         if year < self.last_survey:

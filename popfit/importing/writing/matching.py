@@ -13,7 +13,7 @@ from popfit.importing.joining.herd_names import could_be_same_species, name_key,
 
 # In 'Elm Mule Deer Herd (MD101) 2023', all but Elm.
 _TRIMMINGS = re.compile(
-    r"\b(mule|white ?tail(ed)?|deer|elk|pronghorn|antelope|herd( unit)?|dau|model|jcr)\b"
+    r"^(herd( unit)?|dau) |( (mule|white ?tail(ed)?|deer|elk|pronghorn|antelope|herd|unit|model))+$"
 )
 _CODE = re.compile(r"\b([a-z]{1,3} ?\d{2,}|\d{3,})\b")
 
@@ -56,8 +56,8 @@ def _parts(text: str) -> set[str]:
     """A name without its code and species, and that code."""
     words = name_key(re.sub(r"[()\[\]]", " ", text))
     codes = {code.replace(" ", "") for code in _CODE.findall(words)}
-    bare = _TRIMMINGS.sub(" ", words)
-    return {" ".join(each.split()) for each in (bare, _CODE.sub(" ", bare))} - {""} | codes
+    uncoded = " ".join(_CODE.sub(" ", words).split())
+    return {_TRIMMINGS.sub("", each) for each in (words, uncoded)} - {""} | codes
 
 
 def matches(herds: Sequence[ExportedHerd], candidates: Sequence[Candidate]) -> list[Match]:
