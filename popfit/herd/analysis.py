@@ -123,7 +123,7 @@ def analyse_herd(
     reported = estimates.get(herd.settings.reported_model or "", comparison.best)
     if herd.settings.reported_model == RECOMMENDED:
         reported = better_of(comparison.best, integrated)
-    advice = None if integrated.size_is_unknown else advise(integrated)
+    advice = advise(integrated, scenarios)
     pair = refits = None
     if not quick:
         both = list({each.name: each for each in (reported, integrated)}.values())

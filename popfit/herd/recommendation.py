@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from popfit.basics.wording import above_or_below, counted
+from popfit.basics.wording import above_or_below
 from popfit.herd.data import FEMALES
 from popfit.herd.estimate import Estimate
 from popfit.herd.forecast.options import Forecast
@@ -96,17 +96,15 @@ def _disagreement(
     standings = np.array(sizes) / objective - 1
     if np.isnan(objective):
         return None
-    differ = len(set(np.digitize(standings, [-OBJECTIVE_BAND, OBJECTIVE_BAND]))) > 1
-    views = [
-        f"{name} puts the herd {above_or_below(s)} objective"
-        for name, s in zip(names, standings, strict=True)
-    ]
+    views = "; ".join(
+        f"{name} puts the herd {above_or_below(standing)} objective"
+        for name, standing in zip(names, standings, strict=True)
+    )
+    if len(set(np.digitize(standings, [-OBJECTIVE_BAND, OBJECTIVE_BAND]))) > 1:
+        return f"The two estimates lead to different decisions: {views}."
     aims = [each.to_objective for each in forecasts or () if each.to_objective]
-    if females := [aim.nearest[FEMALES] for aim in aims]:
-        fewer, more = sorted(females)
-        differ |= more > max(_TIMES_THE_HARVEST * fewer, fewer + _SHARE_OF_OBJECTIVE * objective)
-        views = [
-            f"{view}, with {counted(count, 'female')} a year to spare on paper"
-            for view, count in zip(views, females, strict=True)
-        ]
-    return f"The two estimates lead to different decisions: {'; '.join(views)}." if differ else None
+    if aims:
+        fewer, more = sorted(aim.nearest[FEMALES] for aim in aims)
+        if more > max(_TIMES_THE_HARVEST * fewer, fewer + _SHARE_OF_OBJECTIVE * objective):
+            return f"The two estimates lead to very different female harvests: {views}."
+    return None

@@ -5,8 +5,8 @@ from dataclasses import replace
 from popfit.basics.notices import Findings
 from popfit.basics.wording import squeezed, winter
 from popfit.herd.data import FEMALES, JUVENILES, MALES
-from popfit.herd.forecast.options import MOST_YEARS
 from popfit.herd.forecast.scenarios import ADVISED, BUILT_IN, Scenario, Take
+from popfit.herd.settings import MOST_FORECAST_YEARS
 from popfit.tables.entries import EntryReader
 from popfit.tables.parsing import Unreadable, cell_year, is_blank
 from popfit.tables.tab_names import TabName
@@ -126,7 +126,7 @@ def _with_row(
     except Unreadable as error:
         findings.error("bad-scenario", str(error), cells["winter"].address)
         return scenario
-    if severe and base and not base <= severe < base + MOST_YEARS:
+    if severe and base and not base <= severe < base + MOST_FORECAST_YEARS:
         message = (
             f"The winter of {winter(severe)} is not forecast (the first is {winter(base)}), so it "
             "is unused. Name a past winter under 'Severe winters' on the Settings tab."
@@ -139,7 +139,7 @@ def _with_row(
     take = _take(table, cells, year, findings)
     if take is None:
         return scenario
-    if year and base and not base < year <= base + MOST_YEARS:
+    if year and base and not base < year <= base + MOST_FORECAST_YEARS:
         message = f"{year} is not a forecast year (they begin in {base + 1}), so the row is unused."
         findings.warn("unused-scenario", message, when.address)
         findings.cells.pass_over(cells.values())

@@ -51,13 +51,35 @@ def herd_to_manage(seed, trouble=ORDINARY):
     return herd
 
 
+def can_grow(herd):
+    """Whether its females would increase, on average, if none were hunted."""
+    adult, juvenile = np.minimum([herd.adult, herd.juvenile] + herd.drift[-1], 0.985)
+    growth = (adult + juvenile * herd.ratio / 200) * herd.summer * (1 + herd.flow)
+    return growth * (1 - 0.2 * herd.severe) > 1
+
+
+def knowing_the_herd(herd):
+    """A simple policy that sees the true herd. It shows how much better data could achieve."""
+
+    def policy(_record):
+        _, males, females = np.array(herd.posthunt).T
+        _, males_killed, females_killed = (_WOUNDING * _harvests(herd) / herd.harvest_bias).T
+        growth = ((females + females_killed)[1:] / females[:-1].clip(1))[-10:].mean()
+        surplus = max(0.9 * (1 - 1 / growth), 0)
+        female_rate = np.clip(surplus + 0.5 * np.log(herd.truth[-1] / herd.size), 0, surplus + 0.1)
+        ratios = (males / females.clip(1))[-12:]
+        male_rate = np.median((males_killed / (males + males_killed))[-12:])
+        male_rate = min(male_rate * np.clip(ratios[-2:].mean() / ratios.mean(), 0.5, 1.2), 0.55)
+        kill = [0.01 * herd.young, male_rate * herd.males, female_rate * herd.females]
+        return np.array(kill) / _WOUNDING
+
+    return policy
+
+
 def follow(policy, herd, seed):
     """Each step of each year has its own random stream, so every policy meets the same weather."""
     earlier = _harvests(herd)[-5:].mean(axis=0)
-    # Mean survival wanders on as it did before.
-    steps = np.random.default_rng([9, seed]).normal(size=(SEASONS, 2)) * [0.03, 0.12]
-    drifts = herd.drift[-1] + steps.cumsum(axis=0) / np.sqrt(HISTORY)
-    for season, drift in enumerate(drifts):
+    for season in range(SEASONS):
         hunters, births, reports, surveys, weather = (
             np.random.default_rng([10, seed, season, step]) for step in range(5)
         )
@@ -69,7 +91,8 @@ def follow(policy, herd, seed):
         herd.report_harvest(reports)
         # Abundance is estimated one year in five, as it was before.
         herd.survey(surveys, True, hunters.random() < 3 / HISTORY)
-        herd.winter(weather, drift)
+        # Mean survival stays where it has drifted to.
+        herd.winter(weather, herd.drift[-1])
         # A class that has gone could not be classified, and the herd has crashed by then.
         herd.males, herd.females = max(herd.males, 1), max(herd.females, 1)
     return _outcome(herd, earlier)

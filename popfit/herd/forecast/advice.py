@@ -1,46 +1,173 @@
-"""The harvest that popfit advises for next season, from the integrated model."""
+"""The harvest that popfit advises for next season, with its reason in words."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from popfit.basics.wording import above_or_below, counted
-from popfit.herd.data import FEMALES, JUVENILES, MALES
-from popfit.herd.forecast.scenarios import ADVISED, Scenario, Take
+from popfit.basics.wording import above_or_below, counted, listed, winter
+from popfit.herd.data import CLASS_NAMES, FEMALES, JUVENILES, MALES
+from popfit.herd.forecast import harvest_rule
+from popfit.herd.forecast.harvest_rule import Kill, Limit
+from popfit.herd.forecast.outlook import Outlook, outlook_of
+from popfit.herd.forecast.scenarios import ADVISED, Scenario, Take, success_rates
+from popfit.herd.herd import RECENT_YEARS
 from popfit.herd.integrated.fitting import Integrated
+
+# A named severe winter holds the female harvest down for this many seasons.
+_SEASONS_TO_RECOVER = 3
+# A smaller share would print as 0%.
+_LEAST_SHARE = 0.0051
+_WHY_HELD = {
+    Limit.STEP: "a harvest is raised only in steps",
+    Limit.BELOW_OBJECTIVE: "the rate stays within past ones while the herd may be below objective",
+    Limit.FEW_MALES: "more could leave too few males after a poor year",
+}
 
 
 @dataclass(frozen=True)
 class Advice:
-    """`harvest` is juveniles, males and females, as hunters report them."""
+    """Each tuple is juveniles, males and females. `harvest` is as hunters would report it.
+
+    `reason` is two sentences, and `brief_reason` a clause for where the harvest is shown beside it.
+    `success` is None for a class that has no licenses on the Scenarios tab.
+    """
 
     year: int
-    harvest: tuple[int, int, int]
-    message: str
+    harvest: tuple[int, ...]
+    rates: tuple[float, ...]
+    reason: str
+    brief_reason: str
+    success: tuple[float | None, ...] = (None, None, None)
+
+    @property
+    def licenses(self) -> tuple[int | None, ...]:
+        pairs = zip(self.harvest, self.success, strict=True)
+        return tuple(round(count / success) if success else None for count, success in pairs)
+
+    @property
+    def in_licenses(self) -> str:
+        """A sentence, or nothing when no success is known."""
+        parts = [
+            f"{counted(licenses, 'license')} for {name} at {success:.0%} success"
+            for name, licenses, success in zip(
+                CLASS_NAMES, self.licenses, self.success, strict=True
+            )
+            if licenses is not None
+        ]
+        return f"That is {listed(parts)}." if parts else ""
+
+    @property
+    def message(self) -> str:
+        return f"{self.reason} {self.in_licenses}".strip()
 
     @property
     def scenario(self) -> Scenario:
-        takes = (Take(index, harvest=count) for index, count in enumerate(self.harvest))
-        return Scenario(ADVISED, tuple(takes))
+        """The harvest itself next season, and its rates after that."""
+        now = (Take(index, self.year, count) for index, count in enumerate(self.harvest))
+        later = (Take(index, rate=rate) for index, rate in enumerate(self.rates))
+        return Scenario(ADVISED, (*now, *later))
 
 
-def advise(fit: Integrated) -> Advice:
-    herd, past = fit.herd, fit.herd.surveyed_years
-    prehunt, posthunt = fit.trajectory.prehunt, fit.trajectory.posthunt
-    rates = fit.trajectory.harvest_rate[:, :past]
-    growth = (prehunt[FEMALES, 1:past] / posthunt[FEMALES, : past - 1])[-10:].mean()
-    surplus = max(0.9 * (1 - 1 / growth), 0)
-    standing = float(np.nan_to_num(fit.total[-1] / herd.objective[past], nan=1))
-    female_rate = np.clip(surplus + 0.3 * np.log(standing), 0, surplus + 0.06)
-    male_rate = min(np.median(rates[MALES, -12:]), 0.55)
+@dataclass(frozen=True)
+class _Setback:
+    """A hard winter, and the most females that may be killed because of it."""
+
+    most_killed: float = np.inf
+    description: str = ""
+
+
+def advise(fit: Integrated, scenarios: Sequence[Scenario] = ()) -> Advice | None:
+    """None when nothing sets the herd's size. `scenarios` give only the hunters' success."""
+    if fit.size_is_unknown:
+        return None
+    herd, outlook = fit.herd, outlook_of(fit)
+    year, objective = herd.last_surveyed_year + 1, float(herd.objective[herd.surveyed_years])
+    stated = herd.settings.forecast.target_male_ratio
+    target = stated * herd.data.assumptions.bull_adjustment / 100 if stated else None
+    setback = _setback(fit, outlook)
+
+    females = harvest_rule.female_kill(outlook, objective, setback.most_killed)
+    males = harvest_rule.male_kill(outlook, females.animals, target)
+    kills = harvest_rule.juvenile_kill(outlook, females), males, females
     wounding = herd.data.assumptions.kill_per_harvest
-    males = round(male_rate * prehunt[MALES, past] / wounding[MALES])
-    females = round(female_rate * prehunt[FEMALES, past] / wounding[FEMALES])
-    recent = herd.kill[:, herd.recent_rows].sum(axis=1)
-    juveniles = round(females * min(recent[JUVENILES] / max(recent[FEMALES], 1), 1))
-    year = herd.last_surveyed_year + 1
-    message = (
-        f"The herd is {above_or_below(standing - 1)} objective. The advised harvest for {year} is "
-        f"{counted(males, 'male')} and {counted(females, 'female')}."
+    harvest = [round(kill.animals / loss) for kill, loss in zip(kills, wounding, strict=True)]
+
+    antlerless = _taken(harvest[FEMALES], "female", females)
+    if harvest[JUVENILES]:
+        antlerless += f" and {counted(harvest[JUVENILES], 'juvenile')}"
+    ratio = _male_ratio(outlook, target)
+    reason = (
+        f"For {year} popfit advises {antlerless}, because "
+        f"{_why_females(fit, outlook, objective, females, setback)}. "
+        f"It advises {_taken(harvest[MALES], 'male', males)}, because {ratio}{_why_held(males)}."
     )
-    return Advice(year, (juveniles, males, females), message)
+    brief = f"{_brief_why_females(fit, objective, females)}, and {ratio}"
+    rates = tuple(kill.rate for kill in kills)
+    return Advice(year, tuple(harvest), rates, reason, brief, success_rates(scenarios, year))
+
+
+def _setback(fit: Integrated, outlook: Outlook) -> _Setback:
+    """After a hard winter no more females are taken than in the last five years' heaviest hunt.
+
+    A recent die-off that is only suspected leaves the size in doubt, so there it is the lightest.
+    """
+    last, recent = fit.herd.last_surveyed_year, outlook.kill[FEMALES, -RECENT_YEARS:]
+    if fit.die_off:
+        most = recent.min() if last - fit.die_off < RECENT_YEARS else recent.max()
+        return _Setback(most, f"the suspected die-off of {winter(fit.die_off)}")
+    named = fit.herd.settings.severe_winters or ()
+    if winters := [year for year in named if 0 <= last - year < _SEASONS_TO_RECOVER]:
+        return _Setback(recent.max(), f"the severe winter of {winter(max(winters))}")
+    return _Setback()
+
+
+def _taken(count: int, noun: str, kill: Kill) -> str:
+    share = f"{kill.rate:.0%}" if kill.rate >= _LEAST_SHARE else "under 1%"
+    return f"{counted(count, noun)} ({share} of them)" if count else f"no {noun}s"
+
+
+def _why_females(
+    fit: Integrated, outlook: Outlook, objective: float, kill: Kill, setback: _Setback
+) -> str:
+    steady, size = harvest_rule.steady_rate(outlook), fit.total[-1]
+    spare = f"about {steady:.0%} would hold the herd steady"
+    if steady < _LEAST_SHARE:
+        spare = "the herd is not expected to grow"
+    if np.isnan(objective):
+        why = f"no objective is set, and by the Integrated model {spare}"
+        if kill.limit is None and np.isclose(kill.rate, harvest_rule.recent_female_rate(outlook)):
+            why = "no objective is set, and that is the recent rate by the Integrated model"
+    else:
+        standing = size / objective - 1
+        why = f"the Integrated estimate of {size:,.0f} is {above_or_below(standing)} objective"
+        if kill.limit is None and standing > 0 and kill.rate < max(steady, _LEAST_SHARE):
+            why += f", but the herd may be falling or as small as {fit.lower[-1]:,.0f}"
+        elif standing < 0 and kill.rate > max(steady, 0):
+            why += ", but the herd is expected to pass it"
+        else:
+            why += f" and {spare}"
+    if kill.limit is Limit.WINTER:
+        return f"{why}; the harvest is held to a recent year's after {setback.description}"
+    if setback.description:
+        why += f", after {setback.description}"
+    return why + _why_held(kill)
+
+
+def _brief_why_females(fit: Integrated, objective: float, kill: Kill) -> str:
+    if kill.limit is Limit.WINTER:
+        return "a hard winter holds the female harvest down"
+    if np.isnan(objective):
+        return "no objective is set"
+    return f"the herd is {above_or_below(fit.total[-1] / objective - 1)} objective"
+
+
+def _male_ratio(outlook: Outlook, target: float | None) -> str:
+    aim = f"usually {100 * outlook.usual_male_ratio:.0f}"
+    if target:
+        aim = f"{100 * target:.0f} at the target"
+    return f"surveys point to {100 * outlook.male_ratio:.0f} males per 100 females ({aim})"
+
+
+def _why_held(kill: Kill) -> str:
+    return f"; {_WHY_HELD[kill.limit]}" if kill.limit else ""

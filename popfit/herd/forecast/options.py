@@ -20,11 +20,10 @@ from popfit.herd.forecast.simulated_futures import Futures, draw_futures
 from popfit.herd.forecast.to_objective import ToObjective, harvest_to_objective
 from popfit.herd.integrated.fitting import Integrated
 from popfit.herd.projection import Hunt
+from popfit.herd.settings import MOST_FORECAST_YEARS
 from popfit.stats import Floats, Ints
 from popfit.stats.future_range import FutureRange, summarise
 from popfit.stats.missing import share
-
-MOST_YEARS = 100
 
 
 @dataclass(frozen=True)
@@ -71,7 +70,7 @@ def forecasts(
     settings, base = integrated.herd.settings.forecast, integrated.herd.last_surveyed_year
     objective_years = settings.years_to_objective or settings.years
     named = [year - base for scenario in scenarios for year in scenario.years]
-    length = min(max(settings.years, objective_years, *named), MOST_YEARS)
+    length = min(max(settings.years, objective_years, *named), MOST_FORECAST_YEARS)
     if advice:
         scenarios = (advice.scenario, *scenarios)
     # A pronghorn herd's prehunt ratio shows the last hunt's effect only in the year after.

@@ -1,6 +1,9 @@
 """Harvest options to forecast."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
+
+from popfit.herd.data import CLASS_NAMES
 
 PROPOSED = "Proposed harvest"
 NO_ANTLERLESS = "No antlerless harvest"
@@ -42,3 +45,21 @@ class Scenario:
         """The seasons that it names, and those that follow its severe winters."""
         named = [take.year for take in self.takes if take.year]
         return named + [first_year + 1 for first_year in self.severe_winters]
+
+
+def success_rates(scenarios: Sequence[Scenario], year: int) -> tuple[float | None, ...]:
+    """By class, the mean success of the licenses typed for that year, or else for any year."""
+    rates = []
+    for animal_class in range(len(CLASS_NAMES)):
+        takes = [
+            take
+            for scenario in scenarios
+            for take in scenario.takes
+            if take.animal_class == animal_class and take.is_by_license
+        ]
+        takes = [take for take in takes if take.year in (year, None)] or takes
+        # A row with no licenses yet still gives its success.
+        rows = [(max(number, 1e-9), success) for take in takes for number, success in take.licenses]
+        harvest = sum(number * success for number, success in rows)
+        rates.append(harvest / sum(number for number, _ in rows) if harvest else None)
+    return tuple(rates)

@@ -12,7 +12,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from popfit.herd.data import FEMALES, JUVENILES, MALES, Estimates
+from popfit.herd.data import FEMALES, JUVENILES, MALES, Assumptions, Estimates
 from popfit.herd.integrated import priors
 from popfit.herd.integrated.posterior import (
     CLASSES,
@@ -153,14 +153,14 @@ class Residuals:
     def __call__(self, now: Floats, after: Floats, lasting: Floats) -> list[Floats]:
         posthunt, bias = np.exp(now[CLASSES]), priors.HARVEST_BIAS.at(lasting[HARVEST_BIAS])
         prehunt = _prehunt(now, self._kill, bias)
-        is_prehunt = self._herd.data.species.classified_prehunt
-        classified = np.log(prehunt) if is_prehunt else now[CLASSES]
+        data = self._herd.data
+        classified = np.log(prehunt) if data.species.classified_prehunt else now[CLASSES]
         year = _Year(
             unknowns=now,
             lasting=lasting,
             harvest_bias=bias,
             prehunt=prehunt,
-            survivors=self._next_adults(posthunt, now[SURVIVAL], lasting),
+            survivors=next_adults(posthunt, now[SURVIVAL], lasting, data.assumptions),
             log_total=np.log(posthunt.sum(axis=0)),
             log_classified=classified,
             log_ratios=classified[:FEMALES] - classified[FEMALES] + np.log(100),
@@ -282,19 +282,22 @@ class Residuals:
         own = (adult - self._correlation * juvenile) / np.sqrt(1 - self._correlation**2)
         return np.array([juvenile, own])
 
-    def _next_adults(self, posthunt: Floats, angles: Floats, lasting: Floats) -> Floats:
-        """The males and females that start next year, as sex x year x set.
 
-        males    = (M x adult survival x male coefficient + recruits x male share) x net gain
-        females  = (F x adult survival + recruits x (1 - male share)) x net gain
-        recruits = J x juvenile survival
-        """
-        juvenile, adult = np.sin(angles) ** 2
-        recruits, adults = posthunt[JUVENILES] * juvenile, posthunt[MALES:] * adult
-        male_share = self._herd.data.assumptions.male_share
-        adults[0] = adults[0] * male_coefficient(lasting) + recruits * male_share
-        adults[1] += recruits * (1 - male_share)
-        return adults * net_gain(lasting)
+def next_adults(
+    posthunt: Floats, angles: Floats, lasting: Floats, assumptions: Assumptions
+) -> Floats:
+    """The males and females that start next year, as sex x year x set.
+
+    males    = (M x adult survival x male coefficient + recruits x male share) x net gain
+    females  = (F x adult survival + recruits x (1 - male share)) x net gain
+    recruits = J x juvenile survival
+    """
+    juvenile, adult = np.sin(angles) ** 2
+    recruits, adults = posthunt[JUVENILES] * juvenile, posthunt[MALES:] * adult
+    male_share = assumptions.male_share
+    adults[0] = adults[0] * male_coefficient(lasting) + recruits * male_share
+    adults[1] += recruits * (1 - male_share)
+    return adults * net_gain(lasting)
 
 
 def _prehunt(year: Floats, kill: Floats, bias: Floats) -> Floats:

@@ -5,9 +5,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from popfit.basics.wording import listed, winter
+from popfit.basics.wording import counted, listed, winter
 from popfit.herd.analysis import HerdResult
 from popfit.herd.data import CLASS_NAMES
+from popfit.herd.forecast.advice import Advice
 from popfit.herd.forecast.options import ScenarioForecast
 from popfit.herd.forecast.scenarios import TO_OBJECTIVE
 from popfit.presentation import future_ranges
@@ -77,7 +78,7 @@ def _winters(options: Sequence[ScenarioForecast]) -> str:
 
 def _shortfalls(options: Sequence[ScenarioForecast], columns: Sequence[int]) -> str:
     """For each option, the first of these years in which the herd can't supply its harvest."""
-    sentences = []
+    names: dict[str, list[str]] = {}
     for option in options:
         is_short = option.asked > option.harvest + 0.5
         column = next((each for each in columns if is_short[:, each].any()), None)
@@ -88,8 +89,9 @@ def _shortfalls(options: Sequence[ScenarioForecast], columns: Sequence[int]) -> 
                 for kind in np.flatnonzero(is_short[:, column])
             )
             year = option.future_range.years[column]
-            sentences.append(f"{option.name}: in {year} the herd can supply only {classes}.")
-    return " ".join(sentences)
+            finding = f"in {year} the herd can supply only {classes}."
+            names.setdefault(finding, []).append(option.name)
+    return " ".join(f"{listed(sharing)}: {finding}" for finding, sharing in names.items())
 
 
 def _which_male_ratio(result: HerdResult) -> str:
@@ -107,13 +109,27 @@ def _threshold(result: HerdResult) -> str:
     return f"The threshold is {COUNT(threshold)} animals." if threshold else ""
 
 
-def advice(result: HerdResult, with_disagreement: bool) -> list[Block]:
-    return advised_harvest(result)
-
-
 def advised_harvest(result: HerdResult, is_brief: bool = False) -> list[Block]:
-    """The brief form is the terminal's."""
-    return [Paragraph(result.advice.message)] if result.advice else []
+    """The reason, then any licenses. The brief form stands under the terminal's options."""
+    advice = result.advice
+    if advice is None:
+        return []
+    is_other = result.reported is not result.integrated
+    reason = advice.reason
+    if is_brief:
+        source = f" from Integrated, not {result.selected}" if is_other else ""
+        # A quick analysis has no table of options to show the harvest.
+        harvest = "" if result.forecast else f"{_harvest_in_words(advice)}; "
+        reason = f"Advice{source}: {harvest}{advice.brief_reason}."
+    elif is_other:
+        reason += f" This rests on the Integrated model, not on the reported {result.selected}."
+    return [Paragraph(text) for text in (reason, advice.in_licenses) if text]
+
+
+def _harvest_in_words(advice: Advice) -> str:
+    names = (name.removesuffix("s") for name in CLASS_NAMES)
+    taken = [counted(n, name) for n, name in zip(advice.harvest, names, strict=True) if n]
+    return f"{listed(taken) or 'no harvest'} in {advice.year}"
 
 
 def to_objective(result: HerdResult) -> list[Block]:

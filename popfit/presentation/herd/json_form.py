@@ -108,7 +108,12 @@ def _integrated(result: HerdResult) -> Json | None:
 
 
 def _advice(advice: Advice) -> Json:
-    return asdict(advice) | {"harvest": dict(zip(CLASS_NAMES, advice.harvest, strict=True))}
+    return {
+        "year": advice.year,
+        "harvest": dict(zip(CLASS_NAMES, advice.harvest, strict=True)),
+        "licenses": dict(zip(CLASS_NAMES, advice.licenses, strict=True)),
+        "message": advice.message,
+    }
 
 
 def _revision(change: Revision) -> Json:
