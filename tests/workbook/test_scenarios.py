@@ -22,6 +22,14 @@ def test_license_types_of_one_class_and_year_add_up(tmp_path):
     ]
     (take,) = popfit.read(with_rows(tmp_path, *rows)).data.scenarios[0].takes
     assert (take.animal_class, take.year, take.harvest) == (FEMALES, 1996, 420)
+    assert take.licenses == ((400, 0.8), (100, 0.5), (100, 0.5))
+    assert take.cells == ("Scenarios!C5", "Scenarios!C6", "Scenarios!C7")
+
+
+def test_a_users_own_advised_harvest_is_kept_under_another_name(tmp_path):
+    path = with_rows(tmp_path, {"Scenario": "Advised harvest", "Class": "Does", "Harvest": 5})
+    (scenario,) = popfit.read(path).data.scenarios
+    assert (scenario.name, scenario.takes[0].harvest) == ("Advised harvest (as typed)", 5)
 
 
 def test_two_harvests_of_one_class_and_year_are_refused(tmp_path):

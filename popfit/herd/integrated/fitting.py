@@ -26,8 +26,8 @@ from popfit.stats.chain import Mixture, Point, sliced
 
 # A count can be a little too high, so the herd may be this much of it.
 _SHARE_OF_COUNT = 0.98
-# Below this mean rate for both sexes, the harvest leaves no trace in the classifications.
-_TOKEN_HARVEST_RATE = 0.02
+# Below this mean rate for both sexes, the harvest barely shows in the classifications.
+_TOKEN_HARVEST_RATE = 0.05
 
 
 @dataclass(frozen=True)

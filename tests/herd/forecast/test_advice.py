@@ -1,0 +1,114 @@
+"""The advised harvest of a fitted herd, and what following it does."""
+
+import re
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from pytest import approx
+
+from popfit.herd.analysis import analyse_herd
+from popfit.herd.data import FEMALES, MALES
+from popfit.herd.forecast.advice import advise
+from popfit.herd.forecast.outlook import outlook_of
+from popfit.herd.forecast.scenarios import ADVISED, Scenario, Take
+from popfit.herd.herd import prepare
+from popfit.herd.integrated.fitting import fit_integrated
+from popfit.herd.settings import ForecastSettings, Prior, Settings
+from tests.benchmarks.advice import POLICIES, outcomes
+from tests.support.field_herds import field_herd
+from tests.support.herds import herd_data, steady_herd
+from tests.support.made_up import AVERAGED, herd_of, measured
+
+PRIORS = {"juvenile": Prior(0.8, 0.01, 0.01), "adult": Prior(0.9, 0.01, 0.01)}
+
+
+def well_known(objective=2000, **settings):
+    """The steady herd, counted yearly. It spares 150 males and 100 females, wounded included."""
+    source = steady_herd(objective=objective)
+    for row in source["rows"]:
+        row |= measured("abundance", 2000, 40) | {"juveniles": 500, "males": 500, "females": 1000}
+    return fit_integrated(prepare(herd_data(source), Settings(priors=PRIORS, **settings)))
+
+
+def test_the_outlook_of_a_steady_herd():
+    outlook = outlook_of(well_known())
+    found = outlook.males, outlook.females, outlook.growth, outlook.male_ratio
+    assert found == approx((650, 1100, 1.1, 0.5), rel=0.02)
+
+
+def test_a_herd_at_objective_keeps_its_harvest_and_is_told_why_in_two_sentences():
+    advice = advise(well_known())
+    assert (advice.year, advice.harvest) == (2020, approx((0, 150 / 1.1, 100 / 1.1), rel=0.05))
+    females, males = re.split(r"(?<=\.) ", advice.message)
+    assert f"{advice.harvest[FEMALES]} females" in females and "at objective" in females
+    assert f"{advice.harvest[MALES]} males" in males and "50 males per 100 females" in males
+
+
+def test_with_no_objective_the_advice_says_so():
+    advice = advise(well_known(np.nan))
+    assert advice.harvest[FEMALES] == approx(100 / 1.1, rel=0.03)
+    assert "no objective is set" in advice.message and "no objective" in advice.brief_reason
+
+
+def test_a_target_ratio_sets_the_males():
+    fewer, more = (
+        advise(well_known(forecast=ForecastSettings(target_male_ratio=ratio))) for ratio in (60, 40)
+    )
+    assert fewer.harvest[MALES] < 110 and more.harvest[MALES] > 160
+    assert "(60 at the target)" in fewer.message
+
+
+def test_a_recent_severe_winter_holds_the_females_to_a_past_harvest():
+    recent, old = (advise(well_known(500, severe_winters=(year,))) for year in (2017, 2016))
+    assert recent.harvest[FEMALES] == 91 < 150 < old.harvest[FEMALES]
+    assert "severe winter of 2017-18" in recent.message and "winter" not in old.message
+
+
+@pytest.mark.parametrize(("die_off", "most"), [(2018, 20), (2014, 80)])
+def test_a_suspected_die_off_holds_the_females_however_far_above_objective(die_off, most):
+    changes = {2016: {"female_harvest": 80}, 2019: {"female_harvest": 20, "objective": 100}}
+    advice = advise(replace(fit_integrated(herd_of(changes)), die_off=die_off))
+    assert advice.harvest[FEMALES] == most and f"die-off of {die_off}" in advice.message
+
+
+def test_a_falling_male_ratio_under_a_steady_harvest_lowers_the_outlook():
+    falling = {2016 + t: {"males": males} for t, males in enumerate((50, 38, 28, 20))}
+    fit = fit_integrated(herd_of(falling, first=2005, every={"male_harvest": 150, "males": 60}))
+    assert outlook_of(fit).posthunt[:, -1].sum() < 0.9 * fit.total[-1]
+
+
+def test_the_advice_is_the_same_whatever_is_proposed_or_reported_and_when_quick():
+    few_runs = {"forecast": ForecastSettings(runs=50)}
+    usual = analyse_herd(herd_of(reported_model="Integrated", **few_runs))
+    huge = {"male_harvest": 5000, "female_harvest": 5000, "juvenile_harvest": 900}
+    for proposal in (huge, huge | AVERAGED):
+        other = analyse_herd(herd_of({2020: proposal}, reported_model="TSJ,CA"), quick=True)
+        assert other.advice.message == usual.advice.message
+    (option,) = (each for each in usual.forecast.scenarios if each.name == ADVISED)
+    assert option.harvest[:, 0] == approx(usual.advice.harvest)
+    assert option.asked[:, 1].sum() == 0 < option.harvest[MALES, 1]
+
+
+def test_licenses_come_from_the_success_typed_for_that_season():
+    does = Take(FEMALES, 2020, licenses=((300, 0.9), (100, 0.5)))
+    later = Take(FEMALES, 2021, licenses=((900, 0.1),)), Take(MALES, 2021, licenses=((0, 0.5),))
+    advice = advise(well_known(), [Scenario("A", (does,)), Scenario("B", later)])
+    _, males, females = advice.harvest
+    assert advice.licenses == (None, 2 * males, round(females / 0.8))
+    assert advice.message.endswith(f"{round(females / 0.8)} licenses for females at 80% success.")
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_herd_that_lost_most_of_its_adults_unnamed_keeps_its_females(seed):
+    source = field_herd(seed, "trend counts", years=15, die_off=(1, 0.6))
+    advice = advise(fit_integrated(prepare(herd_data(source), Settings())))
+    assert advice.harvest[FEMALES] < 0.02 * source["truth"][-1]
+
+
+def test_following_the_advice_does_better_than_keeping_the_mean_harvest():
+    seeds = range(30_000, 30_012)
+    advised, kept = (outcomes(POLICIES[name], seeds) for name in ("Advised", "Keep the mean"))
+    near, crashed, shot_out, closed, harvest, _ = advised.mean(axis=0)
+    assert near > kept[:, 0].mean() and crashed + shot_out < kept[:, 1:3].mean(axis=0).sum()
+    assert closed < 0.05 and harvest > 0.8
