@@ -26,7 +26,8 @@ from tests.jobs.safekeeping.keeping import Record, type_into
 IS_LONG = "POPFIT_SEQUENCES" in os.environ
 SEQUENCES, STEPS = int(os.environ.get("POPFIT_SEQUENCES", 3)), 15 if IS_LONG else 9
 MODELS = ("CJ,CA", "TSJ,CA", "Integrated")
-COMMANDS = st.sampled_from(["run", "run into a folder", "batch", "batch in place"])
+# Each is there twice, so that a command is both repeated and followed by another.
+COMMANDS = sorted(["run", "run into a folder", "batch", "batch in place"] * 2)
 FORMATS = st.sampled_from(["html", "html", "pdf", "html,pdf", "docx" if IS_LONG else "html"])
 # What a person may do between two commands. Each is a method of the machine.
 DEEDS = (
@@ -62,26 +63,25 @@ class Herd(RuleBasedStateMachine):
         # The estimate in each report that popfit wrote, by its path.
         self.reports = {}
 
-    @initialize(command=COMMANDS, deeds=st.permutations(DEEDS))
-    def first_run(self, command, deeds):
-        """Taking the deeds in turn puts every one of them into even a short sequence."""
-        self.deeds = itertools.cycle(deeds)
-        self.run(command, "html")
+    @initialize(commands=st.permutations(COMMANDS), deeds=st.permutations(DEEDS))
+    def first_run(self, commands, deeds):
+        """Taking them in turn puts every command and deed into even a short sequence."""
+        self.commands, self.deeds = itertools.cycle(commands), itertools.cycle(deeds)
+        self.run(next(self.commands), "html")
 
     @rule(
         count=st.sampled_from([2, 3, 1]),
-        command=COMMANDS,
         formats=FORMATS,
-        in_copy=st.booleans(),
+        in_copy=st.sampled_from([True, False]),
         model=st.sampled_from(MODELS),
     )
-    def work_then_run(self, count, command, formats, in_copy, model):
+    def work_then_run(self, count, formats, in_copy, model):
         self.in_copy, self.model, self.formats = in_copy, model, formats
         for deed in itertools.islice(self.deeds, count):
             note(deed)
             getattr(self, deed)()
             self.nothing_is_lost()
-        self.run(command, formats)
+        self.run(next(self.commands), formats)
 
     # The commands
 
@@ -104,8 +104,8 @@ class Herd(RuleBasedStateMachine):
         return {key: result[key] for key in ("selected", "models", "integrated", "jcr")}
 
     def run(self, command, formats):
-        ran = self.call(command, formats)
-        figures = self.figures_of(ran)
+        note(command)
+        figures = self.figures_of(self.call(command, formats))
         if self.figures:
             assert figures["models"] == self.figures["models"]
             assert figures["selected"] == self.figures["selected"]
