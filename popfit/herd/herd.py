@@ -244,6 +244,8 @@ def _count_fit_years(data: HerdData) -> int:
 def _last_projected_year(data: HerdData, settings: Settings, last_estimated: int) -> int:
     """Far enough for every proposal, and for any change of objective that the forecast reaches."""
     horizon = max(int(data.years[data.has_any_figure][-1]), last_estimated + YEARS_AHEAD)
+    # An earlier JCR year must not leave out the season after the last survey.
+    horizon = int(max([horizon, *(data.years[data.has_field_figure] + 1)]))
     forecast_years = max(settings.forecast.years, settings.forecast.years_to_objective or 0)
     reach = min(horizon - YEARS_AHEAD + forecast_years, settings.last_year or _NO_LAST_YEAR)
     changes = data.years[1:][np.diff(np.nan_to_num(data.objective)) != 0]
