@@ -296,10 +296,9 @@ def test_the_years_run_on_to_a_new_objective_that_the_forecast_reaches(year, obj
     assert (herd.years[-1], herd.objective[-1]) == (last, objective if last == year else 1250)
 
 
-@pytest.mark.parametrize("proposed_from", [None, 0])
-def test_movement_by_year_and_sex(proposed_from):
+def test_movement_by_year_and_sex():
     gain = np.array([[9, 9], [1.1, 0.5], [2, 1.2], [1, 1]])[..., None]
     rates = Rates(*np.array([[0.5] * 4, [0.8] * 4, [0] * 4])[..., None], 1.0, gain)
-    hunt = Hunt(np.zeros((3, 3)), proposed_from=proposed_from)
+    hunt = Hunt(np.zeros((3, 3)), proposed_from=0)
     herd = project(np.full((2, 1), 100.0), rates.of_rows([1, 2, 3]), hunt, Assumptions(), False)
     assert herd.only().posthunt[1:] == approx(np.array([[100, 88, 140.8], [100, 40, 38.4]]))

@@ -483,7 +483,7 @@ def test_the_integrated_record():
         ({2021: {"male_harvest": 1}}, "; 2021 has a harvest, which is taken as proposed.", True),
         (
             {y: {"male_harvest": 1} for y in (2021, 2022, 2023)},
-            "proposed; later rows follow.",
+            "proposed; there are later years too.",
             True,
         ),
     ],
@@ -497,7 +497,7 @@ def test_why_this_year(changes, ending, surprising):
 def test_a_year_from_settings_is_said_to_be():
     herd = herd_of({2019: NO_HARVEST, 2020: NO_HARVEST}, jcr_year=2018)
     text = year_to_year.why_this_year(herd).text
-    assert "Settings says. 2019 has data that are fitted. The forecast starts after 2019" in text
+    assert "chosen for it. 2019 has data that are fitted. The forecast starts after 2019" in text
     assert year_to_year.why_this_year(herd_of({2020: NO_HARVEST})) is None
 
 
@@ -594,7 +594,7 @@ def test_counts_are_shown_when_only_one_ratio_was_found():
 
 def test_only_two_later_years_are_spelled_out():
     text = year_to_year.why_this_year(herd_of({y: {"male_harvest": 1} for y in (2021, 2022)})).text
-    assert "; later rows follow" in text and "2022" not in text
+    assert "; there are later years too" in text and "2022" not in text
     herd = herd_of({2020: NO_HARVEST | AVERAGED | {"males": NAN}})
     assert "2020 has ratios that" in year_to_year.why_this_year(herd).text
 

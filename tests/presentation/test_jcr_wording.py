@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import replace
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -10,12 +11,12 @@ import popfit
 from popfit.herd.checks.tally import Check, tally
 from popfit.herd.history import PastJcr, Revision
 from popfit.herd.jcr import JcrEntries
-from popfit.presentation.document import Bullets, Callout, Chart, Facts, Table
+from popfit.presentation.document import Bullets, Callout, Chart, Facts, Table, shown
 from popfit.presentation.herd import evaluation_form, layouts
 from popfit.presentation.herd.opening import opening_paragraph
 from tests.support.field_herds import field_herd
 from tests.support.herds import guide_example, steady_herd
-from tests.support.made_up import fit_of, herd_of, integrated_of, result_of, view_of
+from tests.support.made_up import NO_HARVEST, fit_of, herd_of, integrated_of, result_of, view_of
 from tests.support.samples import pronghorn_book
 from tests.support.workbooks import herd_book, saved
 
@@ -160,6 +161,13 @@ def test_a_proposal_beyond_the_herd_is_flagged_wherever_it_is_shown():
         assert "harvest of 539; the herd can't supply the 660 proposed" in words_of(blocks)
     assert flag in (text := opening_paragraph(view).text) and "539, not the 660 proposed" in text
     assert "Harvest (the herd can't supply that of 2020)" in words_of(jcr_proper(view).blocks)
+
+
+@pytest.mark.parametrize(("changes", "is_said"), [({}, False), ({2020: NO_HARVEST}, True)])
+def test_page_1_sets_the_advised_harvest_beside_an_assumed_one(changes, is_said):
+    advice = SimpleNamespace(year=2020, harvest=(5, 150, 20))
+    page = evaluation_form.first_page(view_of(result_of(herd_of(changes), advice=advice)))
+    assert ("The advised harvest is 175, with 20 females." in words_of(shown(page))) == is_said
 
 
 def test_no_size_is_shown_for_a_herd_that_nothing_sizes(tmp_path):

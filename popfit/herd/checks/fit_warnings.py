@@ -76,7 +76,7 @@ def about_integrated(fit: Integrated) -> Iterator[Notice]:
 
 
 def about_models(herd: Herd, comparison: Comparison, reported: str = "") -> Iterator[Notice]:
-    """What doesn't concern the `reported` model is only a remark."""
+    """A finding is only a remark unless it concerns the model named in `reported`."""
     fits = comparison.fits.values()
     for fit in fits:
         if fit.model.juvenile == "chosen years":

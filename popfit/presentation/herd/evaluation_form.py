@@ -3,8 +3,9 @@
 import math
 from dataclasses import replace
 
-from popfit.basics.wording import above_or_below, listed
+from popfit.basics.wording import above_or_below, counted, listed
 from popfit.herd.analysis import HerdResult
+from popfit.herd.data import FEMALES
 from popfit.presentation.document import (
     Block,
     Bullets,
@@ -151,6 +152,11 @@ def _three_columns(view: HerdView) -> Table:
     notes = [shortfall.message for shortfall in figures.shortfalls]
     if untyped:
         notes.append(f"No harvest is entered for {listed(untyped, 'or')}; the figure is assumed.")
+    advice = view.result.advice
+    if advice and advice.year in untyped:
+        # An assumed harvest could otherwise be taken for the advised one.
+        total, females = COUNT(sum(advice.harvest)), counted(advice.harvest[FEMALES], "female")
+        notes.append(f"The advised harvest is {total}, with {females}.")
     return Table("evaluation", "", [labels, *columns], " ".join(notes))
 
 
