@@ -16,7 +16,7 @@ from popfit.cli.terminal import Terminal
 from popfit.jobs.batch.ledger import Entry
 from popfit.jobs.batch.plan import Plan
 from popfit.jobs.batch.pool import usable_cores
-from popfit.jobs.batch.roll_up.attention import a_few_of, concerns, same_herds
+from popfit.jobs.batch.roll_up.attention import a_few_of, concerns, twins_of
 from popfit.jobs.batch.roll_up.files import tally, write_roll_up
 from popfit.jobs.batch.runner import Batch
 from popfit.presentation.formats import COUNT
@@ -44,7 +44,7 @@ def run_and_log(
     except Exception as error:
         Terminal(to_stderr=True).points(map(str, problems_of(error)))
         return 1
-    for name, others in same_herds(entries).items():
+    for name, others in twins_of(entries).items():
         terminal.say(f"Duplicate: {name} names the same herd as {a_few_of(others)}.", "yellow")
     for entry in entries:
         if entry.conflict:

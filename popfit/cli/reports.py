@@ -16,7 +16,7 @@ from popfit.cli.terminal import Terminal
 from popfit.jobs.combine import Binder, workbooks_under
 from popfit.jobs.report import write_report
 from popfit.jobs.run import analyse_inputs
-from popfit.jobs.safekeeping.recalling import recall
+from popfit.jobs.safekeeping.recalling import CARRIED, recall
 from popfit.jobs.safekeeping.side_copies import Home
 from popfit.jobs.written import Written
 from popfit.methods.method import Analysis
@@ -77,7 +77,9 @@ def _report(
     invocation.claim_name(path, outputs)
     recalled = recall(path, Book.open(path), choices, outputs.output_dir)
     analysis = recalled.with_change_of_model(analyse_inputs(recalled.inputs, choices.quick))
-    write_report(path, analysis, outputs, written := Written(notes=list(recalled.notices)))
+    # A report reads the record wherever it is, and carries nothing over.
+    written = Written(notes=[note for note in recalled.notices if note.code != CARRIED])
+    write_report(path, analysis, outputs, written)
     return analysis, written
 
 

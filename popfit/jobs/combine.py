@@ -16,7 +16,7 @@ from popfit.jobs.safekeeping.side_copies import Home, home_of
 from popfit.jobs.written import Written
 from popfit.methods.method import Analysis
 from popfit.presentation.document import Document
-from popfit.presentation.overviews import Overview, overview_table
+from popfit.presentation.overviews import Overview, overview_table, same_herds
 from popfit.presentation.region.briefing import briefing
 from popfit.report.publication import Publication, Track, untracked
 
@@ -108,14 +108,9 @@ def _short_names(paths: Sequence[Path]) -> list[str]:
 
 
 def _duplicates(rows: Mapping[str, Overview]) -> Iterator[Notice]:
-    by_herd: dict[str, list[str]] = {}
-    for name, row in rows.items():
-        if row.identity:
-            by_herd.setdefault(row.identity, []).append(name)
-    for first, *others in by_herd.values():
-        if others:
-            yield Notice(
-                "duplicate",
-                f"Duplicate: {first} names the same herd as {listed(others)}. Each is printed, "
-                f"but {rows[first].name} counts once in any total.",
-            )
+    for first, *others in same_herds(rows):
+        yield Notice(
+            "duplicate",
+            f"Duplicate: {first} names the same herd as {listed(others)}. Each is printed, "
+            f"but {rows[first].name} counts once in any total.",
+        )

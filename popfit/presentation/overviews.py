@@ -1,7 +1,7 @@
 """A table with one row for each of many workbooks."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from popfit.presentation.document import Column, Table, text_column, with_data
@@ -61,6 +61,15 @@ class Overview:
 
 
 NO_OVERVIEW = Overview("", "", "", "")
+
+
+def same_herds(rows: Mapping[str, Overview]) -> list[list[str]]:
+    """The workbooks that name the same herd as another, in groups."""
+    by_herd: dict[str, list[str]] = {}
+    for name, row in rows.items():
+        if row.identity:
+            by_herd.setdefault(row.identity, []).append(name)
+    return [names for names in by_herd.values() if len(names) > 1]
 
 
 def overview_columns(rows: Sequence[Overview]) -> list[Column]:

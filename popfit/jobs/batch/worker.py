@@ -5,7 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from popfit.basics.files import side_copies
-from popfit.basics.notices import NO_INPUT_TAB, problems_of
+from popfit.basics.notices import NO_INPUT_TAB, problems_of, without_remarks
 from popfit.jobs.batch.ledger import Entry, Status
 from popfit.jobs.batch.plan import Task, file_hashes, joined
 
@@ -52,7 +52,7 @@ def _run(task: Task, home: Path, hashes: dict[Path, str]) -> Entry:
     hashes[home] = outcome.content_hash
     # Nobody sees a batch's warnings as it runs, so those about the record go in the roll-up.
     notes = [warning for warning in analysis.warnings if warning.code in ABOUT_THE_RECORD]
-    notes += [note for note in written.notes if note.code != "tabs-renamed"]
+    notes += [note for note in without_remarks(written.notes) if note.code != "tabs-renamed"]
     return Entry(
         task.name,
         "failed" if written.problems else "done",

@@ -61,7 +61,8 @@ def _keep(old: Path, report: SavedReport, new_year: int | None) -> Notice | None
         with suppress(PopfitError):  # A read-only page has to keep it.
             rewrite_keeping_date(kept, report.content)
     edits = " The new report has none of its edits." if is_edited else ""
-    return Notice("report-kept", f"{what} is kept as {kept.name}.{edits}")
+    is_routine = bool(year) and year != new_year and not is_edited
+    return Notice("report-kept", f"{what} is kept as {kept.name}.{edits}", is_remark=is_routine)
 
 
 def _may_be_signed(path: Path, report: SavedReport) -> bool:

@@ -31,6 +31,8 @@ from popfit.xlsx.book import Book
 from popfit.xlsx.package import Package
 from popfit.xlsx.sheet import Cell
 
+CARRIED = "record-carried"
+
 
 @dataclass(frozen=True)
 class Recalled:
@@ -178,7 +180,7 @@ def _notices(
     for path, copy in copies.items():
         if path in unusual and (words := in_words(gathered.news_from(copy))):
             message = f"Carried over from this herd's earlier copy {path}: {listed(words)}."
-            yield Notice("record-carried", message)
+            yield Notice(CARRIED, message)
         if words := in_words(gathered.overruled.get(copy.id, ())):
             message = (
                 f"{workbook.name} and its copy {path} differ in {listed(words)}, and both have "

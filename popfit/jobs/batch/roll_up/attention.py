@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 
 from popfit.basics.wording import counted, listed
 from popfit.jobs.batch.ledger import Entry
+from popfit.presentation.overviews import same_herds
 from popfit.presentation.region.concerns import (
     Concern,
     Rows,
@@ -23,12 +24,11 @@ def concerns(entries: Sequence[Entry]) -> list[Concern]:
     def said(ask: Callable[[Entry], str]) -> dict[str, str]:
         return {entry.name: words for entry in entries if (words := ask(entry))}
 
-    rows = {entry.name: entry.overview for entry in entries if entry.overview}
-    twins, herds = same_herds(entries), herds_of(entries)
+    twins, herds = twins_of(entries), herds_of(entries)
     return raised(
         *herd_concerns(herds),
         Concern("Failed", said(lambda entry: failure(entry, 1)), is_grave=True),
-        *model_concerns(rows, herds),
+        *model_concerns(_rows_of(entries), herds),
         Concern("Estimate jumped", said(_jump)),
         Concern("Workbook and copy both changed", said(lambda entry: entry.conflict)),
         Concern("Same herd twice", said(lambda entry: duplicate(twins.get(entry.name, ())))),
@@ -36,17 +36,17 @@ def concerns(entries: Sequence[Entry]) -> list[Concern]:
     )
 
 
+def _rows_of(entries: Sequence[Entry]) -> Rows:
+    return {entry.name: entry.overview for entry in entries if entry.overview}
+
+
 def herds_of(entries: Sequence[Entry]) -> Rows:
     return {entry.name: entry.herd for entry in entries if entry.herd}
 
 
-def same_herds(entries: Sequence[Entry]) -> dict[str, list[str]]:
+def twins_of(entries: Sequence[Entry]) -> dict[str, list[str]]:
     """For each workbook that names the same herd as others, those others."""
-    by_herd: dict[str, list[str]] = {}
-    for entry in entries:
-        if entry.overview and entry.overview.identity:
-            by_herd.setdefault(entry.overview.identity, []).append(entry.name)
-    groups = [names for names in by_herd.values() if len(names) > 1]
+    groups = same_herds(_rows_of(entries))
     return {name: [other for other in names if other != name] for names in groups for name in names}
 
 

@@ -11,7 +11,7 @@ from popfit.basics.files import write_atomically
 from popfit.basics.wording import counted, listed, winter
 from popfit.jobs.batch.ledger import Entry
 from popfit.jobs.batch.plan import ROLL_UP
-from popfit.jobs.batch.roll_up.attention import concerns, duplicate, failure, herds_of, same_herds
+from popfit.jobs.batch.roll_up.attention import concerns, duplicate, failure, herds_of, twins_of
 from popfit.jobs.batch.roll_up.page import roll_up_page
 from popfit.jobs.safekeeping.saving import save_copy
 from popfit.jobs.written import Written
@@ -52,7 +52,7 @@ def _winter_of(year: int | None) -> str:
 
 def roll_up_table(entries: Sequence[Entry]) -> Table:
     """Programs read these columns, so a new one goes last."""
-    twins, raised = same_herds(entries), concerns(entries)
+    twins, raised = twins_of(entries), concerns(entries)
     rows = [entry.overview or NO_OVERVIEW for entry in entries]
     changes = [entry.shown_change for entry in entries]
     needs = [[each.title for each in raised if entry.name in each.said] for entry in entries]
