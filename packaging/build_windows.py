@@ -40,7 +40,7 @@ def build(output: Path, archive: Path | None, sha256: str | None, scratch: Path)
     _isolate(top / "python")
     _write_launcher(top / "popfit.exe", tools)
     _gather_licences(top, tools)
-    shutil.copytree(PROJECT / "sample_workbooks", top / "samples", ignore=_all_but_samples)
+    _copy_samples(top / "samples")
     shutil.copyfile(PROJECT / "packaging" / "start-here.html", top / "Start here.html")
 
     print("Compiling")
@@ -131,9 +131,12 @@ def _gather_licences(top: Path, tools: Path) -> None:
         (folder / f"{library.name}.txt").write_text(text, "utf-8")
 
 
-def _all_but_samples(_folder: str, names: list[str]) -> list[str]:
-    """A checkout may also hold reports, backups and Excel's lock files."""
-    return [name for name in names if not re.fullmatch(r"[\w-]+\.xlsx|README\.md", name)]
+def _copy_samples(folder: Path) -> None:
+    folder.mkdir()
+    for file in (PROJECT / "sample_workbooks").iterdir():
+        # A checkout may also hold reports, side copies and Excel's lock files.
+        if re.fullmatch(r"[\w-]+\.(xlsx|csv|md)", file.name):
+            shutil.copyfile(file, folder / file.name)
 
 
 def _compile(compiler: str, top: Path) -> None:

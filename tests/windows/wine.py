@@ -89,7 +89,11 @@ class Wine:
         wanted = ("--requirements", CHECKOUT / "pyproject.toml", "--extra", "test")
         _install_for_windows(tester / "tools", "--python-version", version, *wanted)
         with paths.open("a", encoding="utf-8") as file:
-            file.write(f"tools\n{windows_path(CHECKOUT)}\n")
+            file.write(f"tools\n{windows_path(CHECKOUT)}\nimport site\n")
+        # Wine lacks this function, which some tests reach through shutil. shutil can do without.
+        (tester / "sitecustomize.py").write_text(
+            "import _winapi; vars(_winapi).pop('CopyFile2', None)", "ascii"
+        )
 
 
 @contextmanager
