@@ -12,10 +12,9 @@ from functools import lru_cache
 from openpyxl.utils.cell import coordinate_to_tuple
 
 from popfit.basics.wording import squeezed
-from popfit.xlsx.book import Book
+from popfit.xlsx.book import TAB_MARK, Book
 from popfit.xlsx.sheet import REMEMBERED, Cell
 
-MARK = "popfit_tab"
 # Quoted text is passed over, as are the signs that LibreOffice adds in TRUE() and 1E+020.
 _OPERATIONS = re.compile(r"""'[^']*'|"[^"]*"|(?:TRUE|FALSE)\(\)|\d[Ee]\+|([*/+^(])""")
 _HARMLESS_PARTS = {"drawing", "printerSettings"}
@@ -49,7 +48,7 @@ def _operations(formula: str) -> str:
 
 
 def _mark_of(book: Book, tab: str) -> list[str]:
-    return book.names.get((tab, MARK), "").strip('="').split()
+    return book.names.get((tab, TAB_MARK), "").strip('="').split()
 
 
 def is_marked(book: Book, tab: str) -> bool:

@@ -34,8 +34,6 @@ class Entry:
     files: tuple[str, ...] = ()
     is_stale: bool = False
     method: str = ""
-    # The gravest reason for the verdict.
-    reason: str = ""
     # The side copy that was read in the workbook's place, and what to do if both have changed.
     copy: str = ""
     conflict: str = ""

@@ -19,7 +19,7 @@ from xlsxwriter.utility import xl_range
 from popfit.basics.notices import Notice
 from popfit.basics.version import WORKBOOK_FORMAT, __version__
 from popfit.xlsx import ownership
-from popfit.xlsx.book import FORMAT_NAME, VERSION_NAME, Book
+from popfit.xlsx.book import FORMAT_NAME, TAB_MARK, VERSION_NAME, Book
 from popfit.xlsx.package import MAIN, Element, Package, serialise
 from popfit.xlsx.sheet import Cell
 from popfit.xlsx.writing import palette
@@ -185,7 +185,7 @@ class Draft:
             package.write(entry.part, tab.filled(package, entry.part, styles))
             if tab.is_result:
                 mark = ownership.mark(tab.cells.values(), tab.charts, tab.free_cells)
-                tab.hidden_names[ownership.MARK] = mark
+                tab.hidden_names[TAB_MARK] = mark
             add_hidden_names(root, tab.hidden_names, index)
         add_hidden_names(
             root, {FORMAT_NAME: str(WORKBOOK_FORMAT), VERSION_NAME: f'"{__version__}"'}
