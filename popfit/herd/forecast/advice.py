@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Literal
 
 import numpy as np
 
@@ -19,9 +20,9 @@ _SEASONS_TO_RECOVER = 3
 # A smaller share would print as 0%.
 _LEAST_SHARE = 0.0051
 _WHY_HELD = {
-    Limit.STEP: "a harvest is raised only in steps",
-    Limit.BELOW_OBJECTIVE: "the rate stays within past ones while the herd may be below objective",
-    Limit.FEW_MALES: "more could leave too few males after a poor year",
+    Limit.STEP: "it would be more, but a harvest is raised only in steps",
+    Limit.BELOW_OBJECTIVE: "it is held to past rates while the herd may be below objective",
+    Limit.FEW_MALES: "taking more could leave too few after a poor year",
 }
 
 
@@ -75,6 +76,7 @@ class _Setback:
 
     most_killed: float = np.inf
     description: str = ""
+    bound: Literal["highest", "lowest"] = "highest"
 
 
 def advise(fit: Integrated, scenarios: Sequence[Scenario] = ()) -> Advice | None:
@@ -93,14 +95,17 @@ def advise(fit: Integrated, scenarios: Sequence[Scenario] = ()) -> Advice | None
     wounding = herd.data.assumptions.kill_per_harvest
     harvest = [round(kill.animals / loss) for kill, loss in zip(kills, wounding, strict=True)]
 
-    antlerless = _taken(harvest[FEMALES], "female", females)
+    antlerless = "no females"
+    if harvest[FEMALES]:
+        antlerless = f"{counted(harvest[FEMALES], 'female')} ({_share(females)})"
     if harvest[JUVENILES]:
         antlerless += f" and {counted(harvest[JUVENILES], 'juvenile')}"
+    male_harvest = f"{harvest[MALES]:,} ({_share(males)})" if harvest[MALES] else "none"
     ratio = _male_ratio(outlook, target)
     reason = (
-        f"For {year} popfit advises {antlerless}, because "
+        f"The advised {year} harvest is {antlerless}, because "
         f"{_why_females(fit, outlook, objective, females, setback)}. "
-        f"It advises {_taken(harvest[MALES], 'male', males)}, because {ratio}{_why_held(males)}."
+        f"For males it is {male_harvest}, because {ratio}{_why_held(males)}."
     )
     brief = f"{_brief_why_females(fit, objective, females)}, and {ratio}"
     rates = tuple(kill.rate for kill in kills)
@@ -114,41 +119,44 @@ def _setback(fit: Integrated, outlook: Outlook) -> _Setback:
     """
     last, recent = fit.herd.last_surveyed_year, outlook.kill[FEMALES, -RECENT_YEARS:]
     if fit.die_off:
-        most = recent.min() if last - fit.die_off < RECENT_YEARS else recent.max()
-        return _Setback(most, f"the suspected die-off of {winter(fit.die_off)}")
+        description = f"the suspected die-off of {winter(fit.die_off)}"
+        if last - fit.die_off < RECENT_YEARS:
+            return _Setback(recent.min(), description, "lowest")
+        return _Setback(recent.max(), description)
     named = fit.herd.settings.severe_winters or ()
     if winters := [year for year in named if 0 <= last - year < _SEASONS_TO_RECOVER]:
         return _Setback(recent.max(), f"the severe winter of {winter(max(winters))}")
     return _Setback()
 
 
-def _taken(count: int, noun: str, kill: Kill) -> str:
-    share = f"{kill.rate:.0%}" if kill.rate >= _LEAST_SHARE else "under 1%"
-    return f"{counted(count, noun)} ({share} of them)" if count else f"no {noun}s"
+def _share(kill: Kill) -> str:
+    return f"{kill.rate:.0%} of them" if kill.rate >= _LEAST_SHARE else "under 1% of them"
 
 
 def _why_females(
     fit: Integrated, outlook: Outlook, objective: float, kill: Kill, setback: _Setback
 ) -> str:
+    if kill.limit is Limit.WINTER:
+        return (
+            f"after {setback.description} it is held to the {setback.bound} of the last five "
+            "years, whatever the Integrated estimate"
+        )
     steady, size = harvest_rule.steady_rate(outlook), fit.total[-1]
-    spare = f"about {steady:.0%} would hold the herd steady"
+    standing = size / objective - 1
+    estimate = f"the Integrated estimate of {size:,.0f} is {above_or_below(standing)} objective"
+    spare = f"taking {steady:.0%} of the females would hold the herd steady"
     if steady < _LEAST_SHARE:
         spare = "the herd is not expected to grow"
-    if np.isnan(objective):
+    if np.isnan(objective) and np.isclose(kill.rate, harvest_rule.recent_female_rate(outlook)):
+        why = "no objective is set, and that is the recent rate by the Integrated model"
+    elif np.isnan(objective):
         why = f"no objective is set, and by the Integrated model {spare}"
-        if kill.limit is None and np.isclose(kill.rate, harvest_rule.recent_female_rate(outlook)):
-            why = "no objective is set, and that is the recent rate by the Integrated model"
+    elif kill.limit is None and standing > 0 and kill.rate < max(steady, _LEAST_SHARE):
+        why = f"although {estimate}, the herd may be falling or as small as {fit.lower[-1]:,.0f}"
+    elif standing < 0 and kill.rate > max(steady, 0):
+        why = f"although {estimate}, the herd is expected to pass it"
     else:
-        standing = size / objective - 1
-        why = f"the Integrated estimate of {size:,.0f} is {above_or_below(standing)} objective"
-        if kill.limit is None and standing > 0 and kill.rate < max(steady, _LEAST_SHARE):
-            why += f", but the herd may be falling or as small as {fit.lower[-1]:,.0f}"
-        elif standing < 0 and kill.rate > max(steady, 0):
-            why += ", but the herd is expected to pass it"
-        else:
-            why += f" and {spare}"
-    if kill.limit is Limit.WINTER:
-        return f"{why}; the harvest is held to a recent year's after {setback.description}"
+        why = f"{estimate} and {spare}"
     if setback.description:
         why += f", after {setback.description}"
     return why + _why_held(kill)
@@ -156,7 +164,7 @@ def _why_females(
 
 def _brief_why_females(fit: Integrated, objective: float, kill: Kill) -> str:
     if kill.limit is Limit.WINTER:
-        return "a hard winter holds the female harvest down"
+        return "a hard winter limits the females"
     if np.isnan(objective):
         return "no objective is set"
     return f"the herd is {above_or_below(fit.total[-1] / objective - 1)} objective"

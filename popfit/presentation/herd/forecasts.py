@@ -117,10 +117,12 @@ def advised_harvest(result: HerdResult, is_brief: bool = False) -> list[Block]:
     is_other = result.reported is not result.integrated
     reason = advice.reason
     if is_brief:
-        source = f" from Integrated, not {result.selected}" if is_other else ""
+        source = f" (from Integrated, not {result.selected})" if is_other else ""
         # A quick analysis has no table of options to show the harvest.
-        harvest = "" if result.forecast else f"{_harvest_in_words(advice)}; "
-        reason = f"Advice{source}: {harvest}{advice.brief_reason}."
+        lead = (
+            "Why this advice" if result.forecast else f"Advised: {_harvest_in_words(advice)}. Why"
+        )
+        reason = f"{lead}{source}: {advice.brief_reason}."
     elif is_other:
         reason += f" This rests on the Integrated model, not on the reported {result.selected}."
     return [Paragraph(text) for text in (reason, advice.in_licenses) if text]

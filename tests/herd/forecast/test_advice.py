@@ -18,7 +18,7 @@ from popfit.herd.settings import ForecastSettings, Prior, Settings
 from tests.benchmarks.advice import POLICIES, outcomes
 from tests.support.field_herds import field_herd
 from tests.support.herds import herd_data, steady_herd
-from tests.support.made_up import AVERAGED, herd_of, measured
+from tests.support.made_up import AVERAGED, NAN, NO_HARVEST, herd_of, measured
 
 PRIORS = {"juvenile": Prior(0.8, 0.01, 0.01), "adult": Prior(0.9, 0.01, 0.01)}
 
@@ -42,7 +42,7 @@ def test_a_herd_at_objective_keeps_its_harvest_and_is_told_why_in_two_sentences(
     assert (advice.year, advice.harvest) == (2020, approx((0, 150 / 1.1, 100 / 1.1), rel=0.05))
     females, males = re.split(r"(?<=\.) ", advice.message)
     assert f"{advice.harvest[FEMALES]} females" in females and "at objective" in females
-    assert f"{advice.harvest[MALES]} males" in males and "50 males per 100 females" in males
+    assert f"males it is {advice.harvest[MALES]} " in males and "50 males per 100 females" in males
 
 
 def test_with_no_objective_the_advice_says_so():
@@ -88,6 +88,11 @@ def test_the_advice_is_the_same_whatever_is_proposed_or_reported_and_when_quick(
     (option,) = (each for each in usual.forecast.scenarios if each.name == ADVISED)
     assert option.harvest[:, 0] == approx(usual.advice.harvest)
     assert option.asked[:, 1].sum() == 0 < option.harvest[MALES, 1]
+
+
+def test_an_earlier_jcr_year_leaves_the_advice_with_the_season_after_the_last_survey():
+    changes = {year: {"males": NAN} for year in range(2016, 2020)} | {2020: NO_HARVEST}
+    assert advise(fit_integrated(herd_of(changes, jcr_year=2016))).year == 2020
 
 
 def test_licenses_come_from_the_success_typed_for_that_season():
