@@ -95,7 +95,7 @@ def test_the_advice_says_when_it_rests_on_another_estimate():
     assert texts(forecasts.advised_harvest(own)) == ["Two sentences.", licenses]
     assert "not on the reported CJ,CA" in texts(forecasts.advised_harvest(other))[0]
     assert texts(forecasts.advised_harvest(other, is_brief=True))[0] == (
-        "Advised: 120 males and 1 female in 2020. Why (from Integrated, not CJ,CA): a clause."
+        "Advised (from Integrated, not CJ,CA): 120 males and 1 female, as a clause."
     )
     assert as_json(view_of(own))["advice"] == {
         "year": 2020,

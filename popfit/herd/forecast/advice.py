@@ -30,7 +30,7 @@ _WHY_HELD = {
 class Advice:
     """Each tuple is juveniles, males and females. `harvest` is as hunters would report it.
 
-    `reason` is two sentences, and `brief_reason` a clause for where the harvest is shown beside it.
+    `reason` is two sentences, and `brief_reason` one clause, for the terminal.
     `success` is None for a class that has no licenses on the Scenarios tab.
     """
 
@@ -107,7 +107,7 @@ def advise(fit: Integrated, scenarios: Sequence[Scenario] = ()) -> Advice | None
         f"{_why_females(fit, outlook, objective, females, setback)}. "
         f"For males it is {male_harvest}, because {ratio}{_why_held(males)}."
     )
-    brief = f"{_brief_why_females(fit, objective, females)}, and {ratio}"
+    brief = f"{_brief_why_females(fit, objective, females)} and {ratio}"
     rates = tuple(kill.rate for kill in kills)
     return Advice(year, tuple(harvest), rates, reason, brief, success_rates(scenarios, year))
 

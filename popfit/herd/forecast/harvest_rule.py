@@ -17,7 +17,7 @@ from popfit.stats import Floats
 # Harvests are reckoned on a herd this many SDs below the expected one.
 _CAUTION_SDS = 0.5
 # An antlerless rate may rise by this much above its highest of the last three years.
-_LARGEST_RISE, _RISE_YEARS = 0.08, 3
+_LARGEST_RISE, _RISE_YEARS = 0.07, 3
 
 # The female rate changes by this share of the gap to objective, on the log scale.
 _GAIN = 0.5
@@ -28,12 +28,12 @@ _USUAL_GAP, _GAP_YEARS = 0.2, 7
 _STEADY_MARGIN = 0.02
 
 # The male rate follows the male ratio between these multiples, and never passes the last figure.
-_LEAST_MALE_MULTIPLE, _MOST_MALE_MULTIPLE, _MOST_MALE_RATE = 0.5, 1.25, 0.55
+_LEAST_MALE_MULTIPLE, _MOST_MALE_MULTIPLE, _MOST_MALE_RATE = 0.55, 1.4, 0.55
 # This many males per female are to be left even if there are only this share of those expected.
 # A herd that usually has hardly more is held to that share of its usual ratio.
-_FEWEST_MALES, _POOR_YEAR = 0.11, 0.72
+_FEWEST_MALES, _POOR_YEAR = 0.11, 0.7
 # The male kill may rise to this multiple of the last one, plus this share of the males.
-_MALE_RISE, _MALE_OPENING = 1.25, 0.02
+_MALE_RISE, _MALE_OPENING = 1.4, 0.02
 
 _MOST_JUVENILE_MULTIPLE = 2
 

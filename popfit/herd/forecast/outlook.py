@@ -18,7 +18,7 @@ from popfit.stats.chain import mode
 # The years over which a herd's usual harvest rates and ratios are taken.
 USUAL_YEARS = 12
 # How many times more freely hunting pressure may change than in the fit. See `_quota_shift`.
-_QUOTA_FREEDOM = 5
+_QUOTA_FREEDOM = 6
 _ROUGH_TOLERANCE = 0.01
 
 

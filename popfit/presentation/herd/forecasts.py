@@ -7,7 +7,7 @@ import numpy as np
 
 from popfit.basics.wording import counted, listed, winter
 from popfit.herd.analysis import HerdResult
-from popfit.herd.data import CLASS_NAMES
+from popfit.herd.data import CLASS_NAMES, JUVENILES
 from popfit.herd.forecast.advice import Advice
 from popfit.herd.forecast.options import ScenarioForecast
 from popfit.herd.forecast.scenarios import TO_OBJECTIVE
@@ -110,7 +110,7 @@ def _threshold(result: HerdResult) -> str:
 
 
 def advised_harvest(result: HerdResult, is_brief: bool = False) -> list[Block]:
-    """The reason, then any licenses. The brief form stands under the terminal's options."""
+    """The reason, then any licenses. The brief form is the terminal's."""
     advice = result.advice
     if advice is None:
         return []
@@ -118,20 +118,18 @@ def advised_harvest(result: HerdResult, is_brief: bool = False) -> list[Block]:
     reason = advice.reason
     if is_brief:
         source = f" (from Integrated, not {result.selected})" if is_other else ""
-        # A quick analysis has no table of options to show the harvest.
-        lead = (
-            "Why this advice" if result.forecast else f"Advised: {_harvest_in_words(advice)}. Why"
-        )
-        reason = f"{lead}{source}: {advice.brief_reason}."
+        reason = f"Advised{source}: {_harvest_in_words(advice)}, as {advice.brief_reason}."
     elif is_other:
         reason += f" This rests on the Integrated model, not on the reported {result.selected}."
     return [Paragraph(text) for text in (reason, advice.in_licenses) if text]
 
 
 def _harvest_in_words(advice: Advice) -> str:
-    names = (name.removesuffix("s") for name in CLASS_NAMES)
-    taken = [counted(n, name) for n, name in zip(advice.harvest, names, strict=True) if n]
-    return f"{listed(taken) or 'no harvest'} in {advice.year}"
+    juveniles, males, females = (
+        counted(count, name.removesuffix("s")) if count else f"no {name}"
+        for count, name in zip(advice.harvest, CLASS_NAMES, strict=True)
+    )
+    return listed([males, females, juveniles] if advice.harvest[JUVENILES] else [males, females])
 
 
 def to_objective(result: HerdResult) -> list[Block]:

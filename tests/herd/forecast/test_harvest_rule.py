@@ -35,7 +35,7 @@ def steady(kill=(20, 150, 100), posthunt=(500, 500, 1000), **changes):
         (1900, 100 + 550 * log(20 / 19), None),
         (2100, 100 - 550 * log(21 / 20), None),
         (3000, 0, None),
-        (500, 100 + 0.08 * 1100, Limit.STEP),
+        (500, 100 + 0.07 * 1100, Limit.STEP),
         (nan, 100, None),
     ],
 )
@@ -63,7 +63,7 @@ def test_a_herd_that_has_just_reached_objective_is_not_taken_to_be_above_it():
 def test_females_that_were_never_hunted_are_left_alone_until_the_herd_is_above_objective():
     unhunted = steady((0, 150, 0), growth=1.2)
     assert [female_kill(unhunted, objective).animals for objective in (nan, 1800)] == [0, 0]
-    assert female_kill(unhunted, 1500).animals == approx(80)
+    assert female_kill(unhunted, 1500).animals == approx(70)
 
 
 def test_with_no_objective_a_harvest_that_the_herd_cannot_bear_is_cut():
@@ -74,7 +74,7 @@ def test_a_hard_winter_holds_the_female_kill():
     assert female_kill(steady(), 500, 30) == Kill(30, 30 / 1100, Limit.WINTER)
 
 
-@pytest.mark.parametrize(("ratio", "killed"), [(0.5, 150), (0.4, 120), (0.1, 75), (0.9, 187.5)])
+@pytest.mark.parametrize(("ratio", "killed"), [(0.5, 150), (0.4, 120), (0.1, 82.5), (0.9, 210)])
 def test_the_male_kill_follows_the_male_ratio_and_never_closes(ratio, killed):
     assert male_kill(steady(male_ratio=ratio), 100).animals == approx(killed)
 
@@ -94,15 +94,15 @@ def test_the_rate_for_a_target_ratio_holds_a_herd_there(is_prehunt, target):
 def test_scarce_males_are_spared_unless_that_ratio_is_the_target():
     outlook = steady((0, 160, 100), (500, 160, 1000))
     found = male_kill(outlook, 100)
-    assert (found.animals, found.limit) == (approx(0.72 * 320 - 110), Limit.FEW_MALES)
+    assert (found.animals, found.limit) == (approx(0.7 * 320 - 110), Limit.FEW_MALES)
     assert male_kill(outlook, 100, target=0.16).animals == approx(160)
 
 
-def test_the_male_kill_rises_by_a_quarter_of_the_last_open_season():
+def test_the_male_kill_rises_by_40_percent_of_the_last_open_season():
     outlook = steady()
     outlook.kill[1, -2:] = 40, 0
     found = male_kill(outlook, 100)
-    assert (found.animals, found.limit) == (approx(50 + 13), Limit.STEP)
+    assert (found.animals, found.limit) == (approx(56 + 13), Limit.STEP)
 
 
 @pytest.mark.parametrize(("female_rate", "multiple"), [(0, 0), (1 / 11, 1), (0.3, 2)])
