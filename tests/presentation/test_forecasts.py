@@ -90,7 +90,7 @@ def test_a_typed_proposal_beyond_the_reported_herd_is_a_shortfall():
 
 
 def test_the_advice_says_when_it_rests_on_another_estimate():
-    licenses = "That is 200 licenses for males at 60% success."
+    licenses = "The advised harvest needs 200 licenses for males at 60% success."
     own, other = (result_of(advice=ADVICE, report_integrated=each) for each in (True, False))
     assert texts(forecasts.advised_harvest(own)) == ["Two sentences.", licenses]
     assert "not on the reported CJ,CA" in texts(forecasts.advised_harvest(other))[0]

@@ -56,7 +56,7 @@ class Advice:
             )
             if licenses is not None
         ]
-        return f"That is {listed(parts)}." if parts else ""
+        return f"The advised harvest needs {listed(parts)}." if parts else ""
 
     @property
     def message(self) -> str:
@@ -164,7 +164,7 @@ def _why_females(
 
 def _brief_why_females(fit: Integrated, objective: float, kill: Kill) -> str:
     if kill.limit is Limit.WINTER:
-        return "a hard winter limits the females"
+        return f"a {'suspected die-off' if fit.die_off else 'severe winter'} limits the females"
     if np.isnan(objective):
         return "no objective is set"
     return f"the herd is {above_or_below(fit.total[-1] / objective - 1)} objective"
