@@ -119,8 +119,11 @@ def _line_or_points(series: Series, x: Values, y: Values, *limits: Values) -> st
     band = "".join(f"M{_joined([*span[:, :2], *span[::-1, ::2]])}z" for span in spans)
     if series.style == "range":
         return _path(band, fill=colour, more='fill-opacity="0.3"')
-    # A value with no neighbour would otherwise not show.
-    line = "".join(f"M{_joined(s)}" + "m-1 0h2" * (len(s) == 1) for s in _stretches(x, y))
+    # A value with no neighbour gets a short dash, as it would otherwise not show.
+    line = "".join(
+        f"M{_joined(stretch)}m-1 0h2" if len(stretch) == 1 else f"M{_joined(stretch)}"
+        for stretch in _stretches(x, y)
+    )
     dash, thickness = ("9 3", 1.0) if is_target else (_DASHES[tone.dash], 1.7)
     shading = _path(band, fill=colour, more='fill-opacity="0.14"')
     return shading + _path(line, colour, thickness, more=f'stroke-dasharray="{dash}"')

@@ -9,7 +9,7 @@ import pytest
 
 from popfit.presentation.document import Chart, Paragraph, Series
 from popfit.workbook.layout.block_tabs import write_blocks
-from popfit.xlsx.ownership import MARK
+from popfit.xlsx.book import TAB_MARK
 from popfit.xlsx.writing.draft import Draft
 
 YEARS = [2001, 2002, 2003]
@@ -73,7 +73,7 @@ def test_a_chart_holds_its_figures_draws_straight_and_keeps_limits_out_of_its_le
     assert [float(point.v) for point in chart.series[2].yVal.numRef.numCache.pt] == [6, 7, 9]
     assert [series.smooth for series in chart.series] == [False] * 4
     assert chart.title.tx.strRef.strCache.pt[0].v == "Deer & elk"
-    assert sheet.defined_names[MARK].value.strip('"').split()[1] == "2"
+    assert sheet.defined_names[TAB_MARK].value.strip('"').split()[1] == "2"
 
 
 @pytest.mark.parametrize(
