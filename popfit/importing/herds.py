@@ -28,6 +28,8 @@ _NEEDED = {
     "the harvest of females": {"females_harvest"},
 }
 
+_REGION = re.compile(r"region|district|zone|state|province|combined|overall", re.IGNORECASE)
+
 
 @dataclass(frozen=True)
 class ExportedHerd:
@@ -151,10 +153,11 @@ def _without_totals(herds: list[HerdRecords], notes: Findings) -> list[HerdRecor
         for record in herd.records:
             for field in record.figures.keys() & GROUP_OF.keys() - {"objective", *EFFORT}:
                 own[record.year, field] += round(record.figures[field])
-    totals = [herds[index] for index in subtotals(counts, least_figures=2)]
+    regions = [index for index, herd in enumerate(herds) if _REGION.search(herd.name)]
+    totals = [herds[index] for index in subtotals(counts, least_figures=2, regions=regions)]
     if totals:
         names = listed(f"'{herd.name}' ({herd.records[0].mention})" for herd in totals)
-        message = f"Left out {names} as a total: every count is the sum of other herds' counts."
+        message = f"Left out {names} as a total: its counts add up those of other herds."
         notes.warn("summary-row", message)
     return [herd for herd in herds if herd not in totals]
 

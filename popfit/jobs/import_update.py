@@ -20,6 +20,8 @@ from popfit.jobs.import_table import FAILED, UNCHANGED, UPDATED, Imported, NewWo
 from popfit.jobs.reading import find_method
 from popfit.jobs.safekeeping.saving import refuse_if_open, save_in_place, unsealed
 from popfit.jobs.safekeeping.side_copies import Home, home_of
+from popfit.workbook.origin import fingerprint, has_fingerprint, origin_of, record_origin
+from popfit.workbook.run_stamp import read_stamp
 from popfit.xlsx.book import Book
 from popfit.xlsx.package import Package
 from popfit.xlsx.writing.typing_in import type_into
@@ -57,7 +59,8 @@ class Updater:
             if (existing := _opened(home.path)) is None:
                 return
             about = existing.about
-            candidate = Candidate(path, about.unit, existing.memo.code, about.species)
+            is_copy = bool(read_stamp(existing.book).copy_id) and not origin_of(existing.book)
+            candidate = Candidate(path, about.unit, existing.memo.code, about.species, is_copy)
             if len(self._open) < _MOST_KEPT_OPEN:
                 self._open[candidate] = existing
         except Exception as error:
@@ -122,21 +125,40 @@ class Updater:
         result = Imported(
             herd, path, UNCHANGED, differences=tuple(update.differences), notes=tuple(notes)
         )
-        if not (edits := update.edits):
+        if not update.edits:
             return result
         refuse_if_open(path)
-        book = existing.book
-        type_into(book, edits)
-        record_memo(book, existing.memo.after(herd.code, herd.figures))
-        content = unsealed(book.package.to_bytes())
+        as_read = existing.book.package.content
+        content = _typed_in(existing, update, herd)
         result = replace(result, status=UPDATED, changes=tuple(update.changes))
         result = _read_back(result, ExistingHerd(Book(Package(content)), existing.data.name))
-        if copies := side_copies(path):
-            message = f"Run it before you work in {copies[0].name}, which is made afresh from it."
-            result = replace(result, notes=(*result.notes, Notice("side-copy", message)))
-        if not self._dry_run:
-            save_in_place(path, content, book.package.content)
+        saves = [(path, content, as_read)]
+        for copy in side_copies(path)[:1]:
+            if in_step := self._in_step(copy, herd, as_read, content):
+                saves.append((copy, *in_step))
+            else:
+                message = f"Run it before you work in {copy.name}, which is made afresh from it."
+                result = replace(result, notes=(*result.notes, Notice("side-copy", message)))
+        for save in () if self._dry_run else saves:
+            save_in_place(*save)
         return result
+
+    def _in_step(
+        self, copy: Path, herd: ExportedHerd, before: bytes, after: bytes
+    ) -> tuple[bytes, bytes] | None:
+        """A side copy that nobody has worked in, updated like its original, and as it was read.
+
+        None if it was already behind the original.
+        """
+        existing = _opened(copy)
+        origin = origin_of(existing.book) if existing else None
+        if not (existing and origin and has_fingerprint(Book(Package(before)), origin.original)):
+            return None
+        refuse_if_open(copy)
+        as_read = existing.book.package.content
+        book = Book(Package(_typed_in(existing, Update(existing, herd, self._overwrite), herd)))
+        record_origin(book, fingerprint(Book(Package(after))))
+        return unsealed(book.package.to_bytes()), as_read
 
     def _doubts(self, herd: ExportedHerd, match: Match, existing: ExistingHerd) -> Iterator[Notice]:
         unit = existing.about.unit
@@ -145,6 +167,12 @@ class Updater:
             yield Notice("same-herd", f"Left {others} alone, though the same herd is named there.")
         if unit and unit != herd.name:
             yield Notice("herd-name", f"Its herd unit, '{unit}', is taken to be '{herd.name}'.")
+
+
+def _typed_in(existing: ExistingHerd, update: Update, herd: ExportedHerd) -> bytes:
+    type_into(existing.book, update.edits)
+    record_memo(existing.book, existing.memo.after(herd.code, herd.figures))
+    return unsealed(existing.book.package.to_bytes())
 
 
 def _read_back(result: Imported, updated: ExistingHerd) -> Imported:

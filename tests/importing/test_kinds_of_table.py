@@ -111,7 +111,7 @@ SAME_AS_ELM = {
                 ("Elm", area, y, f, m, d, *part) for area, part in enumerate(thirds(b, c))
             ],
         ),
-        "classification is the same in every row of 'Hunt area'",
+        "gives the same classification",
     ),
     "license types with equal harvests": (
         laid_out(

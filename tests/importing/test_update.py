@@ -323,3 +323,25 @@ def test_an_open_or_broken_workbook_costs_only_itself(update, first_import, herd
     assert not zipfile.is_zipfile(io.BytesIO((herds / "Ash.xlsx").read_bytes()))
     assert_holds(elm, ELM)
     assert_holds(herds / "Yew.xlsx", ELM)
+
+
+def test_a_side_copy_that_nobody_has_worked_in_stays_in_step(update, cli, herds):
+    path = saved(original(ELM[:-1]), herds / "Elm.xlsx")
+    cli("run", path, "--quick", "--report", "none")
+    update(plain(ELM[-1:]))
+    assert_holds(path, ELM)
+    assert_holds(herds / "Elm.popfit.xlsx", ELM)
+    assert cli("run", path, "--quick", "--report", "none").status == 0
+
+
+def test_a_row_that_copies_last_years_averages_does_not_become_a_survey(update, elm):
+    with_row(elm, {column: f"=AVERAGE({column}11:{column}15)" for column in "BEF"})
+    with_row(elm, {column: f"={column}{ROW_2024}" for column in "BEF"}, row=ROW_2024 + 1)
+    update(plain(ELM[-1:]))
+    assert_holds(elm, ELM)
+
+
+def test_an_output_copy_is_not_taken_for_the_herds_workbook(update, cli, herds, elm):
+    cli("run", elm, "--quick", "--report", "none", "--output-dir", herds / "out")
+    assert update(plain(ELM[-1:])).status == 0
+    assert_holds(elm, ELM)

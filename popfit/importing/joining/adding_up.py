@@ -52,6 +52,7 @@ class Adder:
         # By the headings added over, the groups of counts that were.
         self._added: dict[tuple[str, ...], dict[str, None]] = defaultdict(dict)
         self._totals = {total for records in herds for total in totals_among(records)}
+        self._uncounted = {record for records in herds for record in _not_counted(records)}
         self._repeated = copied_counts(
             [[record for record in records if record not in self._totals] for records in herds],
             notes,
@@ -103,7 +104,9 @@ class Adder:
         for field in sorted(by_field, key=lambda field: field in ESTIMATES):
             givens = by_field[field]
             totals = [given for given in givens if given.record in self._totals]
-            whole = next((given for given in totals if is_whole(given.record, records)), None)
+            wholes = [given for given in totals if is_whole(given.record, records)]
+            # Of 'Rifle total' and 'Grand total', the whole is the larger.
+            whole = max(wholes, key=lambda given: field in GROUP_OF and given.value, default=None)
             details = [given for given in givens if given not in totals]
             # A subtotal stands in where the rows that it adds up are not given.
             for total in () if whole else totals:
@@ -113,6 +116,14 @@ class Adder:
             if field in ESTIMATES:
                 is_counted = {COUNT_IN_RATIO.get(field), "females"} <= summed
                 given = whole or self._estimate(field, parts, is_counted, len(records))
+            elif field == "trend_count" and not whole and self._uncounted.intersection(records):
+                blank = next(record for record in records if record in self._uncounted)
+                message = (
+                    f"Left out the trend count of {blank.year}, as this place is counted in other "
+                    "years but not in that one. Type 0 if it was searched and nothing was seen."
+                )
+                findings.warn("left-out", message, blank.place)
+                given = None
             else:
                 given = self._count(field, parts, whole, findings)
                 if len(parts) > 1:
@@ -127,7 +138,8 @@ class Adder:
         for given in givens:
             parts = given.record.parts
             own = (p for p in parts if (p.heading, GROUP_OF.get(field)) not in self._repeated)
-            key = frozenset((squeezed(part.heading), part.label.casefold()) for part in own)
+            # Excel takes the 0 off hunt area 01.
+            key = frozenset((squeezed(p.heading), p.label.casefold().lstrip("0")) for p in own)
             first = firsts.setdefault(key, given)
             is_copy = first.record.parts != parts
             if _must_agree(field, first, given, findings) and first is not given and not is_copy:
@@ -192,6 +204,14 @@ class Adder:
             return parts[0]
         self._notes.warn("left-out", message)
         return None
+
+
+def _not_counted(records: Sequence[Record]) -> list[Record]:
+    """One herd's rows for places that have a trend count in some years, but not in theirs."""
+    places = {r: tuple(p for p in r.parts if p.kind == PLACE and not is_total(p)) for r in records}
+    counted = {(places[r], r.year) for r in records if places[r] and "trend_count" in r.figures}
+    ever = {place for place, _ in counted}
+    return [r for r in records if places[r] in ever and (places[r], r.year) not in counted]
 
 
 def _with_male_totals(figures: dict[str, float], year: Sequence[Record]) -> dict[str, float]:

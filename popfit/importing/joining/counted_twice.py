@@ -44,7 +44,17 @@ def _names_a_part(part: Part, record: Record) -> bool:
 def is_whole(total: Record, year: Sequence[Record]) -> bool:
     """Whether it is the total of all the year's records, and not only of one hunt area's."""
     named = [part for part in total.parts if _names_a_part(part, total)]
+    if any(_is_subtotal(part, year) for part in total.parts if is_total(part)):
+        return False
     return all(part in other.parts for part in named for other in year)
+
+
+def _is_subtotal(total: Part, year: Sequence[Record]) -> bool:
+    """'All rifle' is one beside 'Early rifle' and 'Archery'."""
+    subject = set(re.findall(r"\w+", _TOTAL.sub("", total.label).casefold()))
+    parts = (part for record in year for part in record.parts if part.heading == total.heading)
+    labels = (part.label.casefold() for part in parts if not is_total(part))
+    return len({subject <= set(re.findall(r"\w+", label)) for label in labels}) > 1
 
 
 def could_overlap(total: Record, other: Record) -> bool:
@@ -72,8 +82,8 @@ def copied_counts(herds: Sequence[Sequence[Record]], notes: Findings) -> set[tup
         if _are_copies(group, part.kind, alike):
             copied.add((part.heading, group))
             message = (
-                f"The {group} is the same in every row of '{part.heading}', so it is taken as "
-                "the whole herd's and counted once."
+                f"Every row of '{part.heading}' gives the same {group}, so popfit takes that as "
+                "the whole herd's and counts it once."
             )
             notes.warn("counted-once", message)
     return copied

@@ -18,6 +18,7 @@ from popfit.importing.fields import (
     GROUP_OF,
     name_of,
 )
+from popfit.importing.reading.class_sums import adds_up
 from popfit.importing.reading.labels import Labels
 from popfit.importing.reading.locating import TEACHING, not_understood
 from popfit.importing.reading.meanings import (
@@ -39,6 +40,12 @@ from popfit.workbook.data_input.headings import ANTLERLESS, VOCABULARY
 _WINTER_COUNT = re.compile(r"(winter|posthunt|postseason)counts?(after(this|the)?hunt)?")
 _SAMPLE_SIZE = re.compile(r"n|samplesize|sample")
 _MODELLED = re.compile(r"model|publish|predict")
+# Headings whose other words mean nothing on DataInput, but here make them something else.
+_LOOKALIKES = {
+    "objective": re.compile("sampl"),
+    "total_harvest": re.compile("winterkill"),
+    "days": re.compile("season|survey|count"),
+}
 _EMPTY, _IGNORED = "empty", "ignored"
 _UNKNOWN = f"not a heading that popfit knows. If one is needed, {TEACHING}"
 UNKNOWN_HARVEST = "not the harvest of a class that popfit knows, so it is not taken off the herd"
@@ -50,7 +57,7 @@ def taken_columns(
 ) -> tuple[list[Column], dict[str, list[Column]]]:
     """The columns that are taken, and by reason those that are not. The notes name both."""
     filled = [column for column in columns if _holds_anything(column, records)]
-    _take_title_as_harvest(source, columns, findings)
+    _take_classes_as_harvest(source, columns, records, findings)
     _read_in_context(columns)
     _settle_female_young(filled)
     taken: dict[Meaning, Column] = {}
@@ -99,28 +106,46 @@ def empty_columns(left_out: dict[str, list[Column]]) -> list[Column]:
     return left_out.get(_EMPTY, [])
 
 
-def _take_title_as_harvest(source: Source, columns: list[Column], findings: Findings) -> None:
-    """In harvest.csv, 'Bucks' are not bucks classified."""
-    if any(column.heading.words & {"harvest", "classification"} for column in columns):
-        return
-    for title in source.titles:
-        words = VOCABULARY.words(title)
-        if words & {"classification", "comp"} or re.search("survey|count", title, re.IGNORECASE):
-            return
-        if "harvest" in words:
-            break
-    else:
-        return
+def _take_classes_as_harvest(
+    source: Source, columns: list[Column], records: Sequence[Record], findings: Findings
+) -> None:
+    """In harvest.csv, or where they add up to 'Total harvest', 'Bucks' are not bucks classified."""
     bare = [c for c in columns if ANTLERLESS in c.heading.words or _field(c) in CLASSIFIED]
+    total = next((column for column in columns if _field(column) == "total_harvest"), None)
+    # 'Days/harvest' says nothing of the other columns.
+    others = (c for c in columns if c is not total and "count:days" not in c.heading.words)
+    if not bare or any(c.heading.words & {"harvest", "classification"} for c in others):
+        return
+    names = listed(column.quoted for column in bare)
+    if total:
+        if not adds_up(total, bare, records):
+            return
+        reason = f"they add up to {total.quoted}"
+    elif title := _harvest_title(source):
+        reason = f"the table is called '{title}'"
+    else:
+        if any(_field(column) in EFFORT for column in columns):
+            message = f"Took {names} as animals classified. If they are harvest, {TEACHING}."
+            findings.warn("taken", message)
+        return
     for column in bare:
         column.heading = replace(column.heading, words=column.heading.words | {"harvest"})
         column.meaning = meaning_of(column.heading.words)
-    if bare:
-        message = (
-            f"Took {listed(column.quoted for column in bare)} as harvest, because the table is "
-            f"called '{title}'. If they are animals classified, add 'classified' to a heading."
-        )
-        findings.warn("taken", message)
+    message = (
+        f"Took {names} as harvest, because {reason}. If they are animals classified, add "
+        "'classified' to a heading."
+    )
+    findings.warn("taken", message)
+
+
+def _harvest_title(source: Source) -> str:
+    for title in source.titles:
+        words = VOCABULARY.words(title)
+        if words & {"classification", "comp"} or re.search("survey|count", title, re.IGNORECASE):
+            break
+        if "harvest" in words:
+            return title
+    return ""
 
 
 def _field(column: Column) -> str:
@@ -151,6 +176,11 @@ def _read_in_context(columns: list[Column]) -> None:
             column.meaning = Meaning("adult_male_ratio")
         if _field(column) not in COLLARS or beside not in SURVIVALS:
             left = column
+    # An estimate may also stand between its limits.
+    for lower, middle, upper in zip(columns, columns[1:], columns[2:], strict=False):
+        errors = [c.meaning and c.meaning.error for c in (lower, middle, upper)]
+        if lower.meaning and errors == ["lower", "", "upper"] and not unmarked(lower.heading.words):
+            lower.meaning = replace(lower.meaning, field=_field(upper))
 
 
 def _settle_female_young(filled: list[Column]) -> None:
@@ -183,6 +213,8 @@ def _reason_to_leave_out(column: Column, filled: list[Column]) -> str:
     is_own = bool(marks(words, "own"))
     if not is_own and _MODELLED.search(label) and (field or "estimate" in label or "pop" in label):
         return "a model's result is not field data"
+    if not is_own and field in _LOOKALIKES and _LOOKALIKES[field].search(label):
+        return _UNKNOWN
     is_rate = not is_own and re.search(r"rates?\b", heading.text_read.replace("_", " "), re.I)
     if field not in (*RATIOS, *SURVIVALS) and (PERCENT in words or (field and is_rate)):
         return "a share, not a number"

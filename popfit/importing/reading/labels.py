@@ -13,6 +13,7 @@ from popfit.tables.vocabulary import Words
 
 PLACE, HUNT, DATE = "place", "hunt", "date"
 _CLASS_WORDS = frozenset({"juvenile", "yearling", "adult", "male", "female", "antlerless"})
+_OF_WHOLE_HERD = frozenset({"abundance", "trend", "objective"})
 _MEASURE = re.compile(
     "(measure(ment)?|variable|metric|parameter|item|indicator|statistic|attribute|field|data|record"
     "|category|segment|cohort|sex|gender|age|class|classification|animal|and|type|name)+"
@@ -107,19 +108,22 @@ def _is_measure(table: Table, heading: Heading) -> bool:
     if role not in (None, "hunt", "measure") or NOTES.search(heading.label):
         return False
     cells = [cell for cell in table.cells_under(heading) if cell.text != heading.cell.text]
-    if 2 * sum(map(holds_figure, cells)) > len(cells):
+    is_declared = role == "measure" and marks(heading.words, "own")
+    if not is_declared and 2 * sum(map(holds_figure, cells)) > len(cells):
         return False
     texts = {cell.text for cell in cells if not is_blank(cell.text)}
     entries = [label_words(table, heading, text) for text in texts]
     known = [words for words in entries if all(map(table.spec.vocabulary.knows, words))]
     telling = [words for words in known if unmarked(words) - {"total"} or meaning_of(words)]
+    has_classes = any(other.words & _CLASS_WORDS for other in table.headings)
+    if has_classes and all(words <= _OF_WHOLE_HERD for words in telling) and role != "measure":
+        return False  # Such as an objective's type: 'Population' or 'Trend'.
     if role == "measure" or (not role and _MEASURE.fullmatch(squeezed(heading.cell.text))):
         return bool(telling or role)
     if len(known) < len(entries) and len(telling) < 3:
         return False
     if role == "hunt":
         # Beside 'Buck harvest', a license type of 'Antlered' is only a part of the hunt.
-        has_classes = any(other.words & _CLASS_WORDS for other in table.headings)
         return any("harvest" in words or not has_classes for words in telling if unmarked(words))
     # Initials, such as M and J, can look like classes.
     is_varied = len(texts) > 1 or bool(years_across(table))

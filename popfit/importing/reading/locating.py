@@ -93,10 +93,12 @@ def not_understood(
         return PopfitError([Notice("no-table", message)])
     known = [heading.label for heading in table.headings if _is_recognised(heading)]
     others = [heading.label for heading in table.headings if not _is_recognised(heading)]
+    strange = [*others, *unknown]
+    but_not = f", and did not recognise {_some(strange, 'or')}" if strange else ""
     message = (
         f"popfit doesn't understand this table, as it can't find {lacking}. Of the headings in row "
-        f"{table.header_row}, it recognised {_some(known)}, and did not recognise "
-        f"{_some([*others, *unknown], 'or')}. {needs} Rename a heading, or {TEACHING}."
+        f"{table.header_row}, it recognised {_some(known)}{but_not}. {needs} Rename a heading, or "
+        f"{TEACHING}."
     )
     return PopfitError([Notice("no-table", message)])
 

@@ -29,6 +29,7 @@ _MONTH = "(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)"
 # As Excel shows 3-1 or 3-45 once it has taken them for dates.
 _SHORT_DATE = re.compile(rf"\d\d?-{_MONTH}|{_MONTH}-\d\d", re.IGNORECASE)
 # These stand for a blank figure, but could be a herd's initials.
+_NO_NAME = {"\\n", "(blank)", "<null>", "unassigned"}
 _INITIALS = ("nc", "nd")
 
 
@@ -156,6 +157,8 @@ def _data_rows(
             totals.setdefault(label or "", []).append(row)
         else:
             rows.append(row)
+    if not rows and len(totals) == 1 and "" not in totals:
+        return totals.popitem()[1]  # 'Statewide' by itself is the herd.
     if totals:
         named = listed(_named_rows(label, its_rows) for label, its_rows in totals.items())
         findings.warn("summary-row", f"Left out {named}, as totals or averages.")
@@ -231,7 +234,7 @@ def _filled_down(cells: Mapping[int, Cell]) -> dict[int, int]:
 
 def _identifier(source: Source, cell: Cell, findings: Findings, is_needed: bool = True) -> str:
     text = label_text(cell)
-    if text in ("\\N", "(blank)", "<Null>") or (is_blank(text) and text.lower() not in _INITIALS):
+    if text.casefold() in _NO_NAME or (is_blank(text) and text.lower() not in _INITIALS):
         return ""
     if isinstance(cell.value, float) and cell.look.is_date:
         text = str(cell_date(cell, source.counts_from_1904) or text)

@@ -25,7 +25,7 @@ from popfit.importing.writing.comparing import (
     with_totals,
 )
 from popfit.importing.writing.existing import ExistingHerd
-from popfit.importing.writing.year_table import YearTable, is_average
+from popfit.importing.writing.year_table import YearTable, is_average, is_copied
 from popfit.workbook.data_input.columns import SURVIVALS
 from popfit.xlsx.writing import palette
 from popfit.xlsx.writing.typing_in import Edits
@@ -240,6 +240,9 @@ class Update:
             has_formula = any(is_average(data.cell(year, field)) for field in held)
             if year <= max(surveyed) or has_formula or figures.get(year, {}).keys() & held:
                 continue
+            # A copy of the row above would now repeat its real survey.
+            for field in (field for field in held if is_copied(data.cell(year, field))):
+                self._clear(data, year, field)
             counts = [entry.value for field, entry in held.items() if field in CLASSIFIED]
             # Even under a fill, whole counts that are no mean pass for a survey.
             are_whole = bool(counts) and all(count % 1 == 0 for count in counts)

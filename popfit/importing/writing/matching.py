@@ -26,6 +26,7 @@ class Candidate:
     unit: str = ""
     code: str = ""
     species: str = ""
+    is_output_copy: bool = False
 
 
 class Likeness(NamedTuple):
@@ -37,6 +38,7 @@ class Likeness(NamedTuple):
     by_file_name: bool
     by_part: bool
     by_species: bool
+    is_no_copy: bool
 
     @property
     def is_sure(self) -> bool:
@@ -83,7 +85,7 @@ def matches(herds: Sequence[ExportedHerd], candidates: Sequence[Candidate]) -> l
             for each in by_key.get(key, ())
             if could_be_same_species(herd.species, each.species)
         }
-        likenesses.append({each: like for each, like in alike.items() if any(like[:-1])})
+        likenesses.append({each: like for each, like in alike.items() if any(like[:-2])})
         for each, like in likenesses[-1].items():
             best[each].append(like)
     return [
@@ -100,6 +102,7 @@ def _likeness(herd: ExportedHerd, names: set[str], stems: set[str], book: Candid
         by_file_name=name_key(book.path.stem) in stems,
         by_part=bool(names & (_parts(book.unit) | _parts(book.path.stem))),
         by_species=species_key(book.species) == species_key(herd.species),
+        is_no_copy=not book.is_output_copy,
     )
 
 

@@ -30,6 +30,11 @@ def _works_on_own_row(cell: Cell) -> bool:
     return rows == {str(cell.row)} and "!" not in (cell.formula or "")
 
 
+def is_copied(cell: Cell) -> bool:
+    """Whether its formula takes the figure from another row, as =B21 does."""
+    return bool(cell.formula) and not _works_on_own_row(cell)
+
+
 def _moved(cell: Cell, row: int) -> str:
     target = Cell(cell.sheet, row, cell.column).coordinate
     return str(Translator(f"={cell.formula}", cell.coordinate).translate_formula(target))[1:]
