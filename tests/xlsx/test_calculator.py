@@ -178,3 +178,9 @@ def test_whatever_popfit_works_out_libreoffice_agrees(tmp_path, libreoffice):
     answered = [formula for formula, value, _ in results if not isinstance(value, ErrorValue)]
     uses = Counter(name for formula in answered for name in set(re.findall(r"(\w+)\(", formula)))
     assert [name for name in FUNCTIONS if uses[name] < 15 and name != "NA"] == []
+
+
+def test_a_half_is_rounded_up_as_in_excel(tmp_path):
+    formulas = ["ROUND(0.35*90,0)", "ROUND(-1.15*110,0)", "ROUND(1.005,2)", "ROUND(1250,-2)"]
+    book = Book.open(saved(plain_book([[f"={each}"] for each in formulas]), tmp_path / "a.xlsx"))
+    assert [cell.value for cell in book.sheet("DataInput")] == [32, -127, 1.01, 1300]

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Collection, Iterable
+from decimal import ROUND_HALF_UP, Decimal
 from functools import cached_property
 from typing import Any
 
@@ -161,7 +162,18 @@ class Calculator:
         engine = formualizer.Workbook()
         engine.set_temporal_egress("serial")
         engine.add_sheet(_SCRATCH)
+        engine.register_function("ROUND", _round, allow_override_builtin=True)
         return engine
+
+
+def _round(number: Any, digits: Any) -> Any:
+    """Excel's ROUND. 0.35 × 90 is just under 31.5 in binary, and formualizer's own gives 31."""
+    for argument in (number, digits):
+        if isinstance(argument, dict):  # An error, which is passed on.
+            return argument
+    # Text raises an exception here, which the engine turns into #VALUE!.
+    exact = Decimal(f"{0 if number is None else float(number):.15g}")
+    return float(exact.scaleb(int(digits)).to_integral(ROUND_HALF_UP).scaleb(-int(digits)))
 
 
 def _plain(result: object) -> Value:
