@@ -2,7 +2,7 @@
 
 import datetime
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -17,25 +17,33 @@ from popfit.jobs.written import Written
 from popfit.methods.method import Analysis
 from popfit.report.publication import Publication
 from popfit.report.recognising import Seal
+from popfit.workbook.herd_reader import HerdInputs
 
 
 @dataclass(frozen=True)
 class Source:
     """A workbook that is reported on. Two reports of it agree if their `code` is the same.
 
-    `herd` stands for its herd and year, and is empty if the herd has no name.
+    `herd` stands for its herd and year, and is empty if the herd has no name. `former` stands
+    for the same under each name that its Past JCRs rows have.
     """
 
     path: Path
     herd: str
     code: str
+    former: tuple[str, ...] = ()
 
     @classmethod
     def of(cls, path: Path, analysis: Analysis[Any, Any]) -> "Source":
         row = analysis.method.overview(analysis)
         herd = digest(row.identity, row.year)[:8] if row.identity else ""
         code = digest(analysis.inputs.digest, row.model, f"{row.estimate:.0f}", row.verdict)
-        return cls(path, herd, code[:8])
+        if not isinstance(analysis.inputs.data, HerdInputs):
+            return cls(path, herd, code[:8])
+        past = analysis.inputs.data.past_jcrs
+        names = {each.marks["herd"] for each in past.records.values() if "herd" in each.marks}
+        former = (digest(name, row.year)[:8] for name in sorted(names - {past.herd.name}))
+        return cls(path, herd and digest(past.herd.name, row.year)[:8], code[:8], tuple(former))
 
 
 def code_of(sources: Sequence[Source]) -> str:
@@ -93,5 +101,7 @@ def publish(
             remove_stale(stale_versions(target), fresh)
     written.files += fresh
     if fresh:
+        former = {name: source.code for source in sources for name in source.former}
+        seal = replace(seal, herds=former | herds)
         written.notes += mark_disagreeing(fresh, seal, year, [source.path for source in sources])
     written.notes += publication.notes

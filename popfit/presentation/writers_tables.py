@@ -27,7 +27,7 @@ def cells_of(line: str) -> list[str]:
     words = line.strip()
     if words.startswith("|") and words.endswith("|") and not words.endswith(r"\|"):
         return [cell.strip().replace(r"\|", "|") for cell in _BAR.split(words)[1:-1]]
-    return [cell.strip() for cell in line.split("\t")] if "\t" in words else [words]
+    return [cell.strip() for cell in line.split("\t")] if "\t" in line.lstrip() else [words]
 
 
 def is_figure(text: str) -> bool:

@@ -16,7 +16,7 @@ from popfit.tables.labels import COLOUR_KEY
 from popfit.tables.parsing import cell_year, holds_figure, is_blank
 from popfit.tables.table import NOTES, Heading, Table
 from popfit.tables.table_end import LONGEST_HEADING
-from popfit.xlsx.sheet import Cell, ErrorValue, cell_list
+from popfit.xlsx.sheet import UNCALCULATED, Cell, ErrorValue, cell_list
 
 _ANSWERS = {"yes", "no", "y", "n", "x", "true", "false", "exclude", "omit", "drop", "skip"}
 _REFERENCE = re.compile(r"\b[A-Z]{1,3}\$?\d+\b(?!\()")
@@ -82,6 +82,8 @@ def _is_data(cell: Cell) -> bool:
     """Whether a cell holds a figure or an answer, and isn't just worked out from this tab."""
     if cell.formula and _REFERENCE.search(cell.formula) and "!" not in cell.formula:
         return False
+    if cell.value == UNCALCULATED and (cell.formula or "").startswith('"'):
+        return False  # It opens with words, so it is a note.
     if isinstance(cell.value, ErrorValue):
         return cell.value.code not in ("#DIV/0!", "#N/A")
     return holds_figure(cell) or squeezed(cell.text) in _ANSWERS

@@ -3,6 +3,8 @@
 from collections.abc import Iterator
 
 from popfit.basics.notices import Findings
+from popfit.tables.parsing import cell_year
+from popfit.tables.table import Table
 from popfit.xlsx.book import Book
 from popfit.xlsx.formulas.doubts import (
     DATA_CHANGED,
@@ -67,5 +69,19 @@ def _formulas_read(book: Book, findings: Findings) -> Iterator[Cell]:
             if cell.formula is None or (cell.value == "" and "!" not in cell.formula):
                 continue
             is_in_table = table and table.field_at(cell.column) and table.is_in_body(cell.row)
+            if table and is_in_table and _is_note(book, table, cell):
+                continue
             if cell.place in record.used or (is_in_table and cell.place not in record.harmless):
                 yield cell
+
+
+def _is_note(book: Book, table: Table, cell: Cell) -> bool:
+    """In a row without a year, a formula that quotes popfit's results is no input."""
+    if table.spec.key != "year" or cell_year(table.cell_or_blank(cell.row, "year")):
+        return False
+    dependencies = book.dependencies
+
+    def quotes_results(other: Cell) -> bool:
+        return any(r.tab in book.result_tabs for r in dependencies.formula_of(other).references)
+
+    return dependencies.search(quotes_results)(cell) is not None

@@ -31,6 +31,12 @@ class ThisHerd:
         return digest(squeezed(self.about.species), squeezed(self.about.unit))[:6]
 
     @property
+    def name_without_code(self) -> str:
+        """As it was before a code, such as MD101, was added to it."""
+        words = [word for word in self.about.unit.split() if not re.search(r"\d", word)]
+        return digest(squeezed(self.about.species), squeezed(" ".join(words)))[:6] if words else ""
+
+    @property
     def last_surveyed_year(self) -> int:
         return int(max(self.data.years[self.data.has_field_figure], default=0))
 

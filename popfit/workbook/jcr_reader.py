@@ -59,6 +59,8 @@ EFFORT_TABLE = simple_spec(
 _LABEL_FOR = field_finder(_WORDS, LABELS)
 _COLON = re.compile("[:=]")
 _WORDS_IN_A_SENTENCE = 4
+# "Note that the winter was hard" may well be meant for the report.
+_MARKED_AS_NOTE = re.compile(r"\W*(notes|comments?|remarks?|sources?|note(?! \w))\b", re.IGNORECASE)
 
 
 def read_jcr(sheet: Sheet, counts_from_1904: bool, findings: Findings) -> JcrEntries:
@@ -114,9 +116,9 @@ def effort_table(sheet: Sheet) -> Table | None:
 def _is_writers(table: Table, label: Cell, has_another: bool) -> bool:
     """A table of seasons may be headed Year and Licenses too. It takes two signs to say so."""
     is_indented = table.headings[0].cell.column > label.column
-    has_other_columns = any(not h.field and not NOTES.search(h.label) for h in table.headings)
-    has_little_effort = len(table.columns) == 2 and "hunters" not in table.columns
-    if has_other_columns:
+    others = sum(not h.field and not NOTES.search(h.label) for h in table.headings)
+    has_little_effort = "hunters" not in table.columns and others >= len(table.columns) - 1
+    if others:
         return is_indented or has_another or has_little_effort
     return is_indented and has_another
 
@@ -241,9 +243,9 @@ def _warn_of_stray_prose(sheet: Sheet, first_label_row: int, findings: Findings)
         cell
         for number, row in sheet.rows.items()
         if number > first_label_row and number not in (table.top_row, table.header_row)
-        if not any(NOTES.search(cell.text) for cell in row)
+        if not any(_MARKED_AS_NOTE.match(cell.text) for cell in row)
         for cell in row
-        if len(cell.text.split()) >= _WORDS_IN_A_SENTENCE and cell.column not in notes
+        if cell.column not in notes and _is_prose(cell, table)
         if cell.place not in record.used and cell.place not in record.harmless
     ]
     if stray:
@@ -254,6 +256,13 @@ def _warn_of_stray_prose(sheet: Sheet, first_label_row: int, findings: Findings)
             "Narrative label and move it there. If it is only a note, begin it with Notes.",
             stray[0].address,
         )
+
+
+def _is_prose(cell: Cell, table: Table) -> bool:
+    """A sentence, or any words that stand alone below the table's headings."""
+    is_alone = cell.row > table.header_row and len(table.sheet.rows[cell.row]) == 1
+    is_words = isinstance(cell.value, str) and any(map(str.isalpha, cell.text))
+    return len(cell.text.split()) >= _WORDS_IN_A_SENTENCE or (is_alone and is_words)
 
 
 def _effort(

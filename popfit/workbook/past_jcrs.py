@@ -101,6 +101,14 @@ class PastJcrs:
         return any("herd" in record.marks for record in self.records.values())
 
     @property
+    def remarks(self) -> set[str]:
+        """What people typed in columns of their own, such as Notes."""
+        if not (table := self.table):
+            return set()
+        cells = (cell for cell in table.sheet if cell.row > table.header_row and cell.text)
+        return {cell.text for cell in cells if table.field_at(cell.column) is None}
+
+    @property
     def last_model(self) -> str:
         """Of the latest row that popfit wrote."""
         written = [record.jcr for _, record in sorted(self.records.items()) if record.jcr.version]
@@ -147,7 +155,10 @@ def _of_other_herds(rows: Sequence[Record], herd: ThisHerd) -> tuple[Record, ...
         row.marks["herd"]
         for row in doubtful
         if herd.has_figures_of(row.marks)
-        or ("figures" not in row.marks and rests_on(row.jcr, herd.data))
+        or (
+            "figures" not in row.marks
+            and (row.marks["herd"] == herd.name_without_code or rests_on(row.jcr, herd.data))
+        )
     }
     return tuple(row for row in doubtful if row.marks["herd"] not in former_names)
 

@@ -76,8 +76,8 @@ def _from_other_herds(past: PastJcrs, year: int) -> Iterator[Notice]:
     if renamed := [row for row in history if row.marks.get("herd", herd.name) != herd.name]:
         message = (
             f"Past JCRs recorded {year_list(row.jcr.year for row in renamed)} under another herd "
-            "name. The figures are the same, so that history is taken as this herd's. If this "
-            "workbook was copied for another herd, delete it."
+            "name. That history is taken as this herd's. If this workbook was copied for another "
+            "herd, delete those rows."
         )
         yield Notice(RENAMED, message, past.address(renamed[0]))
     elif last and herd.lacks_figures_of(last.marks):

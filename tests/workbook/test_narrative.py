@@ -210,3 +210,20 @@ def test_the_advised_harvest_and_dashes_without_an_estimate(tmp_path):
     path = saved(control(unhunted, JCR=[["Narrative", names]]), path)
     view = popfit.analyse(popfit.read(path), quick=True).view
     assert narrative(view)[-1].text == "– – – – –"
+
+
+def test_a_table_of_seasons_is_not_taken_for_a_missing_effort_table():
+    seasons = [["Year", "Hunt area", "Opens", "Licenses", "Days"], [2025, 7, "Oct 15", 300, 14]]
+    entries, warnings = read(["Narrative"], *seasons, [2025, 8, "Oct 1", 200, 9], ["The end."])
+    assert (warnings, entries.effort, entries.narrative[-8:]) == ([], {}, "The end.")
+
+
+@pytest.mark.parametrize("text", ["Dry year.", "Note that the winter was hard."])
+def test_any_text_below_the_effort_table_is_named(text):
+    _, warnings = read(*BOX, ["Narrative"], ["Text."], *EFFORT, [], [text])
+    assert ("unprinted-text", "JCR!A10") in warnings
+
+
+def test_a_pasted_table_keeps_a_row_with_one_filled_cell():
+    (table,) = prose_blocks("Area\tQuota\n7\t300\nArchery\t\n8\t200")
+    assert table.rows == [["7", "300"], ["Archery", ""], ["8", "200"]]

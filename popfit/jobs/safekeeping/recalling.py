@@ -65,7 +65,7 @@ def recall(
         herds = (copy for copy in named if _herd_in(copy) is not None)
         return Recalled(inputs, left_behind=dict.fromkeys(herds, "the record of a herd"))
     herd, year = ThisHerd(inputs.about, inputs.data.all_data), inputs.data.herd.jcr_year
-    earlier = _Copies(herd)
+    earlier = _Copies(herd, inputs.data.past_jcrs.remarks)
     earlier.read(found)
     if earlier.has_other_herd:  # Workbooks may have swapped names.
         earlier.read(earlier_copies(path, folder, in_place, any_name=True))
@@ -97,6 +97,8 @@ class _Copies:
     """The earlier copies that are this herd's, and those under its name that can't be used."""
 
     herd: ThisHerd
+    # What the workbook itself has beside its Past JCRs rows.
+    remarks: set[str]
     holdings: dict[EarlierCopy, Holding] = field(default_factory=dict)
     unusable: dict[Path, str] = field(default_factory=dict)
     has_other_herd: bool = False
@@ -136,6 +138,8 @@ class _Copies:
             if findings.errors:
                 cells = listed(error.cell for error in findings.errors)
                 self.unusable[copy.path] = f"something that can't be read, in {cells}"
+            elif past.remarks - self.remarks:
+                self.unusable[copy.path] = f"notes on {PAST_JCRS_TAB.name}"
         elif not (copy.is_orphan or copy.is_afar):
             self.unusable[copy.path] = "the record of another herd"
             self.has_other_herd = True

@@ -228,3 +228,33 @@ def test_a_model_date_from_before_the_jcr_years_june_is_left_over(tmp_path, date
     book["DataInput"]["C6"] = datetime.date.fromisoformat(date)
     warnings = popfit.read(saved(book, tmp_path / "a.xlsx")).warnings
     assert ("carried-over" in [warning.code for warning in warnings]) == is_left_over
+
+
+def test_the_last_releases_row_survives_a_code_in_the_name_and_a_corrected_harvest(tmp_path):
+    path = shutil.copyfile(DATA / "format-1-by-0.2.0.xlsx", tmp_path / "a.xlsx")
+    new_year = {"Y26": 50, "Z26": 3, "AE26": 12, "AF26": 2}
+    edited(path, {**new_year, "C5": "Piceance Basin D-7", "L25": 700})
+    assert quick(path)["jcr"]["revision"]["reported"] == 16632
+
+
+def test_a_copy_with_a_column_of_ones_own_on_past_jcrs_is_kept(herd, run, tmp_path):
+    into = ("--output-dir", tmp_path / "out")
+    run(herd, *into)
+    type_into(tmp_path / "out/elm.xlsx", "Past JCRs", {"J4": "Notes", "J5": "Signed"})
+    assert "notes on Past JCRs" in run(herd, *into)["said"]
+    kept = openpyxl.load_workbook(tmp_path / "out/popfit-backups/elm.kept.xlsx")
+    assert kept["Past JCRs"]["J5"].value == "Signed"
+
+
+def test_a_report_under_the_herds_former_name_and_file_is_marked(herd, cli):
+    cli("run", herd, "--quick", "--report", "html")
+    renamed = herd.rename(herd.with_name("MD101.xlsx"))
+    type_into(renamed, "DataInput", {keeping.NAME_CELL: "Elm MD101", "E5": 50})
+    cli("run", renamed, "--quick", "--report", "html")
+    assert "STALE" in herd.with_suffix(".html").read_text(encoding="utf-8")
+
+
+def test_a_note_that_quotes_summary_needs_no_saved_result(herd, run):
+    size = run(herd)["jcr"]["population"]
+    edited(herd, {"E6": keeping.cells_of(1991)["E6"], "B16": '="Estimate: "&Summary!A7'})
+    assert run(herd)["jcr"]["population"] == size
