@@ -139,7 +139,7 @@ def test_a_log_keeps_what_a_windows_code_page_lacks(sample):
         command, capture_output=True, env=os.environ | {"PYTHONIOENCODING": "cp1252"}, timeout=120
     )
     log = ran.stdout.decode("utf-8")
-    assert (ran.returncode, "[bold]Ōtāgo 🦌" in log, "ΔAICc" in log) == (0, True, True)
+    assert (ran.returncode, "[bold]Ōtāgo 🦌" in log, "– Mule deer" in log) == (0, True, True)
 
 
 def test_help_loads_no_heavy_library():
