@@ -163,11 +163,12 @@ def growth(folder):
     print(f"Reading and writing 250 years: {times[250] / times[25]:.1f}x as long as 25")
 
 
-def mix(folder, copies=1):
+def mix(folder, copies=1, model="Recommended"):
     """Twenty herds of 20 years. Half have collars, and half of the rest have trend counts."""
+    settings = {"Reported model": model}
     for seed in range(20):
         kind = ("ratios", "collars", "trend counts", "collars")[seed % 4]
-        book = herd_book(field_herd(seed, kind, 20), f"Simulated {seed}")
+        book = herd_book(field_herd(seed, kind, 20), f"Simulated {seed}", settings)
         content = saved(book, folder / f"0-{seed}.xlsx").read_bytes()
         for copy in range(1, copies):
             (folder / f"{copy}-{seed}.xlsx").write_bytes(content)
@@ -176,8 +177,12 @@ def mix(folder, copies=1):
 
 def herds(folder):
     """A worker's task, herd by herd in turn with the floor. Both drift within seconds."""
-    mix(folder)
-    for label, in_place in (("", False), (", in place", True)):
+    for label, model, in_place in (
+        ("", "Recommended", False),
+        (", lowest AICc", None, False),
+        (", in place", "Recommended", True),
+    ):
+        mix(folder := folder / "next", model=model)
         tasks, _ = Plan.of(folder, Choices(), Outputs(), in_place).survey()
         # So that each herd has earlier results, as it does every night but the first.
         assert [run_task(task).status for task in tasks] == ["done"] * 20

@@ -8,7 +8,8 @@ from popfit.basics.notices import PopfitError
 from popfit.herd.data import Assumptions, HerdData
 from popfit.herd.estimate import Estimate
 from popfit.herd.herd import Herd
-from popfit.herd.integrated.fitting import fit_integrated
+from popfit.herd.integrated.fitting import Integrated
+from popfit.herd.integrated.refitting import refitted_totals
 from popfit.herd.spreadsheet.fitting import Fit, fit_model
 
 _MOST_PEELS = 5
@@ -55,11 +56,14 @@ def run_refits(herd: Herd, reported: Estimate) -> Refits:
     )
 
 
-def _refit(herd: Herd, reported: Estimate) -> Estimate | None:
+def _refit(herd: Herd, reported: Estimate, year: int) -> float | None:
+    """That year's posthunt total, or None if the changed herd can't be fitted."""
     try:
         if isinstance(reported, Fit):
-            return fit_model(herd, reported.model, reported.chosen, [reported], screen=False)
-        return fit_integrated(herd)
+            fit = fit_model(herd, reported.model, reported.chosen, [reported], screen=False)
+            return float(fit.trajectory.total[herd.index(year)])
+        assert isinstance(reported, Integrated)
+        return float(refitted_totals(reported, herd)[herd.index(year)])
     except PopfitError:
         return None
 
@@ -68,8 +72,8 @@ def _sizes(herd: Herd, reported: Estimate, cases: dict[float, Assumptions]) -> d
     sizes = {}
     for label, assumptions in cases.items():
         changed = replace(herd, data=replace(herd.data, assumptions=assumptions))
-        if estimate := _refit(changed, reported):
-            sizes[label] = float(estimate.trajectory.total[herd.jcr_index])
+        if (size := _refit(changed, reported, herd.jcr_year)) is not None:
+            sizes[label] = size
     return sizes
 
 
@@ -83,10 +87,8 @@ def _peels(herd: Herd, reported: Estimate) -> tuple[Peel, ...]:
         if observed.sum() < _LEAST_YEARS_LEFT:
             break
         shorter = replace(herd, data=data, fit_years=herd.index(year) + 1, jcr_year=year)
-        if estimate := _refit(shorter, reported):
-            row = herd.index(year)
-            then, now = estimate.trajectory.total[row], reported.trajectory.total[row]
-            peels.append(Peel(year, float(then), float(now)))
+        if (then := _refit(shorter, reported, year)) is not None:
+            peels.append(Peel(year, then, float(reported.trajectory.total[herd.index(year)])))
     return tuple(peels)
 
 

@@ -86,7 +86,7 @@ def fit_integrated(herd: Herd) -> Integrated:
     noise, peak, mixture = _solved(posterior)
     if die_off := suspected_die_off(posterior, Residuals(posterior, noise), peak):
         mixture = mixture.blended(_solved(Posterior(herd, die_off))[2])
-    floor = _SHARE_OF_COUNT * herd.least_posthunt[: herd.surveyed_years]
+    floor = lowest_totals(herd)
     total, lower, upper = np.exp(mixture.quantiles(log_total, (0.5, 0.025, 0.975)))
     # Where a count lifts the estimate, the interval keeps its reach above it.
     upper *= np.maximum(floor / total, 1)
@@ -118,6 +118,11 @@ def fit_integrated(herd: Herd) -> Integrated:
         peak=peak,
         mixture=mixture,
     )
+
+
+def lowest_totals(herd: Herd) -> Floats:
+    """For each surveyed year, the least that the animals counted allow."""
+    return _SHARE_OF_COUNT * herd.least_posthunt[: herd.surveyed_years]
 
 
 def _solved(posterior: Posterior) -> tuple[Noise, Point, Mixture]:

@@ -76,7 +76,7 @@ def sensitivity(result: HerdResult) -> Table | None:
         Column(f"Posthunt {result.herd.jcr_year}", values),
         Column("Change", values / max(result.size, 1e-9) - 1, CHANGE_TENTHS),
     ]
-    return Table("sensitivity", "Refits under other assumptions", columns)
+    return Table("sensitivity", "Refits under other assumptions", columns, _refits_note(result))
 
 
 def retrospective(result: HerdResult) -> Table | None:
@@ -89,7 +89,13 @@ def retrospective(result: HerdResult) -> Table | None:
         Column("Estimate now", [peel.now for peel in peels]),
         Column("Difference", [peel.difference for peel in peels], CHANGE_TENTHS),
     ]
-    return Table("retrospective", "Refits without the latest years", columns)
+    return Table("retrospective", "Refits without the latest years", columns, _refits_note(result))
+
+
+def _refits_note(result: HerdResult) -> str:
+    if result.reported is not result.integrated:
+        return ""
+    return "These are quick refits. A whole fit may differ by a few percent."
 
 
 def rating(quality: Quality) -> Paragraph:

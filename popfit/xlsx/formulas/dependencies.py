@@ -3,11 +3,11 @@
 import re
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import replace
-from functools import cache
+from functools import cache, lru_cache
 
 from popfit.basics.cell_record import Place
 from popfit.xlsx.formulas.references import Formula, Reference, taken_apart, with_names_replaced
-from popfit.xlsx.sheet import Cell, Sheet
+from popfit.xlsx.sheet import REMEMBERED, Cell, Sheet
 
 _DEEPEST_NAME = 4
 # In a defined name, such a reference moves with the cell that uses the name.
@@ -43,6 +43,8 @@ class Dependencies:
 
     def resolved(self, text: str, tab: str) -> Formula:
         """With its defined names spelled out, and a tab for every reference."""
+        if simple := _within_own_tab(text, tab):
+            return simple
         formula, roams = taken_apart(text), False
         for _ in range(_DEEPEST_NAME if formula.names else 0):
             meanings = {name: self._meaning(*name, tab) for name in formula.names}
@@ -108,3 +110,12 @@ class Dependencies:
     def _meaning(self, given_tab: str, name: str, own_tab: str) -> str:
         tab = self._tabs.get(given_tab.casefold(), own_tab)
         return self._names.get((tab, name)) or self._names.get((None, name), "")
+
+
+@lru_cache(REMEMBERED)
+def _within_own_tab(text: str, tab: str) -> Formula | None:
+    """Most formulas use no name and no other tab, and so mean the same in every workbook."""
+    formula = taken_apart(text)
+    if formula.names or any(reference.tab for reference in formula.references):
+        return None
+    return replace(formula, references=tuple(Reference(tab, r.area) for r in formula.references))

@@ -400,8 +400,10 @@ def test_a_correction_to_earlier_data_is_noticed(corrected):
 
 def test_an_integrated_peel_is_the_fit_of_the_years_known_then():
     herd = herd_of({2019: {"juveniles": 20}}, first=2014)
-    (peel,) = run_refits(herd, integrated_of(herd)).peels
-    assert peel.then == approx(fit_integrated(herd_of(first=2014, last_year=2018)).total[-1])
+    (peel,) = run_refits(herd, fit_integrated(herd)).peels
+    whole_fit = fit_integrated(herd_of(first=2014, last_year=2018)).total[-1]
+    assert peel.then == approx(whole_fit, rel=0.03)
+    assert peel.now != approx(whole_fit, rel=0.06)
 
 
 def test_a_grave_failure_comes_first_and_takes_trust_away():
