@@ -14,7 +14,8 @@ def digest(*inputs: object) -> str:
 def _spelled(item: object) -> Iterator[str]:
     if is_dataclass(item):
         # Where a figure stands on the sheet is no part of it.
-        item = {f.name: getattr(item, f.name) for f in fields(item) if f.name != "cells"}
+        wanted = (f for f in fields(item) if f.name != "cells" and f.hash is not False)
+        item = {f.name: getattr(item, f.name) for f in wanted}
     if isinstance(item, np.ndarray):
         item = item.tolist()
     if isinstance(item, Mapping):

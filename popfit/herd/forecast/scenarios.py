@@ -1,7 +1,7 @@
 """Harvest options to forecast."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from popfit.herd.data import CLASS_NAMES
 
@@ -21,14 +21,15 @@ class Take:
     year: int | None = None
     harvest: float = 0.0
     rate: float = 0.0
-    # For a harvest given as licenses: each row's number of them, and its success.
-    licenses: tuple[tuple[float, float], ...] = ()
+    # For a harvest given as licenses: each row's number of them, and its success. They only
+    # spell out `harvest`, so the hash of the inputs leaves them out.
+    licenses: tuple[tuple[float, float], ...] = field(default=(), hash=False)
     # The Class cell of each row of Scenarios that adds up to this, such as "Scenarios!C5".
     cells: tuple[str, ...] = ()
+    is_by_license: bool = field(init=False)
 
-    @property
-    def is_by_license(self) -> bool:
-        return bool(self.licenses)
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "is_by_license", bool(self.licenses))
 
 
 @dataclass(frozen=True)
