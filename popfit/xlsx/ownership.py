@@ -30,9 +30,13 @@ def _fingerprint(cells: Iterable[Cell], free_cells: Collection[str]) -> str:
     kinds = [
         (cell.row, cell.column, _kind(cell))
         for cell in cells
-        if (cell.formula or cell.text) and (cell.row, cell.column) not in free
+        if _is_filled(cell) and (cell.row, cell.column) not in free
     ]
     return f"{zlib.crc32(repr(sorted(kinds)).encode()):08x}"
+
+
+def _is_filled(cell: Cell) -> bool:
+    return bool(cell.formula or isinstance(cell.value, float) or cell.text)
 
 
 def _kind(cell: Cell) -> str:

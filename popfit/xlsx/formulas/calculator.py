@@ -16,6 +16,9 @@ from popfit.xlsx.sheet import UNCALCULATED, Cell, ErrorValue, Value, quoted
 _ERRORS = {"Div": "#DIV/0!", "Na": "#N/A", "Value": "#VALUE!", "Num": "#NUM!"}
 # No tab of a workbook can have this name.
 _SCRATCH = "a tab for the formula in hand, and nothing else"
+# Most of a table's formulas stand in rows that have no data yet, and so give the same in every row
+# and workbook.
+_OF_EMPTY_CELLS: dict[object, Value] = {}
 
 
 class Calculator:
@@ -29,12 +32,15 @@ class Calculator:
         self._worked_out: dict[Place, Value] = {}
         self._loaded: set[Reference] = set()
         self._tabs_with_results: dict[str, bool] = {}
-        self._of_empty_cells: dict[object, Value] = {}
 
     def value(self, cell: Cell) -> Value:
         """What Excel would show: the stored result wherever there is one."""
         if not self._lacks_result(cell):
             return cell.value
+        if (known := self._results.get(cell.place)) is not None:
+            return known
+        if next(iter(self._still_needed(cell)), None) is None:
+            return self._settle(cell, self.worked_out(cell))
         # A list in place of recursion, as a chain of formulas can be thousands long.
         waiting, begun = [cell], set()
         while cell.place not in self._results:
@@ -44,10 +50,13 @@ class Calculator:
                 waiting += [other for other in self._still_needed(last) if other.place not in begun]
             elif waiting.pop().place not in self._results:
                 is_circular = any(self._still_needed(last))
-                result = UNCALCULATED if is_circular else self.worked_out(last)
-                keeps_zero = result == UNCALCULATED and self._may_be_real_zero(last)
-                self._results[last.place] = last.value if keeps_zero else result
+                self._settle(last, UNCALCULATED if is_circular else self.worked_out(last))
         return self._results[cell.place]
+
+    def _settle(self, cell: Cell, result: Value) -> Value:
+        keeps_zero = result == UNCALCULATED and self._may_be_real_zero(cell)
+        self._results[cell.place] = value = cell.value if keeps_zero else result
+        return value
 
     def worked_out(self, cell: Cell) -> Value:
         """Its formula's result, from the values of the cells that it refers to."""
@@ -105,29 +114,37 @@ class Calculator:
         references, dependencies = formula.references, self._dependencies
         if formula.names or formula.roams or formula.uses_other_file:
             return UNCALCULATED
-        sizes = tuple(reference.area.size for reference in references)
+        sizes = tuple([reference.area.size for reference in references])
         steps = steps_if_allowed(formula.outline, sizes)
-        if steps is None or not all(dependencies.can_follow(r, tab) for r in references):
+        if steps is None:
             return UNCALCULATED
         singles: list[Value] = []
         ranges: list[Value] = []
         for reference, size in zip(references, sizes, strict=True):
-            values = list(map(self.value, dependencies.cells_in(reference)))
+            if reference.tab != tab and not dependencies.can_follow(reference, tab):
+                return UNCALCULATED
+            values = self._values_in(reference)
             if size == (1, 1):
                 singles.append(values[0] if values else None)
             else:
                 ranges += values
+        if ranges or not {*singles} <= {None, ""}:
+            return self._checked(formula, steps, singles, ranges)
+        key = formula.outline, sizes, tuple(singles)
+        if key not in _OF_EMPTY_CELLS:
+            _OF_EMPTY_CELLS[key] = self._checked(formula, steps, singles, ranges)
+        return _OF_EMPTY_CELLS[key]
+
+    def _values_in(self, reference: Reference) -> list[Value]:
+        return [self.value(cell) for cell in self._dependencies.cells_in(reference)]
+
+    def _checked(
+        self, formula: Formula, steps: frozenset[str], singles: list[Value], ranges: list[Value]
+    ) -> Value:
         errors = (value.code for value in singles + ranges if isinstance(value, ErrorValue))
         if any(code not in _ERRORS.values() for code in errors):
             return UNCALCULATED
-        if ranges or any(value not in (None, "") for value in singles):
-            result = self._evaluated(formula)
-        else:
-            # Most of a table's formulas stand in rows that have no data yet.
-            key = formula.outline, sizes, tuple(singles)
-            if key not in self._of_empty_cells:
-                self._of_empty_cells[key] = self._evaluated(formula)
-            result = self._of_empty_cells[key]
+        result = self._evaluated(formula)
         return result if is_sure(steps, singles, ranges, result) else UNCALCULATED
 
     def _evaluated(self, formula: Formula) -> Value:

@@ -58,7 +58,7 @@ def _store(book: Book, tab: str, calculator: Calculator, cells: Collection[Cell]
         if cell.formula is not None:
             value = None if (result := calculator.value(cell)) == UNCALCULATED else result
             if value != cell.value:
-                results[cell.row, cell.column] = replace(cell, value=value)
+                results[cell.row, cell.column] = Cell(*cell.place, value, cell.formula)
     entry = book.tab(tab)
     assert entry is not None
     return set_values(book.package, entry.part, results)
