@@ -58,7 +58,8 @@ def test_slices_recover_a_skewed_posterior():
 
 @pytest.mark.parametrize(("kind", "widest"), list(zip(KINDS, (0.65, 0.5, 0.27), strict=True)))
 def test_intervals_hold_the_truth_without_being_wide(kind, widest):
-    sources = [field_herd(seed, kind) for seed in range(120)]
+    # Coverage with trend counts is about 92%, too near the limit for 120 herds to show.
+    sources = [field_herd(seed, kind) for seed in range(240 if kind == "trend counts" else 120)]
     fits, truths = map(integrated, sources), [source["truth"][-2] for source in sources]
     total, lower, upper = np.array([(f.total[-1], f.lower[-1], f.upper[-1]) for f in fits]).T
     assert ((lower <= truths) & (truths <= upper)).mean() >= 0.9
