@@ -172,9 +172,6 @@ class Draft:
         return self.tabs[-1]
 
     def finish(self) -> Book:
-        for tab in self.tabs:
-            # Merging filled these with blank cells, which would be written only to be replaced.
-            tab.sheet.table.clear()
         # A sample of each style, down column A, shows which number XlsxWriter gives it.
         for row, style in enumerate(self._style_numbers):
             self.tabs[0].sheet.write_blank(row, 0, None, self.workbook.add_format(dict(style)))
