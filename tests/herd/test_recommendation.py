@@ -87,6 +87,7 @@ def test_an_unhunted_herd_needs_a_count_of_known_share(changes, settings, has_es
     found = as_json(view_of(result))
     assert found["has_estimate"] == has_estimate and len(found["models"]) == 4
     assert bool(found["advice"]) == bool(found["recommended"]["model"]) == has_estimate
+    assert (found["jcr"]["population"] is not None) == has_estimate
     if not has_estimate:
         assert "Collect an abundance estimate" in found["recommended"]["message"]
         assert found["forecast"]["objective"] is forecasts.season_options(result) is None

@@ -30,7 +30,7 @@ def as_json(view: HerdView) -> Json:
         "forecast": _forecast(result.forecast) if result.forecast else None,
         "jcr": {
             "year": result.herd.jcr_year,
-            "population": result.size,
+            "population": result.size if result.has_estimate else None,
             "objective": figures.objective,
             "from_objective": figures.from_objective,
             "trend": figures.trend,
