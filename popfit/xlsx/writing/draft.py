@@ -80,8 +80,10 @@ class Tab:
         number = self._styles[row, column] = known.setdefault(tuple(style.items()), len(known))
         if span * rows > 1:
             self.sheet.merge_range(row - 1, column - 1, row + rows - 2, column + span - 2, "")
-            covered = product(range(row, row + rows), range(column, column + span))
-            self._styles |= dict.fromkeys(covered, number)
+            for down, across in product(range(row, row + rows), range(column, column + span)):
+                self._styles[down, across] = number
+                # XlsxWriter fills a merge with blanks, which it would write only to be replaced.
+                self.sheet.table[down - 1].pop(across - 1, None)
         if isinstance(value, str):
             # A file's name can hold bytes that are no text.
             value = value.encode("utf-8", "replace").decode("utf-8")
