@@ -8,10 +8,10 @@ from pathlib import PurePosixPath
 from typing import Any
 
 import click
-from rich.progress import MofNCompleteColumn, Progress
 
 from popfit.basics.notices import findings_json, problems_of
 from popfit.cli.opening import open_best_of
+from popfit.cli.progress import progress_bar
 from popfit.cli.terminal import Terminal
 from popfit.jobs.batch.ledger import Entry
 from popfit.jobs.batch.plan import Plan
@@ -65,8 +65,7 @@ def _run(batch: Batch, terminal: Terminal, jobs: int, force: bool, seconds: floa
     for entry in entries:
         _log(terminal, entry)
     console = terminal.console
-    columns = (*Progress.get_default_columns(), MofNCompleteColumn())
-    bar = Progress(*columns, console=console, transient=True, disable=not console.is_terminal)
+    bar = progress_bar(console)
     with bar, closing(batch.run(tasks, jobs, force, seconds)) as finished:
         counter = bar.add_task("Workbooks", total=len(tasks))
         for entry in finished:

@@ -6,11 +6,10 @@ from itertools import groupby
 from pathlib import Path
 from typing import TypeVar
 
-from rich.progress import MofNCompleteColumn, Progress
-
 from popfit.basics.notices import Findings, Notice, problems_of
 from popfit.basics.office import OFFICE_FILE
 from popfit.basics.wording import counted, listed, year_list
+from popfit.cli.progress import progress_bar
 from popfit.cli.terminal import Terminal
 from popfit.importing.fields import CLASSIFIED, name_of
 from popfit.importing.herds import Export
@@ -85,8 +84,7 @@ class ImportLog:
         if not console.is_terminal:
             yield from items
             return
-        columns = (*Progress.get_default_columns(), MofNCompleteColumn())
-        with Progress(*columns, console=console, transient=True) as bar:
+        with progress_bar(console) as bar:
             yield from bar.track(items, total, description=doing)
 
     def follow(self, export: Export, results: Iterable[Imported], notes: Findings) -> int:

@@ -7,11 +7,10 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from rich.progress import MofNCompleteColumn, Progress
-
 from popfit.basics.notices import NO_INPUT_TAB, PopfitError, refusal
 from popfit.basics.options import Choices, Outputs
 from popfit.cli.invocation import Invocation
+from popfit.cli.progress import progress_bar
 from popfit.cli.terminal import Terminal
 from popfit.jobs.combine import Binder, workbooks_under
 from popfit.jobs.report import write_report
@@ -104,9 +103,7 @@ def _gather(
 
 @contextmanager
 def _progress(terminal: Terminal) -> Iterator[Track]:
-    console = terminal.console
-    columns = (*Progress.get_default_columns(), MofNCompleteColumn())
-    bar = Progress(*columns, console=console, transient=True, disable=not console.is_terminal)
+    bar = progress_bar(terminal.console)
     counter = bar.add_task("", total=None)
 
     def track(items: Sequence[Any], step: str) -> Iterator[Any]:
