@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from popfit.basics.wording import listed
+from popfit.herd.data import CLASS_NAMES, JUVENILES
 from popfit.presentation.document import (
     Block,
     Bullets,
@@ -72,8 +73,8 @@ def _objectives_and_harvest(herds: Rows) -> Table:
     def by_class(group: str, harvests: Sequence[Sequence[float]]) -> list[Column]:
         return [
             Column(name, [each[index] if each else None for each in harvests], group=group)
-            for index, name in enumerate(("Juveniles", "Males", "Females"))
-            if any(each and each[index] for each in harvests) or name != "Juveniles"
+            for index, name in enumerate(map(str.capitalize, CLASS_NAMES))
+            if any(each and each[index] for each in harvests) or index != JUVENILES
         ]
 
     columns = with_data(

@@ -7,6 +7,7 @@ from itertools import pairwise
 
 from popfit.basics.verdict import LABELS
 from popfit.basics.wording import above_or_below, listed, winter
+from popfit.herd.data import CLASS_NAMES
 from popfit.presentation.formats import COUNT, PERCENT
 from popfit.presentation.overviews import Overview
 from popfit.stats.future_range import OBJECTIVE_BAND
@@ -141,9 +142,7 @@ def _far_from_advice(row: Overview) -> _Finding:
     if not (row.proposed and row.advised):
         return None
     gaps = []
-    for what, proposed, advised in zip(
-        ("juveniles", "males", "females"), row.proposed, row.advised, strict=True
-    ):
+    for what, proposed, advised in zip(CLASS_NAMES, row.proposed, row.advised, strict=True):
         fewer, more = sorted((proposed, advised))
         if more > max(_TIMES_THE_HARVEST * fewer, fewer + _SHARE_OF_HERD * row.integrated):
             gaps.append(f"{COUNT(proposed)} {what} are proposed and {COUNT(advised)} advised")

@@ -9,6 +9,7 @@ from pathlib import Path
 
 from popfit.basics.files import write_atomically
 from popfit.basics.wording import counted, listed, winter
+from popfit.herd.data import CLASS_NAMES
 from popfit.jobs.batch.ledger import Entry
 from popfit.jobs.batch.plan import ROLL_UP
 from popfit.jobs.batch.roll_up.attention import concerns, duplicate, failure, herds_of, twins_of
@@ -42,7 +43,7 @@ def _remarks(entry: Entry, twins: Sequence[str]) -> str:
 def _by_class(kind: str, harvests: Sequence[Sequence[float]]) -> list[Column]:
     return [
         Column(f"{kind} {name}", [each[index] if each else math.nan for each in harvests])
-        for index, name in enumerate(("juveniles", "males", "females"))
+        for index, name in enumerate(CLASS_NAMES)
     ]
 
 
