@@ -93,7 +93,7 @@ class Herd:
     def is_too_long_to_polish(self) -> bool:
         return self.fit_years > TOO_LONG_TO_POLISH
 
-    @property
+    @cached_property
     def recent_rows(self) -> slice:
         """The last five past or fitted years whose harvest is not itself assumed."""
         end = int(min([self.first_unclassified_row, *np.flatnonzero(self.at_recent_rates)]))
@@ -181,7 +181,7 @@ class Herd:
         """From here on the juvenile ratio is an expectation, and a juvenile harvest moves it."""
         return max(self.fit_years, self.surveyed_years)
 
-    @property
+    @cached_property
     def at_recent_rates(self) -> Flags:
         """Projected years with no harvest typed, which are hunted at recent harvest rates."""
         return ~self.harvest_typed & (np.arange(len(self.years)) >= self.fit_years)

@@ -11,7 +11,8 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy.linalg import cho_solve_banded, cholesky_banded
+from scipy.linalg import cholesky_banded
+from scipy.linalg.lapack import dpbtrs, dpotri
 from scipy.special import ndtr, softmax
 
 from popfit.stats import Floats, Ints
@@ -112,7 +113,7 @@ class Chain:
         border = sums[depth * inner : -1].reshape(self.size, self.lasting)
         band[0] += _RIDGE
         factor = cholesky_banded(band, lower=True, check_finite=False)
-        carried = cho_solve_banded((factor, True), border[:inner], check_finite=False)
+        carried = dpbtrs(factor, border[:inner], lower=True)[0]
         corner = border[inner:] + np.eye(self.lasting) - border[:inner].T @ carried
         return Curvature(factor, carried, corner)
 
@@ -133,8 +134,20 @@ class Curvature:
         """The matrix's inverse times `right`, by block elimination."""
         inner = len(self.carried)
         lasting = np.linalg.solve(self.corner, right[inner:] - self.carried.T @ right[:inner])
-        yearly = cho_solve_banded((self.factor, True), right[:inner], check_finite=False)
+        yearly = dpbtrs(self.factor, right[:inner], lower=True)[0]
         return np.concatenate([yearly - self.carried @ lasting, lasting])
+
+    def inverse_at(self, rows: Ints, columns: Ints) -> Floats:
+        """Those entries of the inverse, which is A⁻¹ + U corner⁻¹ Uᵀ, with U = [A⁻¹B, -I]."""
+        inner, lasting = self.carried.shape
+        whole = np.zeros((inner, inner))
+        for depth, diagonal in enumerate(self.factor):
+            whole.ravel()[depth * inner :: inner + 1] = diagonal[: inner - depth]
+        border = np.concatenate([self.carried, -np.eye(lasting)])
+        inverse = border @ np.linalg.solve(self.corner, border.T)
+        inverse[:inner, :inner] += dpotri(whole, lower=True)[0]
+        # LAPACK fills only the lower half.
+        return inverse[np.maximum(rows, columns), np.minimum(rows, columns)]
 
     @property
     def log_determinant(self) -> float:
@@ -179,7 +192,7 @@ class Point:
     def local_covariance(self) -> Floats:
         """Year x unknown x unknown: the covariance among each year's `places`."""
         places = self.chain.places
-        return self.curvature.solve(np.eye(self.chain.size))[places[:, :, None], places[:, None]]
+        return self.curvature.inverse_at(places[:, :, None], places[:, None])
 
     @cached_property
     def leverage(self) -> Floats:

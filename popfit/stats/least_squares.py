@@ -5,6 +5,7 @@ leaving the feasible region. SciPy's SLSQP then finishes, which matters when the
 large and Gauss-Newton alone would crawl.
 """
 
+import math
 from collections import deque
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -47,7 +48,7 @@ class Point:
 
     @cached_property
     def feasible(self) -> bool:
-        return bool(np.isfinite(self.cost) and (self.slack >= -SLACK_TOLERANCE).all())
+        return bool(math.isfinite(self.cost) and self.slack.min(initial=0) >= -SLACK_TOLERANCE)
 
     def influential(self, free: Flags) -> Flags:
         """The parameters that move a residual."""
@@ -211,7 +212,7 @@ def _trial(problem: LeastSquares, point: Point, damping: float) -> tuple[Point |
         trial = problem.moved(point.x, step)
         if best is None or (trial.feasible and (not best.feasible or trial.cost < best.cost)):
             best = trial
-        if not np.isfinite(trial.cost) or promised < 1e-9:
+        if not math.isfinite(trial.cost) or promised < 1e-9:
             break
         if trial.feasible and (attempt or point.cost - trial.cost > 0.5 * promised):
             break
@@ -237,13 +238,14 @@ def _nearest_allowed(target: Floats, limits: Floats, margins: Floats) -> Floats 
 
 def _least_move(limits: Floats, shortfall: Floats) -> Floats | None:
     """The shortest move with limits @ move >= shortfall (Lawson and Hanson's LDP)."""
-    norms = np.sqrt(np.einsum("ij,ij->i", limits, limits))
-    useful = (norms > 1e-14) & np.isfinite(shortfall)
-    distance = shortfall[useful] / norms[useful]
+    norms = np.sqrt(np.vecdot(limits, limits))
+    if not (useful := (norms > 1e-14) & np.isfinite(shortfall)).all():
+        limits, shortfall, norms = limits[useful], shortfall[useful], norms[useful]
+    distance = shortfall / norms
     reach = distance.max(initial=0.0)
     if not reach > 0:
         return np.zeros(limits.shape[1])
-    system = np.concatenate([limits[useful].T / norms[useful], distance[None] / reach])
+    system = np.concatenate([limits.T / norms, distance[None] / reach])
     unit = np.zeros(len(system))
     unit[-1] = 1.0
     try:

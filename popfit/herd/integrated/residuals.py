@@ -77,6 +77,7 @@ class _Observed:
         known = np.isfinite(value + sd)
         self.value = np.where(known, value, 0)[:years, None]
         self.weight = np.where(known, 1 / np.maximum(sd, _LEAST_SD), 0)[:years, None]
+        self.is_empty = not self.weight.any()
 
     @classmethod
     def logged(cls, estimates: Estimates, years: int) -> "_Observed":
@@ -85,7 +86,7 @@ class _Observed:
 
     def miss(self, modelled: Floats) -> Floats:
         """(field - model) / SD."""
-        return (self.value - modelled) * self.weight
+        return self.weight if self.is_empty else (self.value - modelled) * self.weight
 
 
 @dataclass(frozen=True)
@@ -96,6 +97,7 @@ class _Year:
     lasting: Floats
     harvest_bias: Floats
     prehunt: Floats
+    posthunt: Floats
     # The males and females that start the next year.
     survivors: Floats
     log_total: Floats
@@ -110,7 +112,7 @@ class Residuals:
     def __init__(self, posterior: Posterior, noise: Noise) -> None:
         herd, data, years = posterior.herd, posterior.herd.data, posterior.chain.years
         self._posterior, self._herd = posterior, herd
-        self._scales = {term: np.reshape(noise.scales.get(term, 1.0), (-1, 1)) for term in TERMS}
+        self._scales = {term: np.array(scale, ndmin=2).T for term, scale in noise.scales.items()}
 
         male_ratio = data.male_ratio.without(data.male_ratio_averaged)
         self._male_ratio = _Observed.logged(male_ratio, years)
@@ -127,7 +129,6 @@ class Residuals:
         self._log_floor = np.log(herd.least_posthunt[:years, None].clip(1))
 
         self._kill = posterior.kill(noise.posthunt)[..., None]
-        self._log_kill = np.log(self._kill + 1e-9)
         self._next_kill = np.roll(self._kill, -1, axis=1)
         next_prehunt = np.roll(noise.posthunt[..., None], -1, axis=1) + self._next_kill
         chance = priors.DEMOGRAPHIC_VARIANCE / next_prehunt[MALES:].clip(_LEAST_CLASS)
@@ -145,6 +146,7 @@ class Residuals:
         self._correlation = correlation * ~is_set.any(axis=0)
 
         self._is_first = np.arange(years)[:, None] == 0
+        self._log_guess = np.log(posterior.first_guess[:, 0].sum())
         limits = herd.settings.limits
         least = [limits.least_males or 1e-3, limits.least_females or 1e-3]
         most = [limits.most_males or 1e12, limits.most_females or 1e12]
@@ -152,7 +154,9 @@ class Residuals:
 
     def __call__(self, now: Floats, after: Floats, lasting: Floats) -> list[Floats]:
         posthunt, bias = np.exp(now[CLASSES]), priors.HARVEST_BIAS.at(lasting[HARVEST_BIAS])
-        prehunt = _prehunt(now, self._kill, bias)
+        prehunt = posthunt.copy()
+        prehunt[JUVENILES] += self._kill[JUVENILES] * np.exp(bias)
+        prehunt[MALES:] += _adult_kill(now, self._kill, bias)
         data = self._herd.data
         classified = np.log(prehunt) if data.species.classified_prehunt else now[CLASSES]
         year = _Year(
@@ -160,6 +164,7 @@ class Residuals:
             lasting=lasting,
             harvest_bias=bias,
             prehunt=prehunt,
+            posthunt=posthunt,
             survivors=next_adults(posthunt, now[SURVIVAL], lasting, data.assumptions),
             log_total=np.log(posthunt.sum(axis=0)),
             log_classified=classified,
@@ -172,7 +177,8 @@ class Residuals:
             **self._limit_terms(year),
             **self._first_year_terms(year),
         }
-        return [terms[term] / self._scales[term] for term in TERMS]
+        terms |= {term: terms[term] / scale for term, scale in self._scales.items()}
+        return [terms[term] for term in TERMS]
 
     def _field_terms(self, year: _Year) -> Terms:
         """Each field figure against what the survey would find.
@@ -213,7 +219,8 @@ class Residuals:
         juvenile, adult = self.winter_rows(year.unknowns[SURVIVAL] - usual)
         from_mean = year.log_ratios[JUVENILES] - np.log(posterior.mean_ratio)
         from_mean = from_mean - priors.MEAN_RATIO_ERROR.at(lasting[MEAN_RATIO])
-        found = _prehunt(after, self._next_kill, year.harvest_bias)[MALES:]
+        found = np.exp(after[CLASSES][MALES:])
+        found += _adult_kill(after, self._next_kill, year.harvest_bias)
         expected = year.survivors * self._herd.data.assumptions.over_summer_survival
         males, females = np.log(found / expected) * self._change_weight
         return {
@@ -253,7 +260,7 @@ class Residuals:
         now = year.unknowns
         juvenile, adult = now[SURVIVAL]
         below_count = (self._log_floor - year.log_total) / _FLOOR_SOFTNESS
-        overkill = np.logaddexp(0, 2 * (self._log_kill - now[CLASSES]) - 1).sum(axis=0)
+        overkill = np.log1p((self._kill / year.posthunt) ** 2 / np.e).sum(axis=0)
         return {
             "juvenile set": self._set["juvenile"].miss(juvenile),
             "adult set": self._set["adult"].miss(adult),
@@ -263,9 +270,9 @@ class Residuals:
 
     def _first_year_terms(self, year: _Year) -> Terms:
         """Vague priors on the first size and male ratio, and the limits on Settings."""
-        from_guess = year.log_total - np.log(self._posterior.first_guess[:, 0].sum())
-        adults = year.log_classified[MALES:, :1]
-        outside = np.abs(adults - adults.clip(*self._first_limits)).sum(axis=0)
+        from_guess = year.log_total - self._log_guess
+        adults, (least, most) = year.log_classified[MALES:, :1], self._first_limits
+        outside = np.maximum(np.maximum(least - adults, adults - most), 0).sum(axis=0)
         return {
             "first size": self._is_first * from_guess / priors.LOG_SIZE_SD,
             "first ratio": self._is_first * (year.log_ratios[MALES] - np.log(priors.MALE_RATIO)),
@@ -300,7 +307,6 @@ def next_adults(
     return adults * net_gain(lasting)
 
 
-def _prehunt(year: Floats, kill: Floats, bias: Floats) -> Floats:
-    """Class x year x set: posthunt + typed kill x exp(lasting bias + that year's error)."""
-    errors = np.concatenate([0 * year[:1], year[HARVEST_ERRORS]])
-    return np.exp(year[CLASSES]) + kill * np.exp(bias + errors)
+def _adult_kill(year: Floats, kill: Floats, bias: Floats) -> Floats:
+    """Sex x year x set: the typed kill x exp(lasting bias + that year's error)."""
+    return kill[MALES:] * np.exp(bias + year[HARVEST_ERRORS])

@@ -9,7 +9,7 @@ over every male ratio, juvenile survival, adult survival and abundance estimate.
 
 import numpy as np
 
-from popfit.herd.data import FEMALES, JUVENILES, MALES, Estimates
+from popfit.herd.data import JUVENILES, MALES, Estimates
 from popfit.herd.herd import Herd
 from popfit.herd.projection import Hunt, Rates, Trajectory
 from popfit.stats import Floats
@@ -30,7 +30,7 @@ class _Term:
 
     def residuals(self, modelled: Floats) -> Floats:
         """(field - model) / SE, as figure x set."""
-        return (self._field - modelled) * self._weight if len(modelled) else modelled
+        return (self._field - modelled) * self._weight
 
 
 class Misfit:
@@ -38,7 +38,7 @@ class Misfit:
 
     def __init__(self, herd: Herd, years: int) -> None:
         data = herd.data
-        self._herd, self._years = herd, years
+        self._herd = herd
         self._prehunt = data.species.classified_prehunt
         self._transect_lag = int(self._prehunt and herd.settings.transect_ends_year)
         self._hunt = Hunt(herd.kill)
@@ -47,8 +47,9 @@ class Misfit:
         self._adult = _Term(data.adult_survival)
         self._abundance = _Term(data.abundance)
         # Juveniles follow the females, unless some are shot after being classified.
-        self._can_run_out = np.ones((3, years), bool)
-        self._can_run_out[JUVENILES] = self._prehunt & (herd.kill[JUVENILES, :years] > 0)
+        can_run_out = np.ones((3, years), bool)
+        can_run_out[JUVENILES] = self._prehunt & (herd.kill[JUVENILES, :years] > 0)
+        self._limits = can_run_out.nonzero()
         self.rows_needed = years + self._transect_lag
 
     def by_term(self, residuals: Floats) -> dict[str, Floats]:
@@ -76,22 +77,22 @@ class Misfit:
         abundance  = the posthunt total (deer and elk)
                    = prehunt adults / over-summer survival (a pronghorn line transect)
         """
-        counted = trajectory.at_classification[:, self._ratio.rows]
+        males, females = trajectory.at_classification[MALES:].take(self._ratio.rows, axis=1)
+        found = [self._ratio.residuals(100 * males / females)]
+        for term, survival in zip((self._juvenile, self._adult), rates.survival, strict=True):
+            if len(term.rows):
+                found.append(term.residuals(survival.take(term.rows, axis=0)))
+        if len(self._abundance.rows):
+            found.append(self._abundance.residuals(self._abundance_of(trajectory)))
+        return np.concatenate(found)
+
+    def _abundance_of(self, trajectory: Trajectory) -> Floats:
         rows = self._abundance.rows
         if self._prehunt:
             adults = trajectory.prehunt[MALES:, rows + self._transect_lag].sum(axis=0)
-            abundance = adults / trajectory.over_summer_survival
-        else:
-            abundance = trajectory.posthunt[:, rows].sum(axis=0)
-        return np.concatenate(
-            [
-                self._ratio.residuals(100 * counted[MALES] / counted[FEMALES]),
-                self._juvenile.residuals(rates.juvenile_survival[self._juvenile.rows]),
-                self._adult.residuals(rates.adult_survival[self._adult.rows]),
-                self._abundance.residuals(abundance),
-            ]
-        )
+            return adults / trajectory.over_summer_survival
+        return trajectory.posthunt[:, rows].sum(axis=0)
 
     def slack(self, trajectory: Trajectory) -> Floats:
         """The animals left after each hunt in each class that could run out, as limit x set."""
-        return trajectory.posthunt[:, : self._years][self._can_run_out] - LEAST_CLASS
+        return trajectory.posthunt[self._limits] - LEAST_CLASS
