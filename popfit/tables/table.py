@@ -104,8 +104,8 @@ class Table:
         heading = self.columns.get(field)
         if heading is None:
             return None
-        area = self.sheet.merge_at(row, heading.cell.column)
-        if area and field in self.spec.label_fields and area.top > self.header_row:
+        area = field in self.spec.label_fields and self.sheet.merge_at(row, heading.cell.column)
+        if area and area.top > self.header_row:
             row = area.top
         return self.sheet.at(row, heading.cell.column)
 

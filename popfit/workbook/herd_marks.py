@@ -83,5 +83,5 @@ class ThisHerd:
 
 
 def _code(figures: list[float]) -> str:
-    rounded = np.nan_to_num(figures).round(1)
+    rounded = np.where(np.isnan(figures), 0.0, figures).round(1)
     return digest(rounded)[:3] if rounded.any() else _NO_FIGURES

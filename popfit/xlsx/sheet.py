@@ -156,6 +156,8 @@ class Sheet:
         return self.at(*coordinate_to_tuple(coordinate))
 
     def within(self, area: Area) -> list[Cell]:
+        if (corner := area[:2]) == area[2:]:
+            return [self.cells[corner]] if corner in self.cells else []
         return [self.cells[place] for place in area.among(self.cells)]
 
     def as_seen(self, result_of: Callable[[Cell], Value]) -> "Sheet":
@@ -185,8 +187,10 @@ class Sheet:
 
     def merge_at(self, row: int, column: int) -> Area | None:
         """Only rows with something in them are looked at."""
-        areas = self._merges_by_row.get(row, ())
-        return next((area for area in areas if area.left <= column <= area.right), None)
+        for area in self._merges_by_row.get(row, ()):
+            if area.left <= column <= area.right:
+                return area
+        return None
 
     @cached_property
     def _merges_by_row(self) -> dict[int, list[Area]]:

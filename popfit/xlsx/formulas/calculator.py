@@ -1,7 +1,7 @@
 """Works out the formulas that have no result of their own, where they are of a safe kind."""
 
 import math
-from collections.abc import Collection, Iterable
+from collections.abc import Collection
 from decimal import ROUND_HALF_UP, Decimal
 from functools import cached_property
 from typing import Any
@@ -30,16 +30,19 @@ class Calculator:
         self._dependencies, self._source, self._stale = dependencies, source, stale
         self._results: dict[Place, Value] = {}
         self._worked_out: dict[Place, Value] = {}
+        self._values: dict[Reference, list[Value]] = {}
         self._loaded: set[Reference] = set()
         self._tabs_with_results: dict[str, bool] = {}
 
     def value(self, cell: Cell) -> Value:
         """What Excel would show: the stored result wherever there is one."""
-        if not self._lacks_result(cell):
+        if cell.formula is None:
             return cell.value
         if (known := self._results.get(cell.place)) is not None:
             return known
-        if next(iter(self._still_needed(cell)), None) is None:
+        if not self._lacks_result(cell):
+            return cell.value
+        if not self._still_needed(cell):
             return self._settle(cell, self.worked_out(cell))
         # A list in place of recursion, as a chain of formulas can be thousands long.
         waiting, begun = [cell], set()
@@ -49,7 +52,7 @@ class Calculator:
                 begun.add(last.place)
                 waiting += [other for other in self._still_needed(last) if other.place not in begun]
             elif waiting.pop().place not in self._results:
-                is_circular = any(self._still_needed(last))
+                is_circular = bool(self._still_needed(last))
                 self._settle(last, UNCALCULATED if is_circular else self.worked_out(last))
         return self._results[cell.place]
 
@@ -62,19 +65,16 @@ class Calculator:
         """Its formula's result, from the values of the cells that it refers to."""
         if (cell.row, cell.column) in self._dependencies.stored(cell.sheet).arrays:
             return UNCALCULATED
-        if cell.place not in self._worked_out:
-            formula = self._dependencies.formula_of(cell)
-            self._worked_out[cell.place] = self._result(formula, cell.sheet)
-        return self._worked_out[cell.place]
+        if (place := cell.place) not in self._worked_out:
+            self._worked_out[place] = self._result(self._dependencies.formula_of(cell), cell.sheet)
+        return self._worked_out[place]
 
     def formula(self, sheet: str, text: str) -> Value:
         """The value of a formula that stands in no cell."""
         return self._result(self._dependencies.resolved(text, sheet), sheet)
 
     def _lacks_result(self, cell: Cell) -> bool:
-        if cell.formula is None:
-            return False
-        if self._is_missing(cell) or cell.place in self._stale:
+        if cell.value is None or self._is_missing(cell) or cell.place in self._stale:
             return True
         if cell.value or self._source == "excel":
             return False
@@ -98,23 +98,22 @@ class Calculator:
             self._tabs_with_results[tab] = any(cell.formula and cell.value for cell in cells)
         return self._tabs_with_results[tab]
 
-    def _still_needed(self, cell: Cell) -> Iterable[Cell]:
+    def _still_needed(self, cell: Cell) -> list[Cell]:
         dependencies = self._dependencies
-        return (
+        return [
             other
             for reference in dependencies.formula_of(cell).references
-            if reference not in self._loaded and dependencies.can_follow(reference, cell.sheet)
+            if reference not in self._values and dependencies.can_follow(reference, cell.sheet)
             for other in dependencies.cells_in(reference)
             if other.formula is not None
             and other.place not in self._results
             and self._lacks_result(other)
-        )
+        ]
 
     def _result(self, formula: Formula, tab: str) -> Value:
-        references, dependencies = formula.references, self._dependencies
+        references, sizes, dependencies = formula.references, formula.sizes, self._dependencies
         if formula.names or formula.roams or formula.uses_other_file:
             return UNCALCULATED
-        sizes = tuple([reference.area.size for reference in references])
         steps = steps_if_allowed(formula.outline, sizes)
         if steps is None:
             return UNCALCULATED
@@ -136,7 +135,10 @@ class Calculator:
         return _OF_EMPTY_CELLS[key]
 
     def _values_in(self, reference: Reference) -> list[Value]:
-        return [self.value(cell) for cell in self._dependencies.cells_in(reference)]
+        if (values := self._values.get(reference)) is None:
+            cells = self._dependencies.cells_in(reference)
+            values = self._values[reference] = list(map(self.value, cells))
+        return values
 
     def _checked(
         self, formula: Formula, steps: frozenset[str], singles: list[Value], ranges: list[Value]
@@ -176,7 +178,12 @@ class Calculator:
     def _engine(self) -> Any:
         import formualizer
 
-        engine = formualizer.Workbook()
+        # One formula at a time needs neither threads nor a record for undoing.
+        evaluation = formualizer.EvaluationConfig()
+        evaluation.enable_parallel = False
+        mode = formualizer.WorkbookMode.Ephemeral
+        config = formualizer.WorkbookConfig(mode=mode, eval_config=evaluation)
+        engine = formualizer.Workbook(config=config)
         engine.set_temporal_egress("serial")
         engine.add_sheet(_SCRATCH)
         engine.register_function("ROUND", _round, allow_override_builtin=True)

@@ -36,10 +36,10 @@ class Dependencies:
 
     def formula_of(self, cell: Cell) -> Formula:
         """Each cell that an array formula fills has that formula."""
-        if cell.place not in self._formulas:
+        if (place := cell.place) not in self._formulas:
             first = self.stored(cell.sheet).arrays.get((cell.row, cell.column), cell)
-            self._formulas[cell.place] = self.resolved(first.formula or "", cell.sheet)
-        return self._formulas[cell.place]
+            self._formulas[place] = self.resolved(first.formula or "", cell.sheet)
+        return self._formulas[place]
 
     def resolved(self, text: str, tab: str) -> Formula:
         """With its defined names spelled out, and a tab for every reference."""
@@ -68,9 +68,9 @@ class Dependencies:
 
     def cells_in(self, reference: Reference) -> list[Cell]:
         """Those that are filled, as they were saved."""
-        if reference not in self._cells:
-            self._cells[reference] = self.stored(reference.tab).within(reference.area)
-        return self._cells[reference]
+        if (cells := self._cells.get(reference)) is None:
+            cells = self._cells[reference] = self.stored(reference.tab).within(reference.area)
+        return cells
 
     def search(self, test: Callable[[Cell], bool]) -> Search:
         """The search remembers what it has cleared, so use one for many cells."""

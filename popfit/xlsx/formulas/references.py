@@ -2,7 +2,7 @@
 
 import re
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 from openpyxl.utils.cell import range_boundaries
@@ -52,6 +52,11 @@ class Formula:
     names: tuple[tuple[str, str], ...]
     roams: bool
     uses_other_file: bool
+
+    @cached_property
+    def sizes(self) -> tuple[tuple[int, int], ...]:
+        """The rows and columns of each reference."""
+        return tuple(reference.area.size for reference in self.references)
 
 
 def changes_by_itself(formula: str | None) -> bool:
