@@ -1,7 +1,8 @@
 """Tells the tabs that popfit wrote, and may replace, from anything of the user's.
 
 Each result tab has a hidden name holding a fingerprint of its layout. Numbers are left out of
-it, so pressing Solve changes nothing, while a note or a changed formula does.
+it, so pressing Solve changes nothing, while a note or a changed formula does. Another holds a
+checksum of its cells, which spares reading a tab that no program has saved since.
 """
 
 import re
@@ -13,11 +14,12 @@ from openpyxl.utils.cell import coordinate_to_tuple
 
 from popfit.basics.wording import squeezed
 from popfit.xlsx.book import TAB_MARK, Book
-from popfit.xlsx.sheet import REMEMBERED, Cell
+from popfit.xlsx.sheet import REMEMBERED, Cell, Value
 
 # Quoted text is passed over, as are the signs that LibreOffice adds in TRUE() and 1E+020.
 _OPERATIONS = re.compile(r"""'[^']*'|"[^"]*"|(?:TRUE|FALSE)\(\)|\d[Ee]\+|([*/+^(])""")
 _HARMLESS_PARTS = {"drawing", "printerSettings"}
+CHECKSUM_NAME = "popfit_cells"
 
 
 def mark(cells: Iterable[Cell], drawings: int, free_cells: Collection[str]) -> str:
@@ -27,22 +29,17 @@ def mark(cells: Iterable[Cell], drawings: int, free_cells: Collection[str]) -> s
 
 def _fingerprint(cells: Iterable[Cell], free_cells: Collection[str]) -> str:
     free = set(map(coordinate_to_tuple, free_cells))
-    kinds = [
-        (cell.row, cell.column, _kind(cell))
+    kinds = sorted(
+        (cell.row, cell.column, _operations(cell.formula) if cell.formula else _kind(cell.value))
         for cell in cells
-        if _is_filled(cell) and (cell.row, cell.column) not in free
-    ]
-    return f"{zlib.crc32(repr(sorted(kinds)).encode()):08x}"
+        if (cell.formula or isinstance(cell.value, float) or cell.text)
+        and not (free and (cell.row, cell.column) in free)
+    )
+    return f"{zlib.crc32(repr(kinds).encode()):08x}"
 
 
-def _is_filled(cell: Cell) -> bool:
-    return bool(cell.formula or isinstance(cell.value, float) or cell.text)
-
-
-def _kind(cell: Cell) -> str:
-    if cell.formula:
-        return _operations(cell.formula)
-    return squeezed(cell.value) if isinstance(cell.value, str) else "#"
+def _kind(value: Value) -> str:
+    return squeezed(value) if isinstance(value, str) else "#"
 
 
 @lru_cache(REMEMBERED)
@@ -59,6 +56,19 @@ def is_marked(book: Book, tab: str) -> bool:
     return len(_mark_of(book, tab)) >= 2
 
 
+def checksum(sheet: bytes) -> str:
+    """A result tab holds its own text, so this stands for every value and formula on it."""
+    cells = sheet[sheet.find(b"<sheetData>") : sheet.rfind(b"</sheetData>")]
+    return f'"{zlib.crc32(cells):08x} {len(cells)}"'
+
+
+def is_as_written(book: Book, tab: str) -> bool:
+    """Whether no cell of a result tab can have changed since popfit wrote it."""
+    entry = book.tab(tab)
+    recorded = entry and book.names.get((entry.name, CHECKSUM_NAME))
+    return bool(entry and recorded and recorded == checksum(book.package.read_content(entry.part)))
+
+
 def users_share(book: Book, tab: str) -> str | None:
     """What replacing this tab would lose, or None if it holds only popfit's work."""
     entry = book.tab(tab)
@@ -72,6 +82,8 @@ def users_share(book: Book, tab: str) -> str | None:
     drawn = len(package.tree(drawing)) if drawing else 0
     if kinds - _HARMLESS_PARTS or not drawings.isdecimal() or drawn > int(drawings):
         return f"a comment, picture or chart was added to the '{entry.name}' tab"
+    if is_as_written(book, tab):
+        return None
     if _fingerprint(book.stored(entry.name), free_cells) != fingerprint:
         return f"something was typed on the '{entry.name}' tab"
     return None

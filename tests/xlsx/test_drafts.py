@@ -3,14 +3,18 @@
 import gc
 import io
 import weakref
+from math import nan
 
 import openpyxl
 import pytest
 
 from popfit.presentation.document import Chart, Paragraph, Series
 from popfit.workbook.layout.block_tabs import write_blocks
-from popfit.xlsx.book import TAB_MARK
+from popfit.xlsx.book import TAB_MARK, Book
+from popfit.xlsx.ownership import is_as_written, users_share
+from popfit.xlsx.package import Package
 from popfit.xlsx.writing.draft import Draft
+from popfit.xlsx.writing.graft import graft
 
 YEARS = [2001, 2002, 2003]
 
@@ -74,6 +78,54 @@ def test_a_chart_holds_its_figures_draws_straight_and_keeps_limits_out_of_its_le
     assert [series.smooth for series in chart.series] == [False] * 4
     assert chart.title.tx.strRef.strCache.pt[0].v == "Deer & elk"
     assert sheet.defined_names[TAB_MARK].value.strip('"').split()[1] == "2"
+
+
+def test_a_chart_holds_its_error_bars_and_leaves_a_gap_for_a_missing_figure():
+    field = Series("Field", YEARS, [5, nan, 7], "points", low=[4, nan, 4], high=[7, nan, 9])
+    [series] = charted(field)._charts[0].series
+    held = (series.xVal, series.yVal, series.errBars.minus)
+    assert [{p.idx: float(p.v) for p in each.numRef.numCache.pt} for each in held] == [
+        {0: 2001, 1: 2002, 2: 2003},
+        {0: 5, 2: 7},
+        {0: 1, 2: 3},
+    ]
+
+
+def test_a_chart_holds_its_categories_as_text():
+    draft, bars = Draft(), [Series("Taken", [0, 1], [3, 4], "bars")]
+    chart = Chart("key", "Title", "Alt", "Animals", bars, categories=["<1 & up", "2"])
+    write_blocks(draft.result_tab("Hunter's tab"), "Title", [chart])
+    [series] = opened(draft).active._charts[0].series
+    assert [point.v for point in series.cat.strRef.strCache.pt] == ["<1 & up", "2"]
+
+
+def test_merged_cells_may_not_overlap():
+    tab = Draft().result_tab("Summary")
+    tab.put(1, 1, "One", span=2, rows=2)
+    with pytest.raises(ValueError, match="B2:C2 overlaps"):
+        tab.put(2, 2, "Two", span=2)
+
+
+def grafted(text):
+    host, draft = Book(two_tabs().finish().package), Draft()
+    draft.result_tab("Summary").put(1, 1, text, {"num_format": "@"})
+    graft(host, draft.finish())
+    return Package(host.package.to_bytes())
+
+
+def test_text_that_looks_like_a_style_number_is_kept():
+    text = '<c r="A1" s="1"/> s="1">'
+    cell = openpyxl.load_workbook(io.BytesIO(grafted(text).content))["Summary"]["A1"]
+    assert (cell.value, cell.number_format) == (text, "@")
+
+
+def test_a_result_tab_is_as_written_only_until_a_cell_changes():
+    book = Book(package := grafted("Estimate"))
+    assert [is_as_written(book, tab) for tab in ("Summary", "First")] == [True, False]
+    assert users_share(book, "Summary") is None
+    part = book.tab("Summary").part
+    package.write(part, package.read(part).replace(b"Estimate", b"My notes"))
+    assert users_share(Book(package), "Summary") == "something was typed on the 'Summary' tab"
 
 
 @pytest.mark.parametrize(

@@ -1,7 +1,7 @@
 """Draws a chart as one of Excel's own, with its data in cells beside the page."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
@@ -29,8 +29,9 @@ class ChartDrawer:
     def draw(self, chart: Chart, row: int, x_offset: int, live: Live) -> None:
         tab = self._tab
         self._x = sorted({float(x) for series in chart.series for x in series.x})
-        title = self._put(1, self._column, chart.title, palette.BOLD)
+        title = self._label(1, self._column, chart.title, palette.BOLD)
         x_values = self._data(chart.x_label or "Year", chart.categories or self._x, "General")
+        along_x = {"categories": x_values["values"], "categories_data": []}
         add_chart = tab.workbook.add_chart
         native = add_chart(
             {"type": "column", "subtype": "stacked"} if chart.has_bars else {"type": "scatter"}
@@ -45,7 +46,7 @@ class ChartDrawer:
                     limits.append(drawn)
                 drawn += 1
                 target = native if series.style == "bars" else lines
-                target.add_series({"categories": x_values["values"], **options})
+                target.add_series(along_x | options)
         if chart.has_bars and any(s.style not in ("bars", "range") for s in chart.series):
             native.combine(lines)
         self._column += 1
@@ -78,7 +79,8 @@ class ChartDrawer:
             return []
 
         def column(label: str, values: Any, key: str = "") -> dict[str, Any]:
-            by_x = dict(zip(map(float, series.x), values, strict=True))
+            pairs = zip(series.x, values, strict=True)
+            by_x = {float(x): y for x, y in pairs if not is_missing(y)}
             formulas = [live(key, int(x)) if key and x in by_x else None for x in self._x]
             return self._data(label, [by_x.get(x) for x in self._x], code, formulas)
 
@@ -109,26 +111,25 @@ class ChartDrawer:
         return drawn
 
     def _data(
-        self, heading: str, values: Any, code: str, formulas: list[str | None] | None = None
+        self, heading: str, values: Any, code: str, formulas: Sequence[str | None] = ()
     ) -> dict[str, Any]:
         tab, column = self._tab, self._column
         self._column += 1
         tab.set_widths([max(12, len(heading) + 2)], column)
-        name = self._put(2, column, heading, palette.BOLD | palette.RIGHT)
-        for offset, value in enumerate(values):
-            if not is_missing(value):
-                formula = formulas[offset] if formulas else None
-                self._put(3 + offset, column, value, {"num_format": code}, formula)
-        return {"name": name, "values": [tab.name, 2, column - 1, len(values) + 1, column - 1]}
+        name = self._label(2, column, heading, palette.BOLD | palette.RIGHT)
+        style: palette.Style = {"num_format": code}
+        if any(isinstance(value, str) for value in values):
+            for row, value in enumerate(values, 3):
+                tab.put(row, column, value, style)
+        else:
+            tab.put_numbers(3, column, np.array(values, float).tolist(), style, formulas)
+        area = [tab.name, 2, column - 1, len(values) + 1, column - 1]
+        # The empty list spares XlsxWriter the search for values, which the draft fills in.
+        return {"name": name, "values": area, "values_data": []}
 
-    def _put(
-        self, row: int, column: int, value: Any, style: palette.Style, formula: str | None = None
-    ) -> list[Any]:
-        """XlsxWriter is told too, as it keeps a copy in the chart. Returns the reference."""
-        shown, sheet = self._tab.put(row, column, value, style, formula).value, self._tab.sheet
-        write = sheet.write_number if isinstance(shown, float) else sheet.write_string
-        if shown != "":
-            write(row - 1, column - 1, shown)
+    def _label(self, row: int, column: int, text: str, style: palette.Style) -> list[Any]:
+        """Returns the reference to it."""
+        self._tab.put(row, column, text, style)
         return [self._tab.name, row - 1, column - 1]
 
     def _area(self, data: dict[str, Any]) -> str:

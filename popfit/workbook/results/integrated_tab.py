@@ -46,7 +46,7 @@ class IntegratedColumns(ModelColumns):
                     "#,##0",
                     np.append(values, to_come),
                     lambda _: None,
-                    {},
+                    lambda _: {},
                 )
                 for letter, (name, values) in zip(letters, limits.items(), strict=True)
             ),

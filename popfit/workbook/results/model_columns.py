@@ -32,7 +32,7 @@ class TabColumn:
     code: str
     values: Floats
     formula: Callable[[int], str | None]
-    fill: Callable[[int], Style] | Style
+    fill: Callable[[int], Style]
     key: str = ""
 
 
@@ -62,7 +62,7 @@ class ModelColumns(ABC):
 
     def _year(self, letter: str) -> TabColumn:
         years = self.herd.years.astype(float)
-        return TabColumn(letter, "", "Year", "0", years, lambda _: None, palette.BOLD)
+        return TabColumn(letter, "", "Year", "0", years, lambda _: None, lambda _: palette.BOLD)
 
     def _derived(
         self,
@@ -248,11 +248,12 @@ class ModelColumns(ABC):
         formula: Callable[[int, int], str | None],
     ) -> list[TabColumn]:
         """A column for each class in `sizes`, then their total."""
+        classes = range(len(CLASS_NAMES) - len(sizes), len(CLASS_NAMES))
+        formulas = {c: [formula(c, row) for row in range(len(self.herd.years))] for c in classes}
 
         def fill(animal_class: int, row: int) -> Style:
-            return self.modelled(row) if formula(animal_class, row) else palette.OPTIMISED
+            return self.modelled(row) if formulas[animal_class][row] else palette.OPTIMISED
 
-        classes = range(len(CLASS_NAMES) - len(sizes), len(CLASS_NAMES))
         columns = [
             TabColumn(
                 letter,
@@ -260,7 +261,7 @@ class ModelColumns(ABC):
                 CLASS_NAMES[c].capitalize(),
                 _COUNT,
                 values,
-                partial(formula, c),
+                formulas[c].__getitem__,
                 partial(fill, c),
                 f"{key}_{CLASS_NAMES[c]}",
             )

@@ -1,5 +1,6 @@
 """Writes one model's tab: live formulas, their values, and a Solver set-up."""
 
+import math
 import re
 from collections.abc import Mapping, Sequence
 from functools import lru_cache
@@ -10,7 +11,6 @@ from openpyxl.utils.cell import column_index_from_string, coordinate_to_tuple
 
 from popfit.herd.jcr import expected_harvest
 from popfit.herd.spreadsheet.parameters import COEFFICIENT, CONSTANT, LOG_FEMALES, LOG_MALES
-from popfit.stats.missing import mean_of_present
 from popfit.workbook.layout.terms import Term, if_
 from popfit.workbook.results import model_cells as cells
 from popfit.workbook.results.fit_columns import FitColumns
@@ -67,8 +67,8 @@ def write_table(tab: Tab, model: ModelColumns, title: str, description: str) -> 
         tab.put(offset, 1, label, palette.BOX | palette.BOLD)
     for age, letter in cells.WRITTEN_RATE_COLUMNS.items():
         tab.sheet.set_column(f"{letter}:{letter}", _WIDTH, None, {"hidden": True})
-        for row, rate in enumerate(model.fit.survival(age).tolist(), cells.FIRST_ROW):
-            tab.put(row, column_index_from_string(letter), rate)
+        rates = model.fit.survival(age).tolist()
+        tab.put_numbers(cells.FIRST_ROW, column_index_from_string(letter), rates, {})
     _shortage_alert(tab, model)
     tab.sheet.freeze_panes(cells.FIRST_ROW - 1, 1)
     tab.sheet.repeat_rows(cells.FIRST_ROW - 3, cells.FIRST_ROW - 2)
@@ -125,16 +125,29 @@ def _headings(tab: Tab, columns: Sequence[TabColumn]) -> None:
 
 def _column(tab: Tab, column: TabColumn, past_rows: int) -> None:
     index, style = column_index_from_string(column.letter), palette.number(column.code)
-    for row, value in enumerate(column.values.tolist()):
-        fill = column.fill(row) if callable(column.fill) else column.fill
-        formula = _in_row(column.formula(row), cells.FIRST_ROW + row)
-        tab.put(cells.FIRST_ROW + row, index, value, style | fill, formula)
+    values = column.values.tolist()
+    for fill, run in groupby(range(len(values)), column.fill):
+        alike = list(run)
+        formulas = [_in_row(column.formula(row), cells.FIRST_ROW + row) for row in alike]
+        numbers = [values[row] for row in alike]
+        tab.put_numbers(cells.FIRST_ROW + alike[0], index, numbers, style | fill, formulas)
     if column.heading == "Year":
         return
-    for row, years in enumerate(_AVERAGES.values(), cells.FIRST_ROW + len(column.values) + 1):
-        rows = range(max(past_rows - (years or past_rows), 0), past_rows)
-        mean, area = mean_of_present(column.values[rows]), cells.cell_list(column.letter, rows)
-        tab.put(row, index, mean, style | palette.BOLD, f'IF(COUNT({area})>0,AVERAGE({area}),"")')
+    spans = [range(past_rows)[-(years or past_rows) :] for years in _AVERAGES.values()]
+    means = [_mean(values[rows.start : rows.stop]) for rows in spans]
+    averages = [_average(column.letter, rows) for rows in spans]
+    tab.put_numbers(cells.FIRST_ROW + len(values) + 1, index, means, style | palette.BOLD, averages)
+
+
+def _mean(values: list[float]) -> float:
+    present = [value for value in values if not math.isnan(value)]
+    return sum(present) / len(present) if present else math.nan
+
+
+@lru_cache(REMEMBERED)
+def _average(letter: str, rows: range) -> str:
+    area = cells.cell_list(letter, rows)
+    return f'IF(COUNT({area})>0,AVERAGE({area}),"")'
 
 
 def _solver_set_up(tab: str, model: FitColumns, lowest_row: int) -> dict[str, str]:

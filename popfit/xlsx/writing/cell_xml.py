@@ -18,11 +18,19 @@ _NEEDS_ESCAPE = re.compile(r"[\x00-\x08\x0b-\x1f\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4
 _LONGEST_TEXT = 32_767
 
 
+def _storable(text: str) -> str:
+    return _NEEDS_ESCAPE.sub(lambda match: f"_x{ord(match[0]):04X}_", text[:_LONGEST_TEXT])
+
+
+@lru_cache(REMEMBERED)
+def text_in_xml(text: str) -> str:
+    return escape(_storable(text), quote=False)
+
+
 def _stored(value: Value, has_formula: bool) -> tuple[str, str]:
     """The cell's type and its text. Text is never taken for a formula."""
     if isinstance(value, str):
-        text = _NEEDS_ESCAPE.sub(lambda match: f"_x{ord(match[0]):04X}_", value[:_LONGEST_TEXT])
-        return "str" if has_formula else "inlineStr", text
+        return "str" if has_formula else "inlineStr", _storable(value)
     if isinstance(value, bool):
         return "b", str(int(value))
     if isinstance(value, ErrorValue):
@@ -31,32 +39,34 @@ def _stored(value: Value, has_formula: bool) -> tuple[str, str]:
 
 
 def new_cell(row: int, column: int, style: str, cell: Cell | None) -> str:
-    """A cell's XML, which is several times quicker to spell out than to build as a tree."""
+    """The XML of a number or text. It is several times quicker to spell out than to build."""
     start = f'<c r="{get_column_letter(column)}{row}" s="{style}"'
     if cell is None:
         return f"{start}/>"
-    kind, text = _stored(cell.value, bool(cell.formula))
-    if kind:
-        start, text = f'{start} t="{kind}"', escape(text, quote=False)
-    if kind == "inlineStr":
-        return f'{start}><is><t xml:space="preserve">{text}</t></is></c>'
-    return f"{start}>{_formula(cell.formula)}<v>{text}</v></c>"
+    value, formula = cell.value, _formula(cell.formula) if cell.formula else ""
+    if not isinstance(value, str):
+        return f"{start}>{formula}<v>{repr(value).removesuffix('.0')}</v></c>"
+    if formula:
+        return f'{start} t="str">{formula}<v>{text_in_xml(value)}</v></c>'
+    return f'{start} t="inlineStr"><is><t xml:space="preserve">{text_in_xml(value)}</t></is></c>'
 
 
 @lru_cache(REMEMBERED)
-def _formula(text: str | None) -> str:
-    return f"<f>{escape(text, quote=False)}</f>" if text else ""
+def _formula(text: str) -> str:
+    return f"<f>{escape(text, quote=False)}</f>"
 
 
 def set_cell(element: Element, value: Value) -> None:
     """A formula that is already there stays."""
-    for child in list(element):
-        if child.tag in (_VALUE, _INLINE):
+    has_formula = False
+    for child in element[:]:
+        if (tag := child.tag) in (_VALUE, _INLINE):
             element.remove(child)
+        has_formula |= tag == _FORMULA
     element.attrib.pop("t", None)
     if value is None:
         return
-    kind, text = _stored(value, len(element) > 0 and element[0].tag == _FORMULA)
+    kind, text = _stored(value, has_formula)
     if kind:
         element.set("t", kind)
     if kind == "inlineStr":

@@ -8,8 +8,9 @@ import datetime
 import io
 import math
 import re
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
-from itertools import product
+from itertools import zip_longest
 from typing import Any
 
 import xlsxwriter
@@ -21,8 +22,8 @@ from popfit.basics.version import WORKBOOK_FORMAT, __version__
 from popfit.xlsx import ownership
 from popfit.xlsx.book import FORMAT_NAME, TAB_MARK, VERSION_NAME, Book
 from popfit.xlsx.package import MAIN, Element, Package, serialise
-from popfit.xlsx.sheet import Cell
-from popfit.xlsx.writing import palette
+from popfit.xlsx.sheet import Area, Cell
+from popfit.xlsx.writing import chart_xml, palette
 from popfit.xlsx.writing.cell_xml import new_cell
 from popfit.xlsx.writing.palette import Style
 
@@ -57,6 +58,7 @@ class Tab:
         self.hidden_names: dict[str, str] = {}
         self.free_cells: list[str] = []
         self._styles: dict[tuple[int, int], int] = {}
+        self._merged: set[tuple[int, int]] = set()
         self._widths: dict[int, float] = {}
         self._lines: dict[int, int] = {}
 
@@ -76,14 +78,10 @@ class Tab:
         rows: int = 1,
     ) -> Cell:
         """NaN is a blank, or "" as a formula's value."""
-        style, known = style or {}, self._style_numbers
-        number = self._styles[row, column] = known.setdefault(tuple(style.items()), len(known))
+        style = style or {}
+        number = self._styles[row, column] = self._number_of(style)
         if span * rows > 1:
-            self.sheet.merge_range(row - 1, column - 1, row + rows - 2, column + span - 2, "")
-            for down, across in product(range(row, row + rows), range(column, column + span)):
-                self._styles[down, across] = number
-                # XlsxWriter fills a merge with blanks, which it would write only to be replaced.
-                self.sheet.table[down - 1].pop(across - 1, None)
+            self._merge(Area(row, column, row + rows - 1, column + span - 1), number)
         if isinstance(value, str):
             # A file's name can hold bytes that are no text.
             value = value.encode("utf-8", "replace").decode("utf-8")
@@ -99,6 +97,36 @@ class Tab:
             self.cells[row, column] = cell
         return cell
 
+    def put_numbers(
+        self,
+        top: int,
+        column: int,
+        values: Sequence[float],
+        style: Style,
+        formulas: Sequence[str | None] = (),
+    ) -> None:
+        """As `put`, down a column in one style, and several times as quick."""
+        number = self._number_of(style)
+        for row, (value, formula) in enumerate(zip_longest(values, formulas), top):
+            place = row, column
+            self._styles[place] = number
+            if math.isfinite(value):
+                self.cells[place] = Cell(self.name, row, column, float(value), formula)
+            elif formula:
+                self.cells[place] = Cell(self.name, row, column, "", formula)
+
+    def _merge(self, area: Area, style_number: int) -> None:
+        """XlsxWriter's own merge_range would fill the area with blanks, only to be replaced."""
+        styles = dict.fromkeys(area.places, style_number)
+        if not self._merged.isdisjoint(styles):  # Excel would call the file damaged.
+            raise ValueError(f"{area.address} overlaps other merged cells on {self.name}")
+        self._merged.update(styles)
+        self._styles |= styles
+        self.sheet.merge.append([edge - 1 for edge in area])
+
+    def _number_of(self, style: Style) -> int:
+        return self._style_numbers.setdefault(tuple(style.items()), len(self._style_numbers))
+
     def add_chart(self, row: int, chart: Any, options: Mapping[str, object]) -> None:
         self.charts += 1
         self.sheet.insert_chart(row - 1, 0, chart, options)
@@ -109,16 +137,17 @@ class Tab:
             int(row.get("r")): f' ht="{row.get("ht")}" customHeight="1"'
             for row in package.tree(part).iterfind("{*}sheetData/*[@ht]")
         }
-        contents: dict[int, list[str]] = {row: [] for row in heights}
-        for place in sorted(self._styles):
-            cell = new_cell(*place, styles[self._styles[place]], self.cells.get(place))
-            contents.setdefault(place[0], []).append(cell)
+        contents: dict[int, dict[int, str]] = defaultdict(dict, {row: {} for row in heights})
+        for place, style in self._styles.items():
+            row, column = place
+            contents[row][column] = new_cell(row, column, styles[style], self.cells.get(place))
         rows = "".join(
-            f'<row r="{row}"{heights.get(row, "")}>{"".join(contents[row])}</row>'
-            for row in sorted(contents)
+            f'<row r="{row}"{heights.get(row, "")}>{"".join([xml[c] for c in sorted(xml)])}</row>'
+            for row, xml in sorted(contents.items())
         )
         before, after = _CELLS.split(package.read(part))
-        bottom, right = map(max, zip((1, 1), *self._styles, strict=True))
+        ends = [(row, max(xml)) for row, xml in contents.items() if xml]
+        bottom, right = map(max, zip((1, 1), *ends, strict=True))
         before = _EXTENT.sub(xl_range(0, 0, bottom - 1, right - 1).encode(), before)
         return before + f"<sheetData>{rows}</sheetData>".encode() + after
 
@@ -193,15 +222,11 @@ class Draft:
             root, {FORMAT_NAME: str(WORKBOOK_FORMAT), VERSION_NAME: f'"{__version__}"'}
         )
         package.write(book.part, serialise(root))
+        cells = {tab.name: tab.cells for tab in self.tabs}
         for part in package.parts:
             if part.startswith("xl/charts/"):
-                package.write(part, _with_straight_lines(package.read(part)))
+                package.write(part, chart_xml.completed(package.read(part), cells))
         return book
-
-
-def _with_straight_lines(chart: bytes) -> bytes:
-    """Excel draws them straight unless told otherwise, but LibreOffice curves them."""
-    return chart.replace(b"</c:yVal></c:ser>", b'</c:yVal><c:smooth val="0"/></c:ser>')
 
 
 def defined_names(workbook: Element) -> Element:

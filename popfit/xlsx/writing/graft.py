@@ -5,15 +5,17 @@ import re
 
 from lxml import etree
 
-from popfit.xlsx.book import Book
+from popfit.xlsx.book import TAB_MARK, Book
+from popfit.xlsx.ownership import CHECKSUM_NAME, checksum
 from popfit.xlsx.package import MAIN, RELATIONS, Element, serialise
-from popfit.xlsx.writing.draft import defined_names
+from popfit.xlsx.writing.draft import add_hidden_names, defined_names
 from popfit.xlsx.writing.parts import PartEditor
 from popfit.xlsx.writing.style_merge import merge_styles
 
 _SELECTED = re.compile(rb"""(<(?:\w+:)?sheetView\b[^>]*?)\s+tabSelected=["'](?:1|true)["']""")
 _SET_BY_USER = re.compile(rb"sheetProtection|codeName|tabSelected")
-_STYLE = re.compile(r'(<c r="\w+" s=")(\d+)')
+# A draft's text has its ">" escaped, so this finds only the attribute of a cell.
+_STYLE = re.compile(r' s="(\d+)"(?=(?: t="\w+")?/?>)')
 
 
 def graft(host: Book, donor: Book) -> None:
@@ -25,7 +27,8 @@ def graft(host: Book, donor: Book) -> None:
     styles = _styles(host, donor, parts)
     workbook = host.package.tree(host.part)
     sheets = workbook.find("{*}sheets")
-    positions, first_part = {}, ""
+    drafted = donor.package.tree(donor.part)
+    incoming, positions, first_part = defined_names(drafted), {}, ""
     for index, tab in enumerate(donor.tabs):
         names = [item.get("name").casefold() for item in sheets]
         old = host.tab(tab.name) if tab.name.casefold() in names else None
@@ -36,6 +39,8 @@ def graft(host: Book, donor: Book) -> None:
         if previous is not None:
             _carry_over(previous, sheet := host.package.tree(part))
             host.package.write(part, serialise(sheet))
+        if incoming.find(f"*[@name='{TAB_MARK}'][@localSheetId='{index}']") is not None:
+            add_hidden_names(drafted, {CHECKSUM_NAME: checksum(host.package.read(part))}, index)
         first_part = first_part if index else part
         if not old:
             number = max(int(item.get("sheetId", 0)) for item in sheets) + 1
@@ -44,7 +49,7 @@ def graft(host: Book, donor: Book) -> None:
         positions[str(index)] = str(names.index(tab.name.casefold()) if old else len(names))
     if donor.tabs[0].name.casefold() not in map(str.casefold, host.sheet_names):
         _open_on(host, workbook, int(positions["0"]), first_part)
-    _merge_names(workbook, donor.package.tree(donor.part), positions)
+    _merge_names(workbook, drafted, positions)
     host.package.write(host.part, serialise(workbook))
     # Excel rebuilds its list of formula cells, and would call a stale one damage.
     parts.unrelate(host.part, "calcChain")
@@ -83,7 +88,8 @@ def _styles(host: Book, donor: Book, parts: PartEditor) -> dict[str, str]:
 def _restyled(sheet: bytes, styles: dict[str, str]) -> bytes:
     """With the host's style numbers, and not selected."""
     pieces = _STYLE.split(_SELECTED.sub(rb"\1", sheet, count=1).decode())
-    pieces[2::3] = map(styles.__getitem__, pieces[2::3])
+    attributes = {old: f' s="{new}"' for old, new in styles.items()}
+    pieces[1::2] = map(attributes.__getitem__, pieces[1::2])
     return "".join(pieces).encode()
 
 
