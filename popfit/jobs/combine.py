@@ -49,7 +49,7 @@ class Binder:
 
     def add(self, path: Path, analysis: Analysis[Any, Any]) -> None:
         document = analysis.method.report(analysis).as_printed(self.outputs.brief)
-        overview = analysis.method.overview(analysis)
+        overview = analysis.overview
         if not overview.name:  # The contents need a name for each.
             document = replace(document, subtitle=path.stem)
             overview = replace(overview, name=path.stem)

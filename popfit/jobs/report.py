@@ -35,7 +35,7 @@ class Source:
 
     @classmethod
     def of(cls, path: Path, analysis: Analysis[Any, Any]) -> "Source":
-        row = analysis.method.overview(analysis)
+        row = analysis.overview
         herd = digest(row.identity, row.year)[:8] if row.identity else ""
         code = digest(analysis.inputs.digest, row.model, f"{row.estimate:.0f}", row.verdict)
         if not isinstance(analysis.inputs.data, HerdInputs):

@@ -86,6 +86,10 @@ class Analysis(Generic[Data, Result]):
         """The figures that the outputs share, worked out once."""
         return self.method.view(self)
 
+    @cached_property
+    def overview(self) -> Overview:
+        return self.method.overview(self)
+
     @property
     def selected(self) -> str | None:
         return self.result.selected
@@ -111,14 +115,14 @@ class Analysis(Generic[Data, Result]):
 
 
 def _plain(item: Any) -> Any:
-    if isinstance(item, np.ndarray | np.generic):
-        item = item.tolist()
     if isinstance(item, float):
-        return item if math.isfinite(item) else None
+        return float(item) if math.isfinite(item) else None
+    if isinstance(item, np.ndarray | np.generic):
+        return _plain(item.tolist())
+    if isinstance(item, list | tuple):
+        return list(map(_plain, item))
     if isinstance(item, Mapping):
         return {key: _plain(value) for key, value in item.items()}
-    if isinstance(item, list | tuple):
-        return [_plain(value) for value in item]
     return item.isoformat() if isinstance(item, datetime.date) else item
 
 

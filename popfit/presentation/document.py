@@ -79,6 +79,11 @@ class Table:
     def has_headings(self) -> bool:
         return any(column.heading for column in self.columns)
 
+    @property
+    def columns_before_figures(self) -> int:
+        """After so many columns there are no more words or links."""
+        return max((n for n, c in enumerate(self.columns, 1) if c.is_text or c.links), default=0)
+
     @cached_property
     def has_prose(self) -> bool:
         texts = (value for column in self.columns if column.is_text for value in column.values)

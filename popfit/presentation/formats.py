@@ -4,6 +4,7 @@ import datetime
 import math
 from dataclasses import dataclass
 from decimal import ROUND_HALF_UP, Decimal
+from functools import cached_property
 
 Value = float | str | datetime.date | None
 NO_VALUE = "–"
@@ -16,7 +17,7 @@ class Form:
     percent: bool = False
     signed: bool = False
 
-    @property
+    @cached_property
     def excel(self) -> str:
         code = "#,##0" if self.grouped else "0"
         if self.decimals:

@@ -30,21 +30,24 @@ class _Filled(str):
 
 
 def printable(value: Any) -> Any:
-    return type(value)(_UNPRINTABLE.sub("", value)) if isinstance(value, str) else value
+    needs_a_look = isinstance(value, str) and not value.isprintable()
+    return type(value)(_UNPRINTABLE.sub("", value)) if needs_a_look else value
 
 
 def typst_literal(value: Any) -> str:
     """Everything put into a Typst template becomes a literal, so no text is read as markup."""
     if isinstance(value, _Filled):
         return value
+    if isinstance(value, str):
+        text = printable(str(value)).replace("\\", "\\\\").replace('"', '\\"')
+        return '"' + text.replace("\n", "\\n") + '"'
     if value is None or isinstance(value, bool):
         return str(value).lower()
     if isinstance(value, int | float):
         return str(value)
     if isinstance(value, list | tuple | range):
         return "(" + "".join(f"{typst_literal(item)}, " for item in value) + ")"
-    text = printable(str(value)).replace("\\", "\\\\").replace('"', '\\"')
-    return '"' + text.replace("\n", "\\n") + '"'
+    return typst_literal(str(value))
 
 
 @cache

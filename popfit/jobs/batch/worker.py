@@ -57,7 +57,7 @@ def _run(task: Task, home: Path, hashes: dict[Path, str]) -> Entry:
         task.name,
         "failed" if written.problems else "done",
         joined(hashes),
-        overview=analysis.method.overview(analysis),
+        overview=analysis.overview,
         problems=tuple(written.problems),
         notes=tuple(note.message for note in notes),
         files=tuple(str(file) for file in written.files if file not in hashes),
