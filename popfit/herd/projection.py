@@ -172,10 +172,9 @@ def project(
         adults = np.array([males[-1], females[-1]])
 
     # The proposal: no class can go below zero, so the years are taken one at a time.
-    spared_by_year = 1 - (hunt.rate + np.zeros(hunt.kill.shape))[..., None]
     for t in range(past, years):
         before, after = prehunt[:, t], posthunt[:, t]
-        spared = spared_by_year[:, t]
+        spared = 1 - (hunt.rate + np.zeros(hunt.kill.shape))[:, t, None]
         usual = np.nan if hunt.usual_juvenile_rate is None else hunt.usual_juvenile_rate[t]
         before[MALES:] = adults
         after[MALES:] = np.maximum(adults * spared[MALES:] - kill[MALES:, t], 0)

@@ -28,6 +28,8 @@ StoredText = str | tuple[Run, ...]
 def stored_text(element: Element) -> StoredText:
     """A string item, without any phonetic guide."""
     plain = _unescaped(element.findtext(_TEXT))
+    if len(element) == 1 and element[0].tag == _TEXT:
+        return plain
     runs = [
         Run(_unescaped(run.findtext(_TEXT)), None if font is None else read_font(font))
         for run in element.iterfind(_RUN)

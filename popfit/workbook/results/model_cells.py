@@ -44,6 +44,7 @@ def absolute(cell: str) -> str:
     return absolute_coordinate(cell)
 
 
+@cache
 def assumption(key: str) -> str:
     return absolute(ASSUMPTION_CELLS[key])
 
@@ -63,6 +64,7 @@ def wounding(animal_class: int) -> str:
     return f"(1+{assumption(LOSSES[animal_class])})"
 
 
+@cache
 def recent_rate(animal_class: int) -> str:
     return absolute(RECENT_RATE_CELLS[animal_class])
 

@@ -1,5 +1,6 @@
 """Writes one model's tab: live formulas, their values, and a Solver set-up."""
 
+import math
 import re
 from collections.abc import Mapping, Sequence
 from functools import lru_cache
@@ -10,7 +11,6 @@ from openpyxl.utils.cell import column_index_from_string, coordinate_to_tuple
 
 from popfit.herd.jcr import expected_harvest
 from popfit.herd.spreadsheet.parameters import COEFFICIENT, CONSTANT, LOG_FEMALES, LOG_MALES
-from popfit.stats.missing import mean_of_present
 from popfit.workbook.layout.terms import Term, if_
 from popfit.workbook.results import model_cells as cells
 from popfit.workbook.results.fit_columns import FitColumns
@@ -134,9 +134,14 @@ def _column(tab: Tab, column: TabColumn, past_rows: int) -> None:
     if column.heading == "Year":
         return
     spans = [range(past_rows)[-(years or past_rows) :] for years in _AVERAGES.values()]
-    means = [mean_of_present(column.values[rows.start : rows.stop]) for rows in spans]
+    means = [_mean(values[rows.start : rows.stop]) for rows in spans]
     averages = [_average(column.letter, rows) for rows in spans]
     tab.put_numbers(cells.FIRST_ROW + len(values) + 1, index, means, style | palette.BOLD, averages)
+
+
+def _mean(values: list[float]) -> float:
+    present = [value for value in values if not math.isnan(value)]
+    return sum(present) / len(present) if present else math.nan
 
 
 @lru_cache(REMEMBERED)

@@ -74,7 +74,7 @@ class Calculator:
         return self._result(self._dependencies.resolved(text, sheet), sheet)
 
     def _lacks_result(self, cell: Cell) -> bool:
-        if self._is_missing(cell) or cell.place in self._stale:
+        if cell.value is None or self._is_missing(cell) or cell.place in self._stale:
             return True
         if cell.value or self._source == "excel":
             return False
