@@ -4,7 +4,9 @@ python -m tests.benchmarks.advice [HERDS [FIRST_SEED]]
 """
 
 import sys
+from concurrent.futures import ProcessPoolExecutor
 from dataclasses import astuple
+from functools import partial
 
 import numpy as np
 
@@ -25,9 +27,10 @@ from tests.support.managed_herds import (
     knowing_the_herd,
 )
 
-# The rule was tuned on seeds below 1,000.
+# Seeds below 1,000 and above 100,000 were used to choose the rule.
 FIRST_SEED = 20_007
-HERDS = 450
+# With fewer, chance alone moves "crashed" by a point or more.
+HERDS = 1800
 _HEADINGS = (
     "Herds | Policy | Number | Near objective | Crashed | Males shot out | Male season closed | "
     "Harvest | Yearly swing"
@@ -47,19 +50,27 @@ POLICIES = {
 }
 
 
-def outcomes(policy_for, seeds, trouble=ORDINARY):
-    """Herd x measure."""
-    herds = (herd_to_manage(seed, trouble) for seed in seeds)
-    found = (follow(policy_for(herd), herd, seed) for herd, seed in zip(herds, seeds, strict=True))
-    return np.array([astuple(outcome) for outcome in found], float)
+def outcome(policy, trouble, seed):
+    herd = herd_to_manage(seed, trouble)
+    return astuple(follow(POLICIES[policy](herd), herd, seed))
+
+
+def outcomes(policy, seeds, trouble=ORDINARY, mapping=map):
+    """Herd x measure, for the policy of this name."""
+    return np.array(list(mapping(partial(outcome, policy, trouble), seeds)), float)
 
 
 def print_table(seeds, trouble, groups):
-    found = {name: outcomes(policy, seeds, trouble) for name, policy in POLICIES.items()}
+    with ProcessPoolExecutor() as pool:
+        found = {name: outcomes(name, seeds, trouble, pool.map) for name in POLICIES}
     for group, is_in in groups.items():
         for name, table in found.items():
-            shares = " | ".join(f"{share:.1%}" for share in table[is_in].mean(axis=0))
+            shares = " | ".join(map(mean_and_se, table[is_in].T))
             print(f"| {group} | {name} | {is_in.sum()} | {shares} |", flush=True)
+
+
+def mean_and_se(values):
+    return f"{values.mean():.1%} ± {100 * values.std() / np.sqrt(len(values)):.1f}"
 
 
 def main(herds=HERDS, first_seed=FIRST_SEED):

@@ -15,7 +15,7 @@ from popfit.herd.forecast.scenarios import ADVISED, Scenario, Take
 from popfit.herd.herd import prepare
 from popfit.herd.integrated.fitting import fit_integrated
 from popfit.herd.settings import ForecastSettings, Prior, Settings
-from tests.benchmarks.advice import POLICIES, outcomes
+from tests.benchmarks.advice import outcomes
 from tests.support.field_herds import field_herd
 from tests.support.herds import herd_data, steady_herd
 from tests.support.made_up import AVERAGED, NAN, NO_HARVEST, herd_of, measured
@@ -113,7 +113,7 @@ def test_a_herd_that_lost_most_of_its_adults_unnamed_keeps_its_females(seed):
 
 def test_following_the_advice_does_better_than_keeping_the_mean_harvest():
     seeds = range(30_000, 30_012)
-    advised, kept = (outcomes(POLICIES[name], seeds) for name in ("Advised", "Keep the mean"))
+    advised, kept = (outcomes(name, seeds) for name in ("Advised", "Keep the mean"))
     near, crashed, shot_out, closed, harvest, _ = advised.mean(axis=0)
     assert near > kept[:, 0].mean() and crashed + shot_out < kept[:, 1:3].mean(axis=0).sum()
     assert closed < 0.05 and harvest > 0.8
