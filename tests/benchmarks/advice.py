@@ -27,7 +27,7 @@ from tests.support.managed_herds import (
     knowing_the_herd,
 )
 
-# Seeds below 1,000 and above 100,000 were used to choose the rule.
+# Seeds below 1,000 and above 100,000 are for choosing the rule.
 FIRST_SEED = 20_007
 # With fewer, chance alone moves "crashed" by a point or more.
 HERDS = 1800

@@ -19,6 +19,8 @@ from popfit.herd.integrated.fitting import Integrated
 _SEASONS_TO_RECOVER = 3
 # A smaller share would print as 0%.
 _LEAST_SHARE = 0.0051
+# The reason gives the herd that the advice assumes, if it is under this share of the estimate.
+_NOTABLY_SMALLER = 0.95
 _WHY_HELD = {
     Limit.STEP: "it would be more, but a harvest is raised only in steps",
     Limit.BELOW_OBJECTIVE: "it is held to past rates while the herd may be below objective",
@@ -102,13 +104,18 @@ def advise(fit: Integrated, scenarios: Sequence[Scenario] = ()) -> Advice | None
         antlerless += f" and {counted(harvest[JUVENILES], 'juvenile')}"
     male_harvest = f"{harvest[MALES]:,} ({_share(males)})" if harvest[MALES] else "none"
     ratio = _male_ratio(outlook, target)
+    assumed = outlook.size / fit.total[-1]
+    opening = "The"
+    if assumed < _NOTABLY_SMALLER:
+        opening = f"Assuming a herd of only {outlook.size:,.0f} to be safe, the"
     reason = (
-        f"The advised {year} harvest is {antlerless}, because "
+        f"{opening} advised {year} harvest is {antlerless}, because "
         f"{_why_females(fit, outlook, objective, females, setback)}. "
         f"For males it is {male_harvest}, because {ratio}{_why_held(males)}."
     )
     brief = f"{_brief_why_females(fit, objective, females)} and {ratio}"
-    rates = tuple(kill.rate for kill in kills)
+    # The forecast applies these to the estimated herd, not the assumed one.
+    rates = tuple(float(kill.rate * assumed) for kill in kills)
     return Advice(year, tuple(harvest), rates, reason, brief, success_rates(scenarios, year))
 
 

@@ -22,8 +22,6 @@ _LARGEST_RISE, _RISE_YEARS = 0.07, 3
 # The female rate changes by this share of the gap to objective, on the log scale.
 _GAIN = 0.5
 _MOST_ABOVE_STEADY = 0.12
-# How far a managed herd usually is from its objective, as an SD on the log scale.
-_USUAL_GAP, _GAP_YEARS = 0.2, 7
 # The steady rate is not known well enough to cut a harvest that is only this far above it.
 _STEADY_MARGIN = 0.02
 
@@ -79,26 +77,13 @@ def female_kill(outlook: Outlook, objective: float, most_after_winter: float = n
         rate = min(recent_female_rate(outlook), max(steady, 0) + _STEADY_MARGIN)
         wanted = rate * outlook.females
     else:
-        rate = steady + _GAIN * _gap_to_close(outlook, objective)
+        rate = steady + _GAIN * float(np.log(_next_size(outlook) / objective))
         wanted = (
             min(rate, max(steady, 0) + _MOST_ABOVE_STEADY) * _caution(outlook) * outlook.females
         )
         if _next_size(outlook) < objective:
             limits[Limit.BELOW_OBJECTIVE] = outlook.females * rates[-USUAL_YEARS:].max()
     return _limited(max(wanted, 0), outlook.females, limits)
-
-
-def _gap_to_close(outlook: Outlook, objective: float) -> float:
-    """log(next season's herd / objective), less the part that is probably the model's error.
-
-    A herd's rise or fall is better known than its size. So where it has seemed for years to be
-    far from objective, the share SD² / (SD² + usual gap²) of that lasting gap is put down to the
-    estimate. That can only make the herd seem smaller, or nearer its objective from below.
-    """
-    gap = np.log(_next_size(outlook) / objective)
-    lasting_gap = np.log(outlook.posthunt.sum(axis=0)[-_GAP_YEARS:].mean() / objective)
-    doubt = outlook.log_sd**2 / (outlook.log_sd**2 + _USUAL_GAP**2)
-    return float(min(gap - doubt * lasting_gap, max(gap, 0)))
 
 
 def _next_size(outlook: Outlook) -> float:

@@ -8,17 +8,25 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from popfit.herd.data import FEMALES, JUVENILES, MALES
-from popfit.herd.herd import RECENT_YEARS
+from popfit.herd.herd import RECENT_YEARS, Herd
 from popfit.herd.integrated.fitting import Integrated
-from popfit.herd.integrated.posterior import CLASSES, SURVIVAL, male_coefficient, net_gain
+from popfit.herd.integrated.posterior import (
+    CLASSES,
+    SURVIVAL,
+    log_total,
+    male_coefficient,
+    net_gain,
+)
 from popfit.herd.integrated.residuals import Residuals, next_adults
 from popfit.stats import Z95, Floats
-from popfit.stats.chain import mode
+from popfit.stats.chain import Rows, mode
 
 # The years over which a herd's usual harvest rates and ratios are taken.
 USUAL_YEARS = 12
-# How many times more freely hunting pressure may change than in the fit. See `_quota_shift`.
+# How many times more freely hunting pressure may change than in the fit.
 _QUOTA_FREEDOM = 6
+# How far a managed herd usually stays above its objective (on the log scale), over these years.
+_USUAL_EXCESS, _EXCESS_YEARS = 0.15, 7
 _ROUGH_TOLERANCE = 0.01
 
 
@@ -42,6 +50,11 @@ class Outlook:
     usual_male_ratio: float
 
     @property
+    def size(self) -> float:
+        """The latest posthunt herd."""
+        return float(self.posthunt[:, -1].sum())
+
+    @property
     def rates(self) -> Floats:
         """Segment harvest rates, as class x year."""
         return self.kill / (self.kill + self.posthunt)
@@ -54,7 +67,7 @@ class Outlook:
 
 def outlook_of(fit: Integrated) -> Outlook:
     herd, posterior, data = fit.herd, fit.posterior, fit.herd.data
-    shift = _quota_shift(fit)
+    shift = _cautious_shift(fit)
     yearly, lasting = posterior.chain.split(fit.mixture.mean + shift)
     posthunt = fit.trajectory.posthunt[:, : herd.surveyed_years]
     posthunt = posthunt * np.exp(posterior.chain.split(shift)[0][CLASSES, :, 0])
@@ -83,16 +96,45 @@ def outlook_of(fit: Integrated) -> Outlook:
     )
 
 
-def _quota_shift(fit: Integrated) -> Floats:
-    """How the model's unknowns move once the male harvest is taken as a quota.
+def _cautious_shift(fit: Integrated) -> Floats:
+    """How the model's unknowns move in a refit that guards against overestimating the herd.
 
     The fit reads a steady male harvest as a sign of a steady herd. A harvest that follows advice
     is no such sign: it would confirm the estimate that it came from while the herd fell. With
-    hunting pressure freer to change, the male ratios show the fall instead. After a die-off
-    the fit is left as it is, since a falling harvest is much of the evidence for the loss.
+    hunting pressure freer to change, the male ratios show the fall instead. That is not done after
+    a hard winter, since a falling harvest is much of the evidence for the loss.
+
+    The refit also doubts a lasting excess over objective. A suspected die-off gets no refit: its
+    estimate blends two fits, and the female harvest is capped anyway.
     """
-    if fit.die_off or fit.posterior.in_winter[-RECENT_YEARS:].any():
+    if fit.die_off:
         return np.zeros_like(fit.peak.x)
-    scales = {**fit.noise.scales, "pressure": _QUOTA_FREEDOM * fit.noise.scales["pressure"]}
+    freedom = 1 if fit.posterior.in_winter[-RECENT_YEARS:].any() else _QUOTA_FREEDOM
+    scales = {**fit.noise.scales, "pressure": freedom * fit.noise.scales["pressure"]}
     residuals = Residuals(fit.posterior, replace(fit.noise, scales=scales))
-    return mode(fit.posterior.chain, residuals, fit.peak.x, _ROUGH_TOLERANCE).x - fit.peak.x
+    excess = excess_over_objective(fit.herd)
+
+    def rows(*unknowns: Floats) -> list[Floats]:
+        return [*residuals(*unknowns), *excess(*unknowns)]
+
+    return mode(fit.posterior.chain, rows, fit.peak.x, _ROUGH_TOLERANCE).x - fit.peak.x
+
+
+def excess_over_objective(herd: Herd) -> Rows:
+    """A residual for each recent year: asinh(log(herd / objective) / usual excess), if positive.
+
+    A herd that seems to stay far above its objective has often been overestimated, and hunting
+    down animals that aren't there is how advice crashes a herd. The asinh limits the pull, so good
+    data overrule it, and an objective that is far too low does little. The years share the weight
+    of one figure. An objective that has since been raised counts as the new one.
+    """
+    years = herd.surveyed_years
+    objective = np.maximum(herd.objective[:years], herd.objective[years])
+    counts = (objective > 0) & (np.arange(years) >= years - _EXCESS_YEARS)
+    log_objective = np.log(np.where(counts, objective, np.inf))[:, None]
+
+    def rows(*unknowns: Floats) -> list[Floats]:
+        excess = np.maximum(log_total(*unknowns)[0] - log_objective, 0)
+        return [np.arcsinh(excess / _USUAL_EXCESS) / np.sqrt(_EXCESS_YEARS)]
+
+    return rows

@@ -10,7 +10,7 @@ from pytest import approx
 from popfit.herd.analysis import analyse_herd
 from popfit.herd.data import FEMALES, MALES
 from popfit.herd.forecast.advice import advise
-from popfit.herd.forecast.outlook import outlook_of
+from popfit.herd.forecast.outlook import excess_over_objective, outlook_of
 from popfit.herd.forecast.scenarios import ADVISED, Scenario, Take
 from popfit.herd.herd import prepare
 from popfit.herd.integrated.fitting import fit_integrated
@@ -75,7 +75,63 @@ def test_a_suspected_die_off_holds_the_females_however_far_above_objective(die_o
 def test_a_falling_male_ratio_under_a_steady_harvest_lowers_the_outlook():
     falling = {2016 + t: {"males": males} for t, males in enumerate((50, 38, 28, 20))}
     fit = fit_integrated(herd_of(falling, first=2005, every={"male_harvest": 150, "males": 60}))
-    assert outlook_of(fit).posthunt[:, -1].sum() < 0.9 * fit.total[-1]
+    assert outlook_of(fit).size < 0.9 * fit.total[-1]
+
+
+@pytest.mark.parametrize(
+    ("objectives", "years_above"),
+    [
+        ({2005: 1000}, 7),
+        ({2005: 2000}, 0),
+        ({2005: 4000}, 0),
+        ({}, 0),
+        ({2017: 1000}, 3),
+        ({2005: 2000, 2018: 1000}, 2),
+        ({2005: 500, 2020: 1000}, 7),
+    ],
+)
+def test_only_recent_years_above_their_own_and_todays_objective_are_doubted(
+    objectives, years_above
+):
+    changes = {year: {"objective": objective} for year, objective in objectives.items()}
+    herd = herd_of(changes, first=2005, every={"objective": NAN})
+    herd_of_2000 = np.full((3, 15, 1), np.log(2000 / 3))
+    (found,) = excess_over_objective(herd)(herd_of_2000, None, None)
+    # asinh(log(2) / 0.15) / √7
+    assert found[:, 0] == approx([0] * (15 - years_above) + [0.8449] * years_above, abs=1e-4)
+
+
+def poorly_known(objective_share, **settings):
+    source = field_herd(30_003, years=15, severe=0)
+    for row in source["rows"]:
+        row["objective"] = objective_share * source["truth"][-2]
+    return fit_integrated(prepare(herd_data(source), Settings(**settings)))
+
+
+@pytest.mark.parametrize("severe_winters", [None, (2000,)])
+def test_a_poorly_known_herd_far_above_objective_is_assumed_smaller_and_that_is_said(
+    severe_winters,
+):
+    free, above = (poorly_known(share, severe_winters=severe_winters) for share in (NAN, 0.5))
+    assumed, advice = outlook_of(above), advise(above)
+    assert above.total == approx(free.total)
+    assert above.lower[-1] < assumed.size < 0.9 * outlook_of(free).size
+    assert advice.reason.startswith(f"Assuming a herd of only {assumed.size:,.0f} to be safe, the")
+    # Later seasons take the same share of the estimated herd as this one does.
+    females = above.trajectory.prehunt[FEMALES, 15]
+    assert advice.rates[FEMALES] == approx(1.1 * advice.harvest[FEMALES] / females, rel=0.1)
+
+
+def test_no_objective_inflates_a_herd_and_an_absurd_one_leaves_it_in_its_interval():
+    free, high, absurd = (poorly_known(share) for share in (NAN, 5, 0.01))
+    assert outlook_of(high).size == approx(outlook_of(free).size)
+    assert outlook_of(absurd).size > absurd.lower[-1]
+
+
+def test_a_well_known_herd_is_believed_however_far_above_objective():
+    fit = well_known(1000)
+    assert outlook_of(fit).size == approx(2000, rel=0.03)
+    assert advise(fit).reason.startswith("The advised")
 
 
 def test_the_advice_is_the_same_whatever_is_proposed_or_reported_and_when_quick():

@@ -49,15 +49,9 @@ def test_a_heavy_hunt_goes_at_most_12_points_above_the_steady_rate():
     assert female_kill(steady((0, 150, 300)), 500).rate == approx(1 / 11 + 0.12)
 
 
-def test_an_uncertain_herd_is_hunted_as_a_smaller_one_and_half_its_lasting_gap_is_doubted():
+def test_an_uncertain_herd_is_hunted_as_a_smaller_one():
     found = female_kill(steady(log_sd=0.2), 1700)
-    assert found.animals == approx((100 + 275 * log(20 / 17)) * exp(-0.1))
-
-
-def test_a_herd_that_has_just_reached_objective_is_not_taken_to_be_above_it():
-    outlook = steady(log_sd=0.2)
-    outlook.posthunt[:, :-1] /= 2
-    assert female_kill(outlook, 1999.99).animals == approx(100 * exp(-0.1), abs=0.01)
+    assert found.animals == approx((100 + 550 * log(20 / 17)) * exp(-0.1))
 
 
 def test_females_that_were_never_hunted_are_left_alone_until_the_herd_is_above_objective():
